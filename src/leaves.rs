@@ -1,10 +1,11 @@
 //! The scalars of a type, by the names that flags use, and their conversion from and to values in files.
 
-use crate::__private::{CONSTANT, Kind, Member, Scalar, flattened};
+use crate::__private::{CONSTANT, Kind, Member, Quantity, Scalar, flattened};
 use crate::files::{SampleType, Value};
 use crate::names::unknown;
 #[cfg(feature = "viewer")]
 use crate::pictures::Scale;
+use crate::units;
 use crate::{CellValue, IntoTime, Model, Time};
 
 /// One scalar of a flattened value, such as `fuel`, `wind.speed` or `outflow[2]`.
@@ -13,6 +14,7 @@ pub(crate) struct Leaf {
     pub name: String,
     pub doc: &'static str,
     pub kind: Kind,
+    pub quantity: Quantity,
     /// Its place among the value's scalars.
     pub index: usize,
     pub is_constant: bool,
@@ -50,13 +52,19 @@ pub(crate) fn first_changing(fields: &[Leaf]) -> Option<&Leaf> {
 /// A value that is not a struct is called `value`, on its own or in an `Option`.
 pub(crate) fn leaves(kind: Kind) -> Vec<Leaf> {
     fn members(prefix: &str, list: &[Member], leaves: &mut Vec<Leaf>) {
-        list.iter().for_each(|member| add(format!("{prefix}{}", member.name), member.doc, member.kind, leaves));
+        for member in list {
+            add(format!("{prefix}{}", member.name), *member, leaves);
+        }
     }
-    fn add(name: String, doc: &'static str, kind: Kind, leaves: &mut Vec<Leaf>) {
+    fn add(name: String, member: Member, leaves: &mut Vec<Leaf>) {
+        let Member { doc, kind, quantity, .. } = member;
+        let part = |kind| Member { kind, ..member };
         match kind {
-            Kind::Array(element, len) => (0..len).for_each(|i| add(format!("{name}[{i}]"), doc, *element, leaves)),
+            Kind::Array(element, len) => (0..len).for_each(|i| add(format!("{name}[{i}]"), part(*element), leaves)),
             Kind::Struct(_, list) => members(&format!("{name}."), list, leaves),
-            _ => leaves.push(Leaf { doc, kind, ..Leaf::float(&name, leaves.len()) }),
+            // An `Option`'s unit and range are those of what it holds.
+            Kind::Enum(..) => leaves.push(Leaf { doc, kind, ..Leaf::float(&name, leaves.len()) }),
+            _ => leaves.push(Leaf { doc, kind, quantity, ..Leaf::float(&name, leaves.len()) }),
         }
         if let Kind::Enum(type_name, variants) = kind {
             let owner = leaves.len() - 1;
@@ -64,9 +72,9 @@ pub(crate) fn leaves(kind: Kind) -> Vec<Leaf> {
                 let first = leaves.len();
                 match (type_name, variant.name, variant.members) {
                     ("Option", "Some", &[Member { kind: kind @ Kind::Struct(..), .. }]) => {
-                        add(name.clone(), doc, kind, leaves)
+                        add(name.clone(), part(kind), leaves)
                     }
-                    ("Option", "Some", [held]) => add(format!("{name}.value"), doc, held.kind, leaves),
+                    ("Option", "Some", [held]) => add(format!("{name}.value"), part(held.kind), leaves),
                     _ => members(&format!("{name}.{}.", variant.name), variant.members, leaves),
                 }
                 leaves[first..].iter_mut().for_each(|leaf| leaf.variants.push((owner, number)));
@@ -76,7 +84,7 @@ pub(crate) fn leaves(kind: Kind) -> Vec<Leaf> {
     let mut leaves = Vec::new();
     match kind {
         Kind::Struct(_, list) => members("", list, &mut leaves),
-        _ => add("value".to_owned(), "", kind, &mut leaves),
+        _ => add("value".to_owned(), Member { name: "", doc: "", kind, quantity: Quantity::NONE }, &mut leaves),
     }
     leaves
 }
@@ -98,7 +106,15 @@ pub(crate) fn spell(value: Value<'_>) -> String {
 
 impl Leaf {
     pub fn float(name: &str, index: usize) -> Self {
-        Self { name: name.to_owned(), doc: "", kind: Kind::Float(64), index, is_constant: false, variants: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            doc: "",
+            kind: Kind::Float(64),
+            quantity: Quantity::NONE,
+            index,
+            is_constant: false,
+            variants: Vec::new(),
+        }
     }
 
     pub fn is_in_variant(&self) -> bool {
@@ -197,9 +213,9 @@ impl Leaf {
     /// Reads a value from a flag.
     pub fn parse(&self, text: &str) -> Result<Scalar, String> {
         let text = text.trim();
-        let value =
-            text.parse().map(Value::Integer).or_else(|_| text.parse().map(Value::Float)).unwrap_or(Value::Name(text));
-        self.scalar(value).ok_or_else(|| self.refusal(text))
+        let number = text.parse().map(Value::Integer).or_else(|_| text.parse().map(Value::Float)).ok();
+        let length = || units::parse_length(text, self.quantity.unit).map(Value::Float);
+        self.scalar(number.or_else(length).unwrap_or(Value::Name(text))).ok_or_else(|| self.refusal(text))
     }
 
     pub fn refusal(&self, value: &str) -> String {

@@ -121,6 +121,8 @@ mod leaves;
 mod names;
 #[cfg(any(feature = "files", feature = "pictures"))]
 mod png_mark;
+#[cfg(feature = "files")]
+mod units;
 
 // Generated code names this crate.
 extern crate self as celldevs;

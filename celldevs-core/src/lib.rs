@@ -21,6 +21,7 @@ mod model;
 mod modular;
 mod next;
 mod order;
+mod quantity;
 mod random;
 mod ranks;
 mod runtime;
@@ -64,6 +65,7 @@ pub mod __private {
     pub use crate::model::field::*;
     pub use crate::model::support::*;
     pub use crate::model::{Offset, Rule, Spec, Specialize};
+    pub use crate::quantity::{Bounds, Quantity};
     pub use crate::random::{mix, unit};
     pub use crate::runtime::{Draws, Lattice, Rounds, guarded, inputs_of, outputs_of};
     pub use crate::space::{SavedCell, Snapshot, builder, map_zone_params, setting_of_runner, site, tune, unbounded};

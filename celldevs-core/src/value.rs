@@ -4,6 +4,7 @@
 //! of all variants, with defaults for those that it is not.
 
 use crate::Time;
+use crate::quantity::Quantity;
 use std::{fmt, slice};
 
 /// A type that a cell, a parameter set, an input or an output can hold.
@@ -70,6 +71,8 @@ pub struct Member {
     pub doc: &'static str,
     /// Its type.
     pub kind: Kind,
+    /// What its numbers mean.
+    pub quantity: Quantity,
 }
 
 /// A variant of an enum.
@@ -127,6 +130,18 @@ impl ScalarSource for slice::Iter<'_, Scalar> {
 }
 
 impl Kind {
+    /// Whether it is a number or a time, or an array or `Option` of those.
+    pub const fn holds_numbers(&self) -> bool {
+        match self {
+            Self::Integer { .. } | Self::Float(_) | Self::Time => true,
+            Self::Array(element, _) => element.holds_numbers(),
+            Self::Enum(name, [_, Variant { members: [held], .. }]) => {
+                matches!(name.as_bytes(), b"Option") && held.kind.holds_numbers()
+            }
+            Self::Bool | Self::Struct(..) | Self::Enum(..) => false,
+        }
+    }
+
     /// How many scalars a value flattens to.
     pub fn width(&self) -> usize {
         match self {
@@ -308,7 +323,11 @@ impl<T: CellValue> CellValue for Option<T> {
         "Option",
         &[
             Variant { name: "None", number: 0, members: &[] },
-            Variant { name: "Some", number: 1, members: &[Member { name: "0", doc: "", kind: T::KIND }] },
+            Variant {
+                name: "Some",
+                number: 1,
+                members: &[Member { name: "0", doc: "", kind: T::KIND, quantity: Quantity::NONE }],
+            },
         ],
     );
 

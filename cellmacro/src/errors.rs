@@ -45,9 +45,15 @@ pub fn blaming(span: Span) -> Span {
 
 /// A mistake that only the compiler can find: the build fails at `span` if the constant `is_wrong` holds.
 pub fn refuse_if(is_wrong: TokenStream, span: Span, message: impl Display, help: impl Display) -> TokenStream {
+    let check = panic_if(is_wrong, span, message, help);
+    quote::quote!(const _: () = #check;)
+}
+
+/// Like [`refuse_if`], but a statement for the inside of a constant, where it may use generic types.
+pub fn panic_if(is_wrong: TokenStream, span: Span, message: impl Display, help: impl Display) -> TokenStream {
     let text = with_help(message, help).replace('{', "{{").replace('}', "}}");
     let failure = quote_spanned!(blaming(span)=> ::core::panic!(#text));
-    quote::quote!(const _: () = if #is_wrong { #failure };)
+    quote::quote!(if #is_wrong { #failure })
 }
 
 /// The one of `known` that `word` is probably a misspelling of.

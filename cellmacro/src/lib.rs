@@ -5,6 +5,7 @@
 
 mod errors;
 mod model;
+mod quantity;
 mod root;
 mod rule;
 mod settings;

@@ -1,6 +1,7 @@
 //! Implements `CellValue`, for the derive and for the cell's own struct.
 
 use crate::errors::Errors;
+use crate::quantity::{self, Quantity};
 use crate::root::root;
 use crate::settings;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -78,16 +79,20 @@ impl<'a> Members<'a> {
         quote!(__Member<#name #arguments, #index>)
     }
 
-    pub fn add(&mut self, fields: &Fields) -> Vec<Member> {
+    /// `quantities` has one entry for each field.
+    pub fn add<'q>(&mut self, fields: &Fields, quantities: impl Iterator<Item = &'q Quantity>) -> Vec<Member> {
         let root = self.root;
         let mut members = Vec::new();
-        for (field, access) in fields.iter().zip(fields.members()) {
+        for ((field, access), quantity) in fields.iter().zip(fields.members()).zip(quantities) {
             let (index, marker) = (self.types.len(), self.marker(self.types.len()));
             self.types.push(field.ty.clone());
             let ops = quote!(<#marker as #root::__private::FieldType>);
             let name = field.ident.as_ref().map_or_else(|| members.len().to_string(), |name| name.unraw().to_string());
             let doc = doc(&field.attrs);
-            let description = quote!(#root::__private::Member { name: #name, doc: #doc, kind: #ops::KIND });
+            let kind = quote!(#ops::KIND);
+            let quantity = quantity.expand(root, &kind);
+            let description =
+                quote!(#root::__private::Member { name: #name, doc: #doc, kind: #kind, quantity: #quantity });
             let [a, b] = ["a", "b"].map(|letter| format_ident!("__{letter}{index}", span = Span::mixed_site()));
             members.push(Member { access, marker, ops, description, a, b });
         }
@@ -182,7 +187,7 @@ impl<'a> Members<'a> {
         )
     }
 
-    fn implement_enum(&mut self, data: &syn::DataEnum) -> TokenStream {
+    fn implement_enum(&mut self, data: &syn::DataEnum, errors: &mut Errors) -> TokenStream {
         let (root, name) = (self.root, self.name.unraw().to_string());
         let is_plain = data.variants.iter().all(|variant| matches!(variant.fields, Fields::Unit));
         let (mut base, mut since) = (quote!(0), 0_i128);
@@ -190,7 +195,13 @@ impl<'a> Members<'a> {
             (Vec::new(), None, Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut cases = Vec::new();
         for (index, variant) in data.variants.iter().enumerate() {
-            let (ident, name, members) = (&variant.ident, variant.ident.unraw().to_string(), self.add(&variant.fields));
+            let (defaults, quantities): (Vec<_>, Vec<_>) =
+                variant.fields.iter().map(|field| options_of(field, errors)).unzip();
+            for default in defaults.into_iter().flatten() {
+                errors.on(default, "the field of a variant takes no default", "implement `Default` for the enum");
+            }
+            let members = self.add(&variant.fields, quantities.iter());
+            let (ident, name) = (&variant.ident, variant.ident.unraw().to_string());
             if let Some((_, discriminant)) = &variant.discriminant {
                 (base, since) = (discriminant.to_token_stream(), 0);
             }
@@ -242,16 +253,18 @@ impl<'a> Members<'a> {
     }
 }
 
-/// The one option that a field takes outside a cell's own struct.
-fn default_of(field: &syn::Field, errors: &mut Errors) -> Option<Expr> {
-    let (mut default, mut seen) = (None, Vec::new());
+/// The default and the quantity: all that a field can be given outside a cell's own struct.
+fn options_of(field: &syn::Field, errors: &mut Errors) -> (Option<Expr>, Quantity) {
+    const KNOWN: &[settings::Known] = &[("default", "default = 1.0"), quantity::UNIT, quantity::RANGE];
+    let (mut default, mut quantity, mut seen) = (None, Quantity::default(), Vec::new());
     for attribute in field.attrs.iter().filter(|attribute| attribute.path().is_ident("cell")) {
         let tokens = settings::inside(attribute, "#[cell(default = 1.0)]", errors);
-        settings::read(tokens, &[("default", "default = 1.0")], &mut seen, errors, |setting| {
-            setting.value().map(|value| default = Some(value))
+        settings::read(tokens, KNOWN, &mut seen, errors, |setting| match setting.name {
+            "default" => setting.value().map(|value| default = Some(value)),
+            _ => quantity.read(&setting),
         });
     }
-    default
+    (default, quantity)
 }
 
 pub fn derive(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
@@ -266,19 +279,13 @@ pub fn derive(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
     let mut members = Members::new(&root, &item.ident, &item.generics);
     let code = match &item.data {
         Data::Struct(data) => {
-            let fields = members.add(&data.fields);
-            let defaults: Vec<_> = data.fields.iter().map(|field| default_of(field, errors)).collect();
+            let (defaults, quantities): (Vec<_>, Vec<_>) =
+                data.fields.iter().map(|field| options_of(field, errors)).unzip();
+            let fields = members.add(&data.fields, quantities.iter());
             let default = defaults.iter().any(Option::is_some).then(|| members.implement_default(&fields, &defaults));
             members.implement_struct(&fields).into_iter().chain(default.into_iter().flatten()).collect()
         }
-        Data::Enum(data) if !data.variants.is_empty() => {
-            let fields = data.variants.iter().flat_map(|variant| &variant.fields);
-            for attribute in fields.flat_map(|field| &field.attrs).filter(|attribute| attribute.path().is_ident("cell"))
-            {
-                errors.on(attribute, "the field of a variant takes no options", "implement `Default` for the enum");
-            }
-            members.implement_enum(data)
-        }
+        Data::Enum(data) if !data.variants.is_empty() => members.implement_enum(data, errors),
         _ => {
             errors.on(
                 &item.ident,

@@ -44,6 +44,7 @@ pub(crate) use error::{fault, quoted};
 pub(crate) use memory::afford;
 #[cfg(feature = "runner")]
 pub(crate) use {
+    decode::Description,
     feed::Feed,
     output::{OutputFile, unwritable},
     stream::{Cursor, RasterFile},

@@ -1,6 +1,7 @@
 //! Checks the files of `--init` against each other, and finds the shape and the place that they give the space.
 
 use super::failure::{Failure, warn};
+use super::ground;
 use super::places::{coordinates, spell_shape, with_dims};
 use super::settings::{Input, Settings};
 use crate::files::{Cursor, FileError, Georeference, RasterFile, Value};
@@ -59,8 +60,6 @@ impl<'a> Inputs<'a> {
         let (origin, shape) = given
             .or(from_file)
             .unwrap_or_else(|| ("the default size, which `--size` changes,".to_owned(), default_shape.to_vec()));
-        let placed =
-            layers.iter().find_map(|layer| Some((&layer.input.path, layer.file.description.georeference.as_ref()?)));
         for layer in &layers {
             let refuse = |cause: String| Err(FileError::new(&layer.input.path, cause).into());
             let fits = layer.shape == shape
@@ -73,14 +72,14 @@ impl<'a> Inputs<'a> {
                     spell_shape(&shape)
                 ));
             }
-            if let Some(((first, expected), own)) = placed.zip(layer.file.description.georeference.as_ref())
-                && !own.has_same_extent(expected, &layer.file.description.shape)
-            {
-                let first = first.display();
-                return refuse(format!("it does not cover the same ground as {first}: it has {own}, not {expected}"));
-            }
         }
-        Ok(Self { georeference: placed.map(|(_, georeference)| georeference.clone()), layers, shape })
+        let maps = layers.iter().map(|layer| ground::Map {
+            field: &layer.input.field,
+            path: &layer.input.path,
+            description: &layer.file.description,
+        });
+        let georeference = ground::common_place(&maps.collect::<Vec<_>>())?;
+        Ok(Self { georeference, layers, shape })
     }
 
     /// A cell's height and width. Degrees become metres, at the middle of the map.

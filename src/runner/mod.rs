@@ -12,6 +12,7 @@ mod failure;
 mod filler;
 mod flags;
 mod graph;
+mod ground;
 mod help;
 mod history;
 mod inputs;

@@ -4,26 +4,24 @@ use crate::build::build;
 use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::process::{Command, Output};
-use std::sync::{Mutex, OnceLock};
+use std::sync::Mutex;
 
 pub use crate::files::{Folder, Record, records, shared};
 
 /// Each `call` is an example's name and its arguments, with spaces between them.
 impl Folder {
     pub fn command(&self, call: &str) -> Command {
-        static PROGRAMS: OnceLock<HashMap<String, PathBuf>> = OnceLock::new();
-        static OPTIMISED: Mutex<BTreeMap<String, PathBuf>> = Mutex::new(BTreeMap::new());
+        static PROGRAMS: Mutex<BTreeMap<String, PathBuf>> = Mutex::new(BTreeMap::new());
         let (mut words, usual) = (call.split_whitespace(), if cfg!(debug_assertions) { "dev" } else { "release" });
-        let name = words.next().unwrap();
+        let asked = words.next().unwrap();
         // Real maps and long runs need an optimised build, which `release/NAME` asks for. Each takes a while.
-        let mut command = Command::new(match name.strip_prefix("release/") {
-            Some(name) => {
-                let build = || build("release", &["--example", name])[name].clone();
-                OPTIMISED.lock().unwrap().entry(name.to_owned()).or_insert_with(build).clone()
-            }
-            // With the features of the whole workspace, `cargo test --workspace` has built them already.
-            None => PROGRAMS.get_or_init(|| build(usual, &["--workspace", "--examples"]))[name].clone(),
-        });
+        let build = || match asked.strip_prefix("release/") {
+            Some(name) => build("release", &["--example", name])[name].clone(),
+            // With the features of the whole workspace, `cargo test --workspace` has built it already.
+            None => build(usual, &["--workspace", "--example", asked])[asked].clone(),
+        };
+        let program = PROGRAMS.lock().unwrap().entry(asked.to_owned()).or_insert_with(build).clone();
+        let mut command = Command::new(program);
         command.args(words).current_dir(self.path(""));
         command
     }

@@ -31,7 +31,7 @@ impl Model<'_> {
     pub fn expand(&self) -> TokenStream {
         let root = root(self.options.root.as_ref());
         let mut members = Members::new(&root, &self.item.ident, &self.item.generics);
-        let listed = members.add(&self.item.fields);
+        let listed = members.add(&self.item.fields, self.fields.iter().map(|field| &field.quantity));
         let fields = self.item.fields.iter().zip(self.fields).zip(&listed);
         let fields: Vec<_> = fields.map(|((syntax, options), member)| Field { syntax, options, member }).collect();
         [

@@ -1,6 +1,7 @@
 //! The struct's fields and their `#[cell(…)]` options.
 
 use crate::errors::{Errors, error};
+use crate::quantity::{self, Quantity};
 use crate::settings::{self, Known};
 use crate::value::unsupported;
 use proc_macro2::Ident;
@@ -13,6 +14,8 @@ const KNOWN: &[Known] = &[
     ("quantum", "quantum = 0.01"),
     ("flow", "flow"),
     ("keep", "keep"),
+    quantity::UNIT,
+    quantity::RANGE,
 ];
 
 /// Options that cannot go together, and why.
@@ -35,6 +38,7 @@ pub struct FieldOptions {
     pub keep: bool,
     pub default: Option<Expr>,
     pub quantum: Option<Expr>,
+    pub quantity: Quantity,
 }
 
 impl FieldOptions {
@@ -50,7 +54,8 @@ impl FieldOptions {
                     "flow" => options.flow = true,
                     "keep" => options.keep = true,
                     "default" => options.default = Some(setting.value()?),
-                    _ => options.quantum = Some(setting.value()?),
+                    "quantum" => options.quantum = Some(setting.value()?),
+                    _ => options.quantity.read(&setting)?,
                 }
                 Ok(())
             });
