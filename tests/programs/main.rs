@@ -16,6 +16,7 @@ mod pages;
 mod real_files;
 mod real_fire;
 mod records;
+mod released;
 mod renamed;
 mod scenarios;
 mod statuses;
