@@ -117,6 +117,11 @@ impl Leaf {
         }
     }
 
+    /// Its name, or that of the array that it is an element of.
+    pub fn whole_name(&self) -> &str {
+        self.name.strip_suffix(']').and_then(|name| name.rsplit_once('[')).map_or(&self.name, |(array, _)| array)
+    }
+
     pub fn is_in_variant(&self) -> bool {
         !self.variants.is_empty()
     }

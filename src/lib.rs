@@ -121,6 +121,9 @@ mod leaves;
 mod names;
 #[cfg(any(feature = "files", feature = "pictures"))]
 mod png_mark;
+#[cfg(feature = "viewer")]
+#[cfg_attr(not(feature = "runner"), allow(dead_code, reason = "only the runner uses all of it"))]
+mod ranges;
 #[cfg(feature = "files")]
 mod units;
 

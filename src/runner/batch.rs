@@ -2,6 +2,7 @@
 
 use super::experiment::{Experiment, Trial};
 use super::failure::Failure;
+use super::hooks::NoteCounts;
 use super::interrupts::catch_interrupts;
 use super::means::CellMeans;
 use super::measure::Measure;
@@ -18,14 +19,15 @@ use crate::pictures::{Palette, Scale};
 use crate::{Error, Model, Time};
 use std::time::Instant;
 
-/// A run's rows of statistics, and its values for each map.
-type Yield = (Vec<Statistics>, Vec<Vec<f64>>);
+/// A run's rows of statistics, its values for each map, and its notes.
+type Yield = (Vec<Statistics>, Vec<Vec<f64>>, Vec<String>);
 
 pub(super) fn run<M: Model>(setup: &Setup<'_, M>) -> Result<Summary, Failure> {
     let (settings, experiment) = (setup.settings, plan(setup)?);
     let (count, workers) = (experiment.count(), experiment.workers());
     let first = experiment.trial(0);
-    let sample = setup.build(&first.patch, first.seed(), 1).map_err(|failure| blame(&first, failure))?;
+    let sample = setup.build(&mut setup.new_run(), &first.patch, first.seed(), 1);
+    let sample = sample.map_err(|failure| blame(&first, failure))?;
     let outputs = Outputs::plan(setup, &map_outputs(setup)?, &sample)?;
     let is_masked = sample.get_all().map(|cell| cell.is_none()).collect();
     drop(sample);
@@ -37,7 +39,9 @@ pub(super) fn run<M: Model>(setup: &Setup<'_, M>) -> Result<Summary, Failure> {
     let (clock, bar) = (Instant::now(), Bar::of_runs(count));
     let threads = if count == 1 { settings.threads } else { 1 };
     let run = |trial: &Trial<M::Params>| run_trial(setup, trial, threads).map_err(|failure| blame(trial, failure));
-    experiment.run(run, |trial, (rows, values)| {
+    let mut note_counts = NoteCounts::default();
+    experiment.run(run, |trial, (rows, values, notes)| {
+        note_counts.add(notes);
         maps.means.iter_mut().zip(values).for_each(|((_, means), values)| means.add(values));
         if let Some(stats) = &mut stats {
             rows.iter().for_each(|row| stats.add_trial(trial, row));
@@ -50,7 +54,7 @@ pub(super) fn run<M: Model>(setup: &Setup<'_, M>) -> Result<Summary, Failure> {
     stats.map(StatisticsFile::finish).transpose()?;
     let until = if setup.end.is_finite() { format!(" to {}", outputs.caption(setup.end)) } else { String::new() };
     outputs.write(&maps, &format!("{count} runs{until}"))?;
-    Ok(Summary::new(setup, spent, Outcome::Runs { count, workers }))
+    Ok(Summary::new(setup, spent, Outcome::Runs { count, workers }, note_counts.lines(count)))
 }
 
 fn plan<M: Model>(setup: &Setup<'_, M>) -> Result<Experiment<M::Params>, Failure> {
@@ -71,12 +75,14 @@ fn blame<P>(trial: &Trial<P>, failure: Failure) -> Failure {
 
 fn run_trial<M: Model>(setup: &Setup<'_, M>, trial: &Trial<M::Params>, threads: usize) -> Result<Yield, Failure> {
     let (settings, mut rows) = (setup.settings, Vec::new());
-    let mut space = setup.build(&trial.patch, trial.seed(), threads)?;
+    let mut run = setup.new_run();
+    let mut space = setup.build(&mut run, &trial.patch, trial.seed(), threads)?;
     Bar::hidden().follow(space.canceller(), &mut || match settings.every.filter(|_| settings.stats.is_some()) {
         _ if setup.end == Time::ZERO => Ok(()),
         Some(interval) => space.watch().every(interval, |space| rows.push(Statistics::of(space))).run_until(setup.end),
         None => space.run_until(setup.end),
     })?;
+    setup.conclude(&space, &mut run)?;
     if settings.stats.is_some() && rows.last().is_none_or(|row| row.time() != space.time()) {
         rows.push(Statistics::of(&space));
     }
@@ -84,7 +90,7 @@ fn run_trial<M: Model>(setup: &Setup<'_, M>, trial: &Trial<M::Params>, threads: 
         let mut scalars = Vec::new();
         space.get_all().map(|cell| measure.of(flatten(cell, &mut scalars))).collect()
     };
-    Ok((rows, settings.maps.iter().map(|(measure, _)| values(measure)).collect()))
+    Ok((rows, settings.maps.iter().map(|(measure, _)| values(measure)).collect(), run.notes))
 }
 
 /// Each map as a field of [`Maps`].

@@ -1,12 +1,14 @@
 //! Hands the values of the `--init` files to the cells, in one pass and without holding them.
 
+use super::checks::Response;
 use super::inputs::{Inputs, Layer};
+use super::outline::Outline;
 use super::places::coordinates;
 use super::settings::Input;
 use crate::__private::Scalar;
 use crate::CellValue;
 use crate::files::{Cursor, FileError, Value};
-use crate::leaves::spell;
+use crate::leaves::{Leaf, spell};
 
 struct Reader<'a> {
     layer: &'a Layer<'a>,
@@ -15,6 +17,16 @@ struct Reader<'a> {
     masked: usize,
     /// The values for cells that lack the field's variant.
     unused: usize,
+    /// How many values are out of the field's range, and what is wrong with the first.
+    out_of_range: Option<(usize, FileError)>,
+}
+
+/// A field that no file gives.
+struct Unread<'a> {
+    field: &'a Leaf,
+    default: Scalar,
+    /// Whether the scenario has given some cell another value than that.
+    is_invented: bool,
 }
 
 /// Cells must be asked for in row-major order.
@@ -23,6 +35,8 @@ struct Reader<'a> {
 pub(super) struct Filler<'a> {
     shape: &'a [usize],
     readers: Vec<Reader<'a>>,
+    unread: Vec<Unread<'a>>,
+    response: Response,
     scalars: Vec<Scalar>,
     /// The cells that are not masked.
     kept: usize,
@@ -30,12 +44,30 @@ pub(super) struct Filler<'a> {
 }
 
 impl<'a> Filler<'a> {
-    pub fn start(inputs: &'a Inputs<'a>) -> Result<Self, FileError> {
-        let reader = |layer: &'a Layer<'a>| Ok(Reader { layer, cursor: layer.file.cursor()?, masked: 0, unused: 0 });
+    pub fn start(inputs: &'a Inputs<'a>, response: Response) -> Result<Self, FileError> {
+        let reader = |layer: &'a Layer<'a>| {
+            Ok(Reader { layer, cursor: layer.file.cursor()?, masked: 0, unused: 0, out_of_range: None })
+        };
         let mut readers = inputs.layers.iter().map(reader).collect::<Result<Vec<_>, FileError>>()?;
         // An enum's variant is read before what it holds.
         readers.sort_by_key(|reader| reader.layer.input.field.index);
-        Ok(Self { shape: &inputs.shape, readers, scalars: Vec::new(), kept: 0, failure: None })
+        Ok(Self {
+            shape: &inputs.shape,
+            readers,
+            unread: Vec::new(),
+            response,
+            scalars: Vec::new(),
+            kept: 0,
+            failure: None,
+        })
+    }
+
+    /// Asks for a warning if made-up values of the scenario end up beside those of the files.
+    pub fn watch_other_fields(&mut self, outline: &'a Outline) {
+        let is_read = |field: &Leaf| self.readers.iter().any(|reader| reader.layer.input.field.index == field.index);
+        let others = outline.fields.iter().filter(|field| !is_read(field) && !field.is_in_variant());
+        let unread = |field: &'a Leaf| Unread { field, default: outline.default_cell[field.index], is_invented: false };
+        self.unread = others.map(unread).collect();
     }
 
     pub fn is_masked(&mut self, cell: usize) -> bool {
@@ -49,6 +81,9 @@ impl<'a> Filler<'a> {
         }
         self.scalars.clear();
         state.to_scalars(&mut self.scalars);
+        for unread in &mut self.unread {
+            unread.is_invented |= !is_same(self.scalars[unread.field.index], unread.default);
+        }
         if let Err(error) = self.read_scalars(cell) {
             self.fail(error);
         }
@@ -57,9 +92,22 @@ impl<'a> Filler<'a> {
 
     /// Gives the warnings.
     pub fn finish(self) -> Result<Vec<String>, FileError> {
-        let warnings = self.readers.iter().filter_map(|reader| reader.warning(self.kept)).collect();
+        let mut warnings: Vec<_> = self.readers.iter().filter_map(|reader| reader.warning(self.kept)).collect();
+        warnings.extend(self.readers.iter().filter_map(Reader::range_warning));
+        warnings.extend(self.invention_warning());
         self.failure.map_or_else(|| self.readers.into_iter().try_for_each(|reader| reader.cursor.finish()), Err)?;
         Ok(warnings)
+    }
+
+    fn invention_warning(&self) -> Option<String> {
+        let invented: Vec<_> = self.unread.iter().filter(|unread| unread.is_invented).collect();
+        let first = &invented.first()?.field.name;
+        let mut names: Vec<_> = invented.iter().map(|unread| format!("`{}`", unread.field.whole_name())).collect();
+        names.dedup();
+        Some(format!(
+            "no file gives {}, so the scenario's made-up values stand in; give real ones, as with `--init {first}=FILE`",
+            names.join(" or ")
+        ))
     }
 
     fn read_mask(&mut self, cell: usize) -> Result<bool, FileError> {
@@ -79,17 +127,28 @@ impl<'a> Filler<'a> {
     }
 
     fn read_scalars(&mut self, cell: usize) -> Result<(), FileError> {
-        for Reader { layer, cursor, unused, .. } in &mut self.readers {
+        for Reader { layer, cursor, unused, out_of_range, .. } in &mut self.readers {
             let (Input { field, path, fill, .. }, value) = (layer.input, layer.value(cursor, self.shape, cell)?);
             let is_blank = matches!(value, Value::NoData);
             if !field.is_chosen(&self.scalars) {
                 *unused += usize::from(!is_blank);
                 continue;
             }
-            self.scalars[field.index] = if is_blank { *fill } else { field.scalar(value) }.ok_or_else(|| {
+            let fault = |cause: String| {
                 let position: Vec<_> = coordinates(self.shape, cell).collect();
-                FileError::new(path, field.refusal(&spell(value))).at(format!("cell {position:?}"))
-            })?;
+                FileError::new(path, cause).at(format!("cell {position:?}"))
+            };
+            let scalar = if is_blank { *fill } else { field.scalar(value) };
+            let scalar = scalar.ok_or_else(|| fault(field.refusal(&spell(value))))?;
+            self.scalars[field.index] = scalar;
+            if field.admits(scalar) {
+                continue;
+            }
+            let error = || fault(range_fault(field, scalar, is_blank));
+            match self.response {
+                Response::Refuse => return Err(error()),
+                Response::Warn => out_of_range.get_or_insert_with(|| (0, error())).0 += 1,
+            }
         }
         Ok(())
     }
@@ -100,7 +159,27 @@ impl<'a> Filler<'a> {
     }
 }
 
+fn is_same(a: Scalar, b: Scalar) -> bool {
+    a == b || matches!((a, b), (Scalar::Float(a), Scalar::Float(b)) if a.is_nan() && b.is_nan())
+}
+
+fn range_fault(field: &Leaf, scalar: Scalar, is_filled: bool) -> String {
+    let name = &field.name;
+    let value = field.text(scalar);
+    let fault = field.out_of_range(&value);
+    if is_filled {
+        format!("{fault}; that value comes from `--fill {name}`")
+    } else {
+        format!("{fault}; if that value stands for no data, say so with `--nodata {name}={value}`")
+    }
+}
+
 impl Reader<'_> {
+    fn range_warning(&self) -> Option<String> {
+        let (count, first) = self.out_of_range.as_ref()?;
+        Some(if *count > 1 { format!("{first} ({count} cells are out of range)") } else { first.to_string() })
+    }
+
     /// A catchment may well mask most of a map, but a layer of a few points is seldom meant to mask nearly all.
     fn warning(&self, kept: usize) -> Option<String> {
         let (Self { masked, unused, .. }, Input { field, path, .. }) = (self, self.layer.input);

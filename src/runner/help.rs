@@ -15,7 +15,7 @@ pub(super) fn model(outline: &Outline) -> String {
 
 /// Lists the leaves as if they were subcommands, so that clap aligns and wraps them as it does the flags.
 fn section(title: &'static str, leaves: &[Leaf], defaults: &[Scalar]) -> Option<String> {
-    let array = |leaf: &Leaf| Some(leaf.name.strip_suffix(']')?.rsplit_once('[')?.0.to_owned());
+    let array = |leaf: &Leaf| leaf.name.ends_with(']').then(|| leaf.whole_name().to_owned());
     let entries = leaves.chunk_by(|a, b| array(a).is_some() && array(a) == array(b)).map(|run| {
         let leaf = &run[0];
         let name = array(leaf).map_or_else(|| leaf.name.clone(), |array| format!("{array}[0..{}]", run.len()));
@@ -27,7 +27,8 @@ fn section(title: &'static str, leaves: &[Leaf], defaults: &[Scalar]) -> Option<
             Kind::Enum(name, _) if name != "Option" => format!(" [{}]", leaf.holds()),
             _ => String::new(),
         };
-        let text = format!("{} [default: {}]{choices}", leaf.doc.replace('\n', " "), values.join(", "));
+        let quantity = leaf.bracketed_quantity();
+        let text = format!("{}{quantity} [default: {}]{choices}", leaf.doc.replace('\n', " "), values.join(", "));
         Command::new(name).about(text.trim_start().to_owned())
     });
     let list = Command::new("").disable_help_flag(true).disable_help_subcommand(true).help_template("{subcommands}");

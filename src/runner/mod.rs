@@ -4,6 +4,7 @@
 
 mod batch;
 mod cadmium;
+mod checks;
 mod columns;
 mod config;
 mod events;
@@ -15,6 +16,7 @@ mod graph;
 mod ground;
 mod help;
 mod history;
+mod hooks;
 mod inputs;
 pub(crate) mod interrupts;
 mod layout;
@@ -44,6 +46,7 @@ mod verify;
 pub use events::Events;
 pub use experiment::{Experiment, Trial};
 pub use graph::Links;
+pub use hooks::Run;
 pub use layout::Layout;
 pub use log::Log;
 pub use means::CellMeans;

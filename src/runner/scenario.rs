@@ -1,5 +1,6 @@
 //! What a program says of its model's default run.
 
+use super::hooks::Run;
 use super::settings::Span;
 use crate::__private::{Graph, HasInput};
 use crate::pictures::Scale;
@@ -10,7 +11,9 @@ use std::path::PathBuf;
 type GivenTime = Result<Time, InvalidTime>;
 type Init<'a, M> = Box<dyn Fn(&Site<'_, M>) -> M + Sync + 'a>;
 type Configure<'a, M> = Box<dyn for<'b> Fn(Builder<'b, M>) -> Builder<'b, M> + Sync + 'a>;
-type Prepare<'a, M> = Box<dyn Fn(&mut Space<M>) -> Result<(), Box<dyn std::error::Error>> + Sync + 'a>;
+type Verdict = Result<(), Box<dyn std::error::Error>>;
+type Prepare<'a, M> = Box<dyn Fn(&mut Space<M>, &mut Run<'_>) -> Verdict + Sync + 'a>;
+type Conclude<'a, M> = Box<dyn Fn(&Space<M>, &mut Run<'_>) -> Verdict + Sync + 'a>;
 
 /// A model's default scenario, from [`M::runner(shape)`](Runnable::runner). Flags override each part of it.
 #[must_use = "nothing runs until `main` is called"]
@@ -25,6 +28,7 @@ pub struct Runner<'a, M: Model> {
     pub(super) init: Init<'a, M>,
     pub(super) configure: Configure<'a, M>,
     pub(super) prepare: Prepare<'a, M>,
+    pub(super) conclude: Conclude<'a, M>,
     pub(super) links: Vec<(M::Position, M::Position, f64)>,
     pub(super) events: Vec<(GivenTime, Region<M::Position>, M::Input)>,
     pub(super) outputs: Vec<(Span, String)>,
@@ -50,7 +54,8 @@ pub trait Runnable: Model {
             seed: 0,
             init: Box::new(|_| Self::default()),
             configure: Box::new(|builder| builder),
-            prepare: Box::new(|_| Ok(())),
+            prepare: Box::new(|_, _| Ok(())),
+            conclude: Box::new(|_, _| Ok(())),
             links: Vec::new(),
             events: Vec::new(),
             outputs: Vec::new(),
@@ -138,8 +143,26 @@ impl<'a, M: Model> Runner<'a, M> {
         self,
         prepare: impl Fn(&mut Space<M>) -> Result<(), Box<dyn std::error::Error>> + Sync + 'a,
     ) -> Self {
+        self.prepare_with(move |space, _| prepare(space))
+    }
+
+    /// Like [`prepare`](Self::prepare), with the [`Run`], which knows the input files and takes warnings and notes.
+    pub fn prepare_with(
+        self,
+        prepare: impl Fn(&mut Space<M>, &mut Run<'_>) -> Result<(), Box<dyn std::error::Error>> + Sync + 'a,
+    ) -> Self {
         let earlier = self.prepare;
-        Self { prepare: Box::new(move |space| earlier(space).and_then(|()| prepare(space))), ..self }
+        Self { prepare: Box::new(move |space, run| earlier(space, run).and_then(|()| prepare(space, run))), ..self }
+    }
+
+    /// Looks at the space at the end of each run, to warn of what happened or note it in the summary. An error ends
+    /// the program, before the outputs are written. `--until 0` skips this. Several are called in turn.
+    pub fn conclude(
+        self,
+        conclude: impl Fn(&Space<M>, &mut Run<'_>) -> Result<(), Box<dyn std::error::Error>> + Sync + 'a,
+    ) -> Self {
+        let earlier = self.conclude;
+        Self { conclude: Box::new(move |space, run| earlier(space, run).and_then(|()| conclude(space, run))), ..self }
     }
 
     /// Adds an output, written as for `--out`, for runs whose flags ask for no file.

@@ -1,9 +1,11 @@
 //! Checks the input files once, and builds spaces from them and the scenario.
 
+use super::checks::{self, Response};
 use super::events::{Event, Events};
 use super::failure::{Failure, warn};
 use super::filler::Filler;
 use super::graph::Links;
+use super::hooks::{Run, Warnings};
 use super::inputs::Inputs;
 use super::layout::Layout;
 use super::outline::Outline;
@@ -17,7 +19,6 @@ use crate::files::Checkpoint;
 use crate::leaves::{checked, patched};
 use crate::{Builder, Engine, Model, Position, Site, Space, Time};
 use std::cell::RefCell;
-use std::sync::Once;
 
 /// How many steps a run takes, and how many frames it draws, unless told.
 pub(super) const USUAL_COUNT: u64 = 100;
@@ -33,8 +34,7 @@ pub(super) struct Setup<'a, M: Model> {
     events: Option<Events<M>>,
     resumed: Option<Checkpoint>,
     followers: Followers,
-    /// An experiment builds many spaces, with the same doubts.
-    warned: Once,
+    warnings: Warnings,
 }
 
 /// The layout, if files give it, and the name of the one that sets its shape.
@@ -86,17 +86,23 @@ impl<'a, M: Model> Setup<'a, M> {
             events,
             resumed: None,
             followers,
-            warned: Once::new(),
+            warnings: Warnings::default(),
         };
         if let Some(path) = &settings.resume {
             let Resumed { checkpoint, end, georeference, places } = Resumed::read::<M>(path, outline, settings)?;
+            Response::Warn.to(checks::of_saved(path, outline, &checkpoint.snapshot.params))?;
             let usual = end.filter(|&end| end > Time::ZERO).map_or_else(|| usual_end(runner, false), Ok)?;
             let end = settings.until.unwrap_or(usual.max(checkpoint.time()));
             let setup = of(Inputs::none(places.shape.clone(), georeference), Layout::of(places), end, None);
             return Ok(Self { seed: checkpoint.snapshot.seed, resumed: Some(checkpoint), ..setup });
         }
         let end = settings.until.map_or_else(|| usual_end(runner, settings.reads_no_cells()), Ok)?;
+        let response = Response::of(settings, end);
+        response.to(checks::of_flags(outline, settings))?;
         let (origin, layout) = read_layout::<M>(settings)?.unzip();
+        if let Some((path, layout)) = origin.as_ref().zip(layout.as_ref()) {
+            response.to(checks::of_layout(path, layout, outline, settings))?;
+        }
         let given = origin.zip(layout.as_ref().map(|layout| layout.places.shape.clone()));
         let given = given.or_else(|| Some(("`--size`".to_owned(), settings.size.clone()?)));
         let inputs = Inputs::read(settings, given, runner.shape.as_ref())?;
@@ -104,7 +110,22 @@ impl<'a, M: Model> Setup<'a, M> {
         let layout = layout.unwrap_or_else(|| Layout::new(M::Position::from_fn(|axis| inputs.shape[axis])));
         let events = settings.events.as_ref().map(|path| Events::read(path, &layout)).transpose()?;
         events.iter().flat_map(Events::warnings).for_each(warn);
+        if let Some((path, events)) = settings.events.as_ref().zip(events.as_ref()) {
+            response.to(checks::of_events(path, events))?;
+        }
         Ok(of(inputs, layout, end, events))
+    }
+
+    pub fn new_run(&self) -> Run<'_> {
+        Run::new(&self.inputs, &self.warnings)
+    }
+
+    /// Shows the scenario the end of a run.
+    pub fn conclude(&self, space: &Space<M>, run: &mut Run<'_>) -> Result<(), Failure> {
+        if self.end == Time::ZERO {
+            return Ok(());
+        }
+        (self.runner.conclude)(space, run).map_err(|error| Failure::Run(error.to_string()))
     }
 
     /// The scenario's parameters, with those of the files and then of `--set` in their place.
@@ -128,13 +149,20 @@ impl<'a, M: Model> Setup<'a, M> {
     }
 
     /// `varied` holds the parameters that an experiment sets.
-    pub fn build(&self, varied: &[(usize, Scalar)], seed: u64, threads: usize) -> Result<Space<M>, Failure> {
-        self.build_on(self.settings.engine, varied, seed, threads)
+    pub fn build(
+        &self,
+        run: &mut Run<'_>,
+        varied: &[(usize, Scalar)],
+        seed: u64,
+        threads: usize,
+    ) -> Result<Space<M>, Failure> {
+        self.build_on(self.settings.engine, run, varied, seed, threads)
     }
 
     pub fn build_on(
         &self,
         engine: Engine,
+        run: &mut Run<'_>,
         varied: &[(usize, Scalar)],
         seed: u64,
         threads: usize,
@@ -147,7 +175,12 @@ impl<'a, M: Model> Setup<'a, M> {
         // A map gives the last two axes their size.
         let mapped = |axis: usize| inputs.cell_size()?.get((axis + 2).checked_sub(M::Position::DIMS)?).copied();
         let cell_size = M::Position::point_from_fn(|axis| mapped(axis).unwrap_or(runner.cell_size[axis]));
-        let files = RefCell::new(Filler::start(inputs)?);
+        let is_run = self.end > Time::ZERO || settings.checkpoint.is_some();
+        let mut filler = Filler::start(inputs, Response::of(settings, self.end))?;
+        if is_run && !settings.has_layout() {
+            filler.watch_other_fields(self.outline);
+        }
+        let files = RefCell::new(filler);
         let first_state = |site: &Site<'_, M>| {
             let cell = layout.number(site.position());
             // Files that list the cells leave nothing of the scenario's.
@@ -166,14 +199,19 @@ impl<'a, M: Model> Setup<'a, M> {
         let space = builder.params(params).seed(seed).threads(threads).engine(engine).build();
         let warnings = files.into_inner().finish()?;
         let mut space = space?;
-        if self.end > Time::ZERO || settings.checkpoint.is_some() {
-            (runner.prepare)(&mut space).map_err(|error| Failure::Run(error.to_string()))?;
+        for warning in warnings {
+            run.warn(warning);
+        }
+        if is_run {
+            (runner.prepare)(&mut space, run).map_err(|error| Failure::Run(error.to_string()))?;
             for event in self.events() {
                 let (time, to, input) = event?;
                 unbounded::inject(&mut space, time, to, input)?;
             }
         }
-        self.warned.call_once(|| warnings.into_iter().chain(self.lost_events(&space)).for_each(warn));
+        if let Some(warning) = self.lost_events(&space) {
+            run.warn(warning);
+        }
         Ok(space)
     }
 

@@ -49,7 +49,8 @@ impl<M: Model> Recorder<'_, M> {
 /// Also gives the server of a live page, which outlasts the run.
 pub(super) fn run<M: Model>(setup: &Setup<'_, M>) -> Result<(Summary, Option<Server>), Failure> {
     let &Setup { runner, settings, ref layout, end, .. } = setup;
-    let build = || setup.build(&[], setup.seed, settings.threads);
+    let mut run = setup.new_run();
+    let mut build = || setup.build(&mut run, &[], setup.seed, settings.threads);
     let mut space = build()?;
     warn_if_idle(space.ranks().as_ref());
     let outputs = Outputs::plan(setup, &settings.outputs, &space)?;
@@ -99,12 +100,13 @@ pub(super) fn run<M: Model>(setup: &Setup<'_, M>) -> Result<(Summary, Option<Ser
     }
     let spent = clock.elapsed().saturating_sub(aside(&recorder, &saver) - aside_before);
     saver.as_mut().map(|saver| saver.save(&space)).transpose()?;
+    setup.conclude(&space, &mut run)?;
     recorder.look(&space, true);
     recorder.stats.map(StatisticsFile::finish).transpose()?;
     logs.into_iter().try_for_each(|log| log.finish(&space))?;
     recorder.outputs.write(&space, &recorder.outputs.caption(space.time()))?;
     let outcome = Outcome::Run { engine: space.describe(), statistics: Statistics::of(&space), ranks: space.ranks() };
-    Ok((Summary::new(setup, spent, outcome), recorder.pages.finish()?))
+    Ok((Summary::new(setup, spent, outcome, run.notes), recorder.pages.finish()?))
 }
 
 /// Calls `run` until it is done, and saves the space now and then, and if the run is interrupted.

@@ -17,6 +17,11 @@ pub(super) struct Summary {
     spent: Duration,
     seed: u64,
     outcome: Outcome,
+    /// The parameters that were set and declare a unit or a range, each with its value.
+    params: Vec<(Leaf, String)>,
+    /// The fields and parameters that declare either.
+    quantities: Vec<Leaf>,
+    notes: Vec<String>,
     outputs: Vec<String>,
     /// How many instants `--verify` compared.
     pub verified: Option<u64>,
@@ -37,7 +42,12 @@ fn occurring(counts: &[(&'static str, usize)]) -> impl Iterator<Item = (&'static
 }
 
 impl Summary {
-    pub fn new<M: Model>(setup: &Setup<'_, M>, spent: Duration, outcome: Outcome) -> Self {
+    pub fn new<M: Model>(setup: &Setup<'_, M>, spent: Duration, outcome: Outcome, notes: Vec<String>) -> Self {
+        let declares = |leaf: &&Leaf| leaf.quantity_text().is_some();
+        let with_value = |param: &Leaf| {
+            let (_, value) = setup.settings.params.iter().rfind(|set| set.0 == param.index)?;
+            Some((param.clone(), param.text(*value)))
+        };
         Self {
             model: setup.outline.name,
             shape: setup.inputs.shape.clone(),
@@ -45,6 +55,9 @@ impl Summary {
             spent,
             seed: setup.seed,
             outcome,
+            params: setup.outline.params.iter().filter(declares).filter_map(with_value).collect(),
+            quantities: setup.outline.fields.iter().chain(&setup.outline.params).filter(declares).cloned().collect(),
+            notes,
             outputs: setup.settings.written().map(|path| path.display().to_string()).collect(),
             verified: None,
         }
@@ -65,6 +78,12 @@ impl Summary {
             }
         }
         self.verified.iter().for_each(|instants| summary["verified"] = json!(instants));
+        for leaf in &self.quantities {
+            summary["quantities"][&leaf.name] = quantity_json(leaf);
+        }
+        if !self.notes.is_empty() {
+            summary["notes"] = json!(self.notes);
+        }
         summary["outputs"] = json!(self.outputs);
         format!("{summary}\n")
     }
@@ -84,10 +103,22 @@ impl Summary {
                 );
                 let width = listed(statistics).map(|(field, _)| field.name.len()).max().unwrap_or(0);
                 for (field, figures) in listed(statistics) {
-                    _ = writeln!(text, "  {:width$}  {}", field.name, as_text(figures, cells));
+                    _ = writeln!(
+                        text,
+                        "  {:width$}  {}{}",
+                        field.name,
+                        as_text(figures, cells),
+                        field.bracketed_quantity()
+                    );
                 }
                 ranks.iter().for_each(|ranks| _ = writeln!(text, "{ranks}"));
             }
+        }
+        for (param, value) in &self.params {
+            _ = writeln!(text, "set {} = {value}{}", param.name, param.bracketed_quantity());
+        }
+        for note in &self.notes {
+            _ = writeln!(text, "note: {note}");
         }
         self.verified
             .iter()
@@ -95,6 +126,13 @@ impl Summary {
         self.outputs.iter().for_each(|path| _ = writeln!(text, "wrote {path}"));
         text
     }
+}
+
+/// An infinite end comes out as `null`.
+fn quantity_json(leaf: &Leaf) -> Value {
+    let unit = Some(leaf.quantity.unit).filter(|unit| !unit.is_empty());
+    let range = leaf.quantity.range.map(|range| [range.low, range.high]);
+    json!({ "unit": unit, "range": range })
 }
 
 fn as_json(figures: &Figures) -> Value {

@@ -67,6 +67,18 @@ impl Chances {
         }
     }
 
+    /// Values among which are the least and the greatest that can be drawn.
+    pub fn extremes(&self, leaf: &Leaf) -> Vec<Scalar> {
+        match *self {
+            Self::Among(ref values) => values.clone(),
+            // The upper end itself is not drawn, so it may be that of a range which leaves it out.
+            Self::Between(_, high) if leaf.quantity.range.is_some_and(|range| range.high == high) => {
+                vec![self.pick(leaf, 0.0)]
+            }
+            Self::Between(..) => vec![self.pick(leaf, 0.0), self.pick(leaf, 1.0)],
+        }
+    }
+
     /// `share` is from `0.0..1.0`.
     pub fn pick(&self, leaf: &Leaf, share: f64) -> Scalar {
         match *self {

@@ -1,6 +1,7 @@
 //! One recorded field: its colours, and how its values become a column and a row of statistics.
 
 use super::column::{self, BLANK, Column};
+use crate::leaves::Leaf;
 use crate::pictures::blocks::Blocks;
 use crate::pictures::scale::{Kind, OTHER, position_among};
 use crate::pictures::{Rgb, Scale, reduce};
@@ -13,6 +14,9 @@ const NARROW_RANGE: f64 = 1.0 / 256.0;
 pub(super) struct Field {
     name: String,
     doc: String,
+    /// The heading of its legend.
+    label: String,
+    unit: &'static str,
     scale: Scale,
     is_activity: bool,
     /// The least and greatest finite value so far.
@@ -33,7 +37,20 @@ impl Field {
         // A category's position must fit in a byte, and no legend could list more.
         let is_too_many = matches!(&scale.0, Kind::Categories(categories) if categories.len() >= usize::from(BLANK));
         let scale = if is_too_many { Scale::default() } else { scale };
-        Self { name: name.to_owned(), doc: doc.to_owned(), scale, is_activity, extremes: None, occurs: Vec::new() }
+        Self {
+            name: name.to_owned(),
+            doc: doc.to_owned(),
+            label: name.to_owned(),
+            unit: "",
+            scale,
+            is_activity,
+            extremes: None,
+            occurs: Vec::new(),
+        }
+    }
+
+    pub fn of(leaf: &Leaf, scale: Scale) -> Self {
+        Self { label: leaf.label(), unit: leaf.quantity.unit, ..Self::new(&leaf.name, leaf.doc, scale, false) }
     }
 
     pub fn is_number(&self) -> bool {
@@ -86,6 +103,8 @@ impl Field {
         json!({
             "name": self.name,
             "doc": self.doc,
+            "label": self.label,
+            "unit": self.unit,
             "isActivity": self.is_activity,
             "categories": listed,
             "palette": colors,

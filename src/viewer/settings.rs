@@ -123,12 +123,7 @@ impl<'a, M: Model> Viewer<'a, M> {
     fn fields(&self, leaves: &[&Leaf]) -> Vec<Field> {
         let field = |leaf: &&Leaf| {
             let chosen = self.scales.iter().rfind(|(name, _)| *name == leaf.name);
-            Field::new(
-                &leaf.name,
-                leaf.doc,
-                chosen.map_or_else(|| leaf.default_scale(), |(_, scale)| scale.clone()),
-                false,
-            )
+            Field::of(leaf, chosen.map_or_else(|| leaf.default_scale(), |(_, scale)| scale.clone()))
         };
         let transitions = match M::SPEC.step {
             Some(_) => "How often the rule has changed each cell so far.",

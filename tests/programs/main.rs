@@ -13,6 +13,7 @@ mod graphs;
 mod inputs;
 mod library;
 mod pages;
+mod ranges;
 mod real_files;
 mod real_fire;
 mod records;

@@ -20,8 +20,8 @@ function entry(color, ...texts) {
  * @param {(number | null)[]} figures
  * @param {boolean} hasGround Whether some value is infinite.
  */
-export function showLegend({ name, doc, categories, palette, floor, range }, figures, hasGround) {
-  part("field-name").textContent = name;
+export function showLegend({ label, doc, categories, palette, floor, range }, figures, hasGround) {
+  part("field-name").textContent = label;
   part("field-doc").textContent = doc;
   const legend = part("legend");
   legend.replaceChildren();

@@ -26,10 +26,11 @@ export async function showReadout(run, columns, frame, pointed) {
   }
   const values = await Promise.all(run.fields.map((_, index) => columns.read(run, index, frame, (all) => all[place])));
   const rows = [];
-  for (const [index, { name, categories }] of run.fields.entries()) {
+  for (const [index, { name, unit, categories }] of run.fields.entries()) {
     const value = values[index];
     if (categories ? value === BLANK : Number.isNaN(value)) continue;
-    rows.push(html("dt", "", name), html("dd", "", categories?.[value].name ?? spell(value)));
+    const text = categories?.[value].name ?? `${spell(value)} ${unit}`.trimEnd();
+    rows.push(html("dt", "", name), html("dd", "", text));
   }
   const what = space.step.some((step) => step > 1) ? "Block from" : "Cell";
   const when = isLine(space) ? ` at ${spellTime(run.frames[frame].time, run.timeUnit)}` : "";

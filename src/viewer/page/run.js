@@ -31,6 +31,8 @@
  * @typedef {object} Field
  * @property {string} name
  * @property {string} doc
+ * @property {string} label The name, with the unit and the range that the model declares.
+ * @property {string} unit Empty if there is none.
  * @property {boolean} isActivity
  * @property {{ name: string, color: string, occurs: boolean }[] | null} categories
  * @property {string[]} palette

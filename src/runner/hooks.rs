@@ -1,0 +1,95 @@
+//! What a scenario's own code can learn of a run, and say of it.
+
+use super::failure::warn;
+use super::inputs::Inputs;
+use crate::files::Georeference;
+use std::fmt::{self, Display};
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+
+/// The runs of an experiment may each have something of their own to say.
+const MOST_REMARKS: usize = 20;
+
+/// One run, as [`Runner::prepare_with`](super::Runner::prepare_with) and
+/// [`Runner::conclude`](super::Runner::conclude) see it.
+pub struct Run<'a> {
+    inputs: &'a Inputs<'a>,
+    warnings: &'a Warnings,
+    pub(super) notes: Vec<String>,
+}
+
+impl<'a> Run<'a> {
+    pub(super) fn new(inputs: &'a Inputs<'a>, warnings: &'a Warnings) -> Self {
+        Self { inputs, warnings, notes: Vec::new() }
+    }
+
+    /// Where the input files lie on the map, if they say.
+    pub fn georeference(&self) -> Option<&Georeference> {
+        self.inputs.georeference.as_ref()
+    }
+
+    /// The file that `--init` gave for a field, if any.
+    pub fn file_of(&self, field: &str) -> Option<&Path> {
+        let layer = self.inputs.layers.iter().find(|layer| layer.input.field.name == field)?;
+        Some(&layer.input.path)
+    }
+
+    /// Prints a warning, once however many runs give it.
+    pub fn warn(&mut self, message: impl Display) {
+        self.warnings.add(message.to_string());
+    }
+
+    /// Adds a line to the summary. That of an experiment says how many runs gave it.
+    pub fn note(&mut self, line: impl Display) {
+        let line = line.to_string();
+        if !self.notes.contains(&line) {
+            self.notes.push(line);
+        }
+    }
+}
+
+impl fmt::Debug for Run<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run").field("notes", &self.notes).finish_non_exhaustive()
+    }
+}
+
+/// The warnings so far. A call may build its space many times, with the same doubts.
+#[derive(Default)]
+pub(super) struct Warnings(Mutex<Vec<String>>);
+
+impl Warnings {
+    fn add(&self, message: String) {
+        let mut given = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if given.len() > MOST_REMARKS || given.contains(&message) {
+            return;
+        }
+        warn(if given.len() < MOST_REMARKS { &message } else { "there are more warnings, which are left out" });
+        given.push(message);
+    }
+}
+
+/// The notes of an experiment's runs, each with the number of runs that gave it.
+#[derive(Default)]
+pub(super) struct NoteCounts {
+    counts: Vec<(String, u64)>,
+    is_cut: bool,
+}
+
+impl NoteCounts {
+    pub fn add(&mut self, notes: Vec<String>) {
+        for note in notes {
+            match self.counts.iter().position(|(known, _)| *known == note) {
+                Some(index) => self.counts[index].1 += 1,
+                None if self.counts.len() < MOST_REMARKS => self.counts.push((note, 1)),
+                None => self.is_cut = true,
+            }
+        }
+    }
+
+    pub fn lines(self, runs: u64) -> Vec<String> {
+        let line = |(note, count)| if count == runs { note } else { format!("in {count} of {runs} runs: {note}") };
+        let rest = self.is_cut.then(|| "there are more notes, which are left out".to_owned());
+        self.counts.into_iter().map(line).chain(rest).collect()
+    }
+}
