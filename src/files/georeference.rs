@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use super::crs::{Axes, Crs};
 use super::error::{Result, fault};
 use super::projection::Projection;
 use super::shape::rows_and_columns;
@@ -52,9 +53,69 @@ impl Georeference {
         self.cell_height
     }
 
-    /// Whether the file says that its coordinates are degrees of longitude and latitude.
+    /// Whether the file says that its coordinates are longitudes and latitudes, be it in degrees or another unit.
     pub fn is_geographic(&self) -> bool {
-        self.projection.as_ref().is_some_and(Projection::is_geographic)
+        matches!(self.crs().axes, Axes::Geographic(_))
+    }
+
+    /// The row and column of the cell that holds the point (`x`, `y`), or `None` if it lies outside a grid of `shape`.
+    ///
+    /// The point is in the map's own coordinates. As in GDAL, a cell includes its top and left edges.
+    pub fn cell_at(&self, x: f64, y: f64, shape: &[usize]) -> Option<[usize; 2]> {
+        let (rows, columns) = rows_and_columns(shape);
+        let index = |cells: f64, count: usize| (0.0..count as f64).contains(&cells).then_some(cells as usize);
+        Some([index((self.top - y) / self.cell_height, rows)?, index((x - self.left) / self.cell_width, columns)?])
+    }
+
+    /// The map's x and y for a longitude east of Greenwich and a latitude, both in degrees.
+    ///
+    /// They are taken to be on the map's own datum. An old one, such as NAD27, may lie some hundred metres from that
+    /// of GPS. `None` if there is no projection, it cannot be followed to the globe, or it has no such point.
+    pub fn project(&self, longitude: f64, latitude: f64) -> Option<[f64; 2]> {
+        if !(longitude.abs() <= 360.0 && latitude.abs() <= 90.0) {
+            return None;
+        }
+        self.crs().globe()?.place([longitude, latitude].map(f64::to_radians))
+    }
+
+    /// The direction of true north at the middle of a grid of `shape`, in degrees clockwise from the top of the map,
+    /// from -180 to 180.
+    ///
+    /// `None` if there is no projection, or it cannot be followed to the globe.
+    pub fn true_north(&self, shape: &[usize]) -> Option<f64> {
+        let crs = self.crs();
+        if matches!(crs.axes, Axes::Geographic(_)) {
+            return Some(0.0);
+        }
+        Some(crs.globe()?.steps_at(self.point([0.5; 2], shape))?.north())
+    }
+
+    /// The length of the map's unit in metres, if the file gives one and it is not an angle.
+    #[allow(dead_code)]
+    pub(crate) fn linear_unit(&self) -> Option<f64> {
+        self.crs().linear_unit()
+    }
+
+    /// The length in metres of the unit in which the projection says that heights are given.
+    #[allow(dead_code)]
+    pub(crate) fn vertical_unit(&self) -> Option<f64> {
+        self.crs().vertical_unit
+    }
+
+    /// The same place for values that are not heights: with no vertical system or unit.
+    #[allow(dead_code)]
+    pub(crate) fn without_vertical(&self) -> Self {
+        Self { projection: self.projection.as_ref().map(Projection::without_vertical), ..*self }
+    }
+
+    pub(super) fn crs(&self) -> Crs {
+        self.projection.as_ref().map(Crs::of).unwrap_or_default()
+    }
+
+    /// The x and y of the point that lies these shares of the way across and down a grid of `shape`.
+    pub(super) fn point(&self, [across, down]: [f64; 2], shape: &[usize]) -> [f64; 2] {
+        let (rows, columns) = rows_and_columns(shape);
+        [self.left + self.cell_width * columns as f64 * across, self.top - self.cell_height * rows as f64 * down]
     }
 
     /// Whether a grid of `shape` covers the same ground under both, to a hundredth of a cell at each edge.

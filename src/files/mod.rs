@@ -4,6 +4,7 @@
 
 mod ascii;
 mod checkpoint;
+mod crs;
 mod csv;
 mod decode;
 mod encoding;

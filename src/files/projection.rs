@@ -1,11 +1,12 @@
-//! Carries a projection from one file to another, without a database of projections.
+//! Carries a projection from one file to another.
 //!
 //! A projection stays in the form in which it came. It changes form only where nothing has to be guessed.
 
 use super::geokeys::{
-    GEOGRAPHIC, GEOGRAPHIC_CODE, Key, Keys, MODEL_TYPE, PROJECTED_CITATION, PROJECTED_CODE, USER_DEFINED, short,
+    CITATION, Key, Keys, MODEL_TYPE, PROJECTED_CITATION, USER_DEFINED, VERTICAL_CODE, VERTICAL_UNITS, WKT_MARK,
+    embedded_wkt,
 };
-use super::wkt;
+use super::{crs, wkt};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Projection {
@@ -14,20 +15,15 @@ pub(super) enum Projection {
     Prj(String),
 }
 
-/// ArcGIS and GDAL both keep well-known text in a citation key, after this mark.
-const WKT_MARK: &str = "ESRI PE String = ";
 /// Keys and their texts are addressed with 16 bits.
 const LONGEST_KEY: usize = 60_000;
 
 impl Projection {
-    pub fn is_geographic(&self) -> bool {
+    /// The same, but silent on heights.
+    pub fn without_vertical(&self) -> Self {
         match self {
-            Self::Keys(keys) => match short(keys, MODEL_TYPE) {
-                Some(GEOGRAPHIC) => true,
-                None if keys.contains_key(&GEOGRAPHIC_CODE) => keys.range(PROJECTED_CODE..4096).next().is_none(),
-                _ => embedded_wkt(keys).is_some_and(prj_is_geographic),
-            },
-            Self::Prj(text) => prj_is_geographic(text),
+            Self::Keys(keys) => Self::Keys(horizontal_keys(keys)),
+            Self::Prj(text) => Self::Prj(crs::horizontal_text(text)),
         }
     }
 
@@ -55,16 +51,20 @@ impl Projection {
     }
 }
 
-fn embedded_wkt(keys: &Keys) -> Option<&str> {
-    keys.values().find_map(|key| match key {
-        Key::Text(text) => Some(text.split_once(WKT_MARK)?.1.trim_end_matches('|')).filter(|wkt| wkt.ends_with(']')),
-        _ => None,
-    })
-}
-
-fn prj_is_geographic(text: &str) -> bool {
-    let text = text.to_ascii_uppercase();
-    let in_degrees = text.contains("GEOGCS") || text.contains("GEOGCRS");
-    let projected = text.contains("PROJCS") || text.contains("PROJCRS");
-    in_degrees && !projected || text.split_whitespace().take(2).eq(["PROJECTION", "GEOGRAPHIC"])
+fn horizontal_keys(keys: &Keys) -> Keys {
+    let mut horizontal = keys.clone();
+    horizontal.retain(|id, _| !(VERTICAL_CODE..=VERTICAL_UNITS).contains(id));
+    let was_compound = horizontal.len() < keys.len();
+    // A compound system is named after its parts, as in `NAD83 / UTM zone 11N + NAVD88 height`.
+    if let Some(Key::Text(name)) = horizontal.get_mut(&CITATION).filter(|_| was_compound) {
+        name.truncate(name.find(" + ").unwrap_or(name.len()));
+    }
+    if let Some(wkt) = embedded_wkt(keys) {
+        for key in horizontal.values_mut() {
+            if let Key::Text(text) = key {
+                *text = text.replace(wkt, &crs::horizontal_text(wkt));
+            }
+        }
+    }
+    horizontal
 }

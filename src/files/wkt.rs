@@ -1,30 +1,34 @@
 //! Spells out GeoTIFF keys as the well-known text of a `.prj` file, in ESRI's dialect.
 
-use super::geokeys::{GEOGRAPHIC, GEOGRAPHIC_CODE, Key, Keys, MODEL_TYPE, PROJECTED_CODE, USER_DEFINED, short};
+use super::geokeys::{
+    self, ANGULAR_UNITS, GEOGRAPHIC, GEOGRAPHIC_CODE, Keys, LINEAR_UNITS, MODEL_TYPE, PROJECTED, PROJECTED_CODE,
+    PROJECTION_METHOD, USER_DEFINED, double, short,
+};
 
-const ANGULAR_UNITS: u16 = 2054;
-const PROJECTION_METHOD: u16 = 3075;
-const LINEAR_UNITS: u16 = 3076;
-
-const PROJECTED: u16 = 1;
 const METRE: u16 = 9001;
 const DEGREE: u16 = 9102;
 
 /// A parameter's name, and the keys under which writers keep it.
 type Parameter = (&'static str, &'static [u16]);
 
-const EASTING: Parameter = ("False_Easting", &[3082, 3086, 3090]);
-const NORTHING: Parameter = ("False_Northing", &[3083, 3087, 3091]);
-const MERIDIAN: Parameter = ("Central_Meridian", &[3080, 3084, 3088]);
-const LATITUDE: Parameter = ("Latitude_Of_Origin", &[3081, 3085, 3089]);
-const CONE: &[Parameter] =
-    &[EASTING, NORTHING, MERIDIAN, ("Standard_Parallel_1", &[3078]), ("Standard_Parallel_2", &[3079]), LATITUDE];
+const EASTING: Parameter = ("False_Easting", geokeys::EASTING);
+const NORTHING: Parameter = ("False_Northing", geokeys::NORTHING);
+const MERIDIAN: Parameter = ("Central_Meridian", geokeys::LONGITUDE);
+const LATITUDE: Parameter = ("Latitude_Of_Origin", geokeys::LATITUDE);
+const CONE: &[Parameter] = &[
+    EASTING,
+    NORTHING,
+    MERIDIAN,
+    ("Standard_Parallel_1", geokeys::FIRST_PARALLEL),
+    ("Standard_Parallel_2", geokeys::SECOND_PARALLEL),
+    LATITUDE,
+];
 
 #[derive(Clone, Copy)]
 struct Method(&'static str, &'static [Parameter]);
 
 const MERCATOR: Method =
-    Method("Transverse_Mercator", &[EASTING, NORTHING, MERIDIAN, ("Scale_Factor", &[3092]), LATITUDE]);
+    Method("Transverse_Mercator", &[EASTING, NORTHING, MERIDIAN, ("Scale_Factor", geokeys::SCALE), LATITUDE]);
 const AZIMUTHAL: Method = Method("Lambert_Azimuthal_Equal_Area", &[EASTING, NORTHING, MERIDIAN, LATITUDE]);
 const ALBERS: Method = Method("Albers", CONE);
 const CONFORMAL: Method = Method("Lambert_Conformal_Conic", CONE);
@@ -71,10 +75,7 @@ fn of_parameters(keys: &Keys, method: u16) -> Option<String> {
         11 => ALBERS,
         _ => return None,
     };
-    let number = |key| match keys.get(key)? {
-        Key::Doubles(numbers) => numbers.first().copied().filter(|number| number.is_finite()),
-        _ => None,
-    };
+    let number = |key: &u16| double(keys, *key);
     let values: Option<Vec<f64>> = method.1.iter().map(|(_, keys)| keys.iter().find_map(number)).collect();
     projected("Custom", short(keys, GEOGRAPHIC_CODE)?, method, &values?)
 }

@@ -14,6 +14,7 @@ mod npy;
 #[cfg(feature = "runner")]
 mod parsers;
 mod png;
+mod projections;
 mod raster;
 mod real_files;
 mod rle;

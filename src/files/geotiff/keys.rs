@@ -4,7 +4,7 @@ use tiff::tags::Tag;
 
 use super::tags::{Tags, tag_fault};
 use crate::files::error::Result;
-use crate::files::geokeys::{Key, Keys};
+use crate::files::geokeys::{Key, Keys, VERTICAL_CODE};
 
 /// Says whether coordinates are those of a pixel's corner or of its centre.
 pub(super) const RASTER_TYPE: u16 = 1025;
@@ -57,7 +57,6 @@ pub(super) struct KeyTags {
 /// Lays out `keys`, which reading has kept small enough for 16-bit offsets.
 pub(super) fn key_tags(keys: &Keys) -> KeyTags {
     // Version 1.1 is the first in which a vertical system counts.
-    const VERTICAL_CODE: u16 = 4096;
     let minor_version = keys.contains_key(&VERTICAL_CODE).into();
     let mut tags = KeyTags { shorts: vec![1, 1, minor_version, keys.len() as u16], ..KeyTags::default() };
     let mut lists = Vec::new();

@@ -1,0 +1,75 @@
+//! Reads a coordinate system from well-known text: version 1, in GDAL's or ESRI's dialect, or version 2.
+
+use super::tree::{Node, parse};
+use super::{Axes, Crs, Definition, degrees_in, epsg, is_size};
+
+const PROJECTED: &[&str] = &["PROJCS", "PROJCRS", "PROJECTEDCRS"];
+const GEOGRAPHIC: &[&str] = &["GEOGCS", "GEOGCRS", "GEOGRAPHICCRS", "GEODCRS", "GEODETICCRS"];
+const LOCAL: &[&str] = &["LOCAL_CS", "ENGCRS", "ENGINEERINGCRS"];
+const VERTICAL: &[&str] = &["VERT_CS", "VERTCS", "VERTCRS", "VERTICALCRS"];
+const COMPOUND: &[&str] = &["COMPD_CS", "COMPOUNDCRS"];
+const UNIT: &[&str] = &["UNIT", "LENGTHUNIT", "ANGLEUNIT"];
+
+pub(super) fn read(text: &str) -> Crs {
+    let nodes = parse(text).unwrap_or_default();
+    let vertical_unit = nodes.iter().find_map(|node| node.find(VERTICAL)).and_then(unit);
+    let crs = nodes.iter().find_map(horizontal).map_or_else(|| damaged(text), system);
+    Crs { vertical_unit, ..crs }
+}
+
+/// The text of the horizontal system alone, if `text` also has a vertical one.
+pub(super) fn without_vertical(text: &str) -> Option<String> {
+    let nodes = parse(text)?;
+    nodes.iter().find_map(|node| node.find(VERTICAL))?;
+    let first = nodes.first()?;
+    let mut horizontal = if first.is(COMPOUND) { first.children.first()? } else { first }.clone();
+    horizontal.children.retain(|child| !child.is(VERTICAL));
+    Some(horizontal.to_string())
+}
+
+/// Looks inside compound systems, and those that are bound to a datum shift.
+fn horizontal<'a, 'b>(node: &'a Node<'b>) -> Option<&'a Node<'b>> {
+    if node.is(COMPOUND) || node.is(&["BOUNDCRS", "SOURCECRS"]) {
+        return node.children.iter().find_map(horizontal);
+    }
+    (node.is(PROJECTED) || node.is(GEOGRAPHIC) || node.is(LOCAL)).then_some(node)
+}
+
+/// Text that does not parse can still say that it is in degrees.
+fn damaged(text: &str) -> Crs {
+    let text = text.to_ascii_uppercase();
+    let has_any = |keywords: &[&str]| keywords.iter().any(|keyword| text.contains(keyword));
+    let axes = if has_any(GEOGRAPHIC) && !has_any(PROJECTED) { Axes::Geographic(1.0) } else { Axes::Unknown };
+    Crs { axes, ..Crs::default() }
+}
+
+fn system(node: &Node<'_>) -> Crs {
+    let is_geocentric = node.child(&["CS"]).and_then(|cs| cs.value(0)) == Some("Cartesian");
+    let axes = if node.is(PROJECTED) {
+        Axes::Projected(unit(node).unwrap_or(1.0))
+    } else if node.is(LOCAL) {
+        Axes::Local(unit(node).unwrap_or(1.0))
+    } else if is_geocentric {
+        Axes::Unknown
+    } else {
+        Axes::Geographic(unit(node).map_or(1.0, degrees_in))
+    };
+    let code = epsg_code(node);
+    // GDAL's first version of Web Mercator is a Mercator on the ellipsoid, and only this extension corrects it.
+    let extension = node.child(&["EXTENSION"]).filter(|extension| extension.value(0) == Some("PROJ4"));
+    let extension = extension.and_then(|extension| extension.value(1)).map(Definition::new);
+    let spelt = || proj4wkt::wkt_to_projstring(&node.to_string()).ok().map(Definition::new);
+    let definition = extension.or_else(spelt).or_else(|| epsg::system(code?)?.definition);
+    Crs { name: node.value(0).map(str::to_owned), code, axes, vertical_unit: None, definition }
+}
+
+/// The unit of a system's axes, in metres or radians. Version 2 may give it with each axis.
+fn unit(system: &Node<'_>) -> Option<f64> {
+    let unit = system.child(UNIT).or_else(|| system.child(&["AXIS"])?.child(UNIT))?;
+    unit.value(1)?.parse().ok().filter(is_size)
+}
+
+fn epsg_code(system: &Node<'_>) -> Option<u16> {
+    let id = system.child(&["AUTHORITY", "ID"])?;
+    id.value(1).filter(|_| id.value(0) == Some("EPSG"))?.parse().ok()
+}
