@@ -68,7 +68,9 @@ pub mod __private {
     pub use crate::quantity::{Bounds, Quantity};
     pub use crate::random::{mix, unit};
     pub use crate::runtime::{Draws, Lattice, Rounds, guarded, inputs_of, outputs_of};
-    pub use crate::space::{SavedCell, Snapshot, builder, map_zone_params, setting_of_runner, site, tune, unbounded};
+    pub use crate::space::{
+        SavedCell, Snapshot, builder, map_zone_params, params_of, setting_of_runner, site, tune, unbounded,
+    };
     pub use crate::tuning::{Tuning, Vectors};
     pub use crate::value::{Kind, Member, Scalar, ScalarSink, ScalarSource, Variant, debug, flattened};
     pub use crate::verify::cell_frame::Cue;

@@ -34,7 +34,7 @@ mod transform;
 mod value;
 mod wkt;
 
-pub use checkpoint::Checkpoint;
+pub use checkpoint::{Checkpoint, Migration};
 pub use csv::{Row, Table};
 pub use error::FileError;
 pub use georeference::Georeference;

@@ -1,8 +1,10 @@
 //! `--resume`.
 
+use super::checks::{self, Response};
 use super::failure::{Failure, warn};
 use super::outline::Outline;
 use super::places::{Places, spell_shape};
+use super::scenario::Runner;
 use super::settings::Settings;
 use crate::__private::flattened;
 use crate::__private::wire::Wire;
@@ -18,6 +20,7 @@ pub(super) type Notes = (Time, Option<Georeference>, Vec<usize>, Vec<i64>, Vec<S
 /// A run to take up again.
 pub(super) struct Resumed {
     pub checkpoint: Checkpoint,
+    pub seed: u64,
     /// `None` if a program saved it without the runner.
     pub end: Option<Time>,
     pub georeference: Option<Georeference>,
@@ -26,10 +29,15 @@ pub(super) struct Resumed {
 
 impl Resumed {
     /// The command that started the run may be given again, but must not ask for another run.
-    pub fn read<M: Model>(path: &Path, outline: &Outline, settings: &Settings) -> Result<Self, Failure> {
+    pub fn read<M: Model>(
+        path: &Path,
+        runner: &Runner<'_, M>,
+        outline: &Outline,
+        settings: &Settings,
+    ) -> Result<Self, Failure> {
         let checkpoint = Checkpoint::open(path)?;
-        checkpoint.check_model::<M>()?;
-        let (snapshot, refuse) = (&checkpoint.snapshot, |cause: String| Failure::from(FileError::new(path, cause)));
+        let reading = checkpoint.reading(&runner.migrations, &patched(&runner.params, &settings.params))?;
+        let (snapshot, refuse) = (&*reading.snapshot, |cause: String| Failure::from(FileError::new(path, cause)));
         let (mut end, mut georeference, mut places) = (None, None, Places::grid(&snapshot.shape));
         let damaged = || refuse("its contents are not those of a checkpoint".to_owned());
         if !checkpoint.notes.is_empty() {
@@ -71,6 +79,12 @@ impl Resumed {
         if !settings.reads_no_cells() || settings.events.is_some() {
             warn(format!("the input files are not read, since {} holds the cells and events", path.display()));
         }
-        Ok(Self { checkpoint, end, georeference, places })
+        if !reading.gained().is_empty() {
+            let (path, gained) = (path.display(), reading.gained().join(", "));
+            warn(format!("{path} is from an earlier version of the model; the program supplies {gained}"));
+        }
+        Response::Warn.to(checks::of_saved(path, outline, &snapshot.params))?;
+        let seed = snapshot.seed;
+        Ok(Self { checkpoint, seed, end, georeference, places })
     }
 }

@@ -3,6 +3,7 @@
 use super::hooks::Run;
 use super::settings::Span;
 use crate::__private::{Graph, HasInput};
+use crate::files::Migration;
 use crate::pictures::Scale;
 use crate::{Builder, IntoTime, InvalidTime, Model, Position, Region, Site, Space, Time};
 use std::path::PathBuf;
@@ -29,6 +30,7 @@ pub struct Runner<'a, M: Model> {
     pub(super) configure: Configure<'a, M>,
     pub(super) prepare: Prepare<'a, M>,
     pub(super) conclude: Conclude<'a, M>,
+    pub(super) migrations: Vec<Migration<M>>,
     pub(super) links: Vec<(M::Position, M::Position, f64)>,
     pub(super) events: Vec<(GivenTime, Region<M::Position>, M::Input)>,
     pub(super) outputs: Vec<(Span, String)>,
@@ -56,6 +58,7 @@ pub trait Runnable: Model {
             configure: Box::new(|builder| builder),
             prepare: Box::new(|_, _| Ok(())),
             conclude: Box::new(|_, _| Ok(())),
+            migrations: Vec::new(),
             links: Vec::new(),
             events: Vec::new(),
             outputs: Vec::new(),
@@ -163,6 +166,13 @@ impl<'a, M: Model> Runner<'a, M> {
     ) -> Self {
         let earlier = self.conclude;
         Self { conclude: Box::new(move |space, run| earlier(space, run).and_then(|()| conclude(space, run))), ..self }
+    }
+
+    /// Lets `--resume` read the checkpoints of an earlier version of the model. Of several, the first that fits a
+    /// file is used. A model that has only gained fields, parameters or variants needs none.
+    pub fn migrate(mut self, migration: Migration<M>) -> Self {
+        self.migrations.push(migration);
+        self
     }
 
     /// Adds an output, written as for `--out`, for runs whose flags ask for no file.

@@ -89,12 +89,12 @@ impl<'a, M: Model> Setup<'a, M> {
             warnings: Warnings::default(),
         };
         if let Some(path) = &settings.resume {
-            let Resumed { checkpoint, end, georeference, places } = Resumed::read::<M>(path, outline, settings)?;
-            Response::Warn.to(checks::of_saved(path, outline, &checkpoint.snapshot.params))?;
+            let Resumed { checkpoint, seed, end, georeference, places } =
+                Resumed::read(path, runner, outline, settings)?;
             let usual = end.filter(|&end| end > Time::ZERO).map_or_else(|| usual_end(runner, false), Ok)?;
             let end = settings.until.unwrap_or(usual.max(checkpoint.time()));
             let setup = of(Inputs::none(places.shape.clone(), georeference), Layout::of(places), end, None);
-            return Ok(Self { seed: checkpoint.snapshot.seed, resumed: Some(checkpoint), ..setup });
+            return Ok(Self { seed, resumed: Some(checkpoint), ..setup });
         }
         let end = settings.until.map_or_else(|| usual_end(runner, settings.reads_no_cells()), Ok)?;
         let response = Response::of(settings, end);
@@ -169,7 +169,9 @@ impl<'a, M: Model> Setup<'a, M> {
     ) -> Result<Space<M>, Failure> {
         let Self { runner, settings, inputs, layout, .. } = self;
         if let Some(checkpoint) = &self.resumed {
-            return Ok(checkpoint.resume_with(|builder| self.configured(builder).threads(threads).engine(engine))?);
+            let params = patched(&runner.params, &settings.params);
+            let configure = |builder| self.configured(builder).params(params).threads(threads).engine(engine);
+            return Ok(checkpoint.resume_migrated(&runner.migrations, configure)?);
         }
         let (shape, params) = (layout.shape, patched(&self.params()?, varied));
         // A map gives the last two axes their size.

@@ -9,6 +9,7 @@ mod gdal;
 mod geotiff;
 mod heap;
 mod limits;
+mod migration;
 mod models;
 mod npy;
 #[cfg(feature = "runner")]

@@ -130,6 +130,11 @@ pub fn setting_of_runner<M: Model>(builder: &Builder<'_, M>) -> Option<&'static 
     settings.into_iter().find_map(|(name, is_set)| is_set.then_some(name))
 }
 
+/// The parameters that it has been given.
+pub fn params_of<M: Model>(builder: &Builder<'_, M>) -> M::Params {
+    builder.params
+}
+
 /// Changes the parameters that zones have of their own.
 pub fn map_zone_params<M: Model>(
     mut builder: Builder<'_, M>,

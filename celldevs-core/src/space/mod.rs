@@ -14,7 +14,7 @@ mod watch;
 pub use activity::{Activity, Counts};
 #[cfg(feature = "mpi")]
 pub use builder::with_recipe;
-pub use builder::{Builder, Engine, builder, map_zone_params, setting_of_runner, tune};
+pub use builder::{Builder, Engine, builder, map_zone_params, params_of, setting_of_runner, tune};
 pub use messages::{CellInput, CellOutput};
 pub use site::{Site, site};
 pub use snapshot::{SavedCell, Snapshot};

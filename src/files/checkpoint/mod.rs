@@ -3,17 +3,24 @@
 //! A file is [`MAGIC`], the format version as four bytes, lowest first, and one gzip stream, whose checksum covers
 //! the rest: the model's [`signature`], the program's notes, the snapshot, and each cell in row-major order.
 
+mod conversion;
+mod form;
+mod migration;
 mod signature;
 mod wire;
 
-use super::error::{FileError, Result, fault, io_fault};
+use super::error::{Result, fault, io_fault};
 use super::output::{OutputFile, unwritable};
 use crate::__private::wire::{Wire, nonsense};
-use crate::__private::{SavedCell, Snapshot, builder};
-use crate::{Builder, Model, Position, Space, Time};
+use crate::__private::{SavedCell, Snapshot, builder, flattened, params_of};
+use crate::{Builder, CellValue, Model, Position, Space, Time};
+use conversion::{Conversion, Defaults};
 use flate2::bufread::GzDecoder;
 use flate2::write::GzEncoder;
+use migration::Changes;
+pub use migration::Migration;
 use signature::Signature;
+use std::borrow::Cow;
 use std::fmt;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
@@ -35,7 +42,7 @@ pub struct Checkpoint {
     /// What the runner keeps beside the space.
     #[cfg_attr(not(feature = "runner"), allow(dead_code))]
     pub(crate) notes: Vec<u8>,
-    pub(crate) snapshot: Snapshot,
+    snapshot: Snapshot,
 }
 
 impl Checkpoint {
@@ -95,13 +102,15 @@ impl Checkpoint {
     /// Makes the space again, on the block engine with a thread for each core.
     ///
     /// # Errors
-    /// If `M` is not the model that was saved, or memory is short.
+    /// If `M` is neither the model that was saved nor that with more fields, parameters or variants, or memory is
+    /// short.
     pub fn resume<M: Model>(&self) -> Result<Space<M>> {
         self.resume_with(|builder| builder)
     }
 
     /// Like [`resume`](Self::resume), but `configure` may choose the engine, threads, blocks, event list,
-    /// `max_rounds` and `count_activity`. Whatever else it sets, the checkpoint replaces.
+    /// `max_rounds` and `count_activity`, and give the parameters that the file lacks. Whatever else it sets, the
+    /// checkpoint replaces.
     ///
     /// # Errors
     /// As there.
@@ -109,15 +118,29 @@ impl Checkpoint {
         &self,
         configure: impl FnOnce(Builder<'a, M>) -> Builder<'a, M>,
     ) -> Result<Space<M>> {
-        self.check_model::<M>()?;
+        self.resume_migrated(&[], configure)
+    }
+
+    /// Like [`resume_with`](Self::resume_with), but a file that `M` as it stands did not save is read by the first
+    /// of `migrations` that fits it.
+    ///
+    /// # Errors
+    /// As there, if none fits.
+    pub fn resume_migrated<'a, M: Model>(
+        &self,
+        migrations: &[Migration<M>],
+        configure: impl FnOnce(Builder<'a, M>) -> Builder<'a, M>,
+    ) -> Result<Space<M>> {
+        let builder = configure(builder::<M>(M::Position::from_fn(|_| 1)));
+        let reading = self.reading(migrations, &params_of(&builder))?;
+        let width = reading.conversion.as_ref().map_or(M::KIND.width(), Conversion::saved_width);
         let file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let restore = || {
-            let (mut input, width, mut outcome) = (values(&file)?, M::KIND.width(), Ok(()));
+            let (mut input, mut outcome) = (values(&file)?, Ok(()));
             get_start(&mut input)?;
-            let builder = configure(builder::<M>(M::Position::from_fn(|_| 1)));
-            let space = self.snapshot.restore(builder, &mut |cell| {
+            let space = reading.snapshot.restore(builder, &mut |cell| {
                 outcome.is_ok()
-                    && wire::get_cell(&mut input, width, cell).unwrap_or_else(|error| {
+                    && reading.next_cell(&mut input, width, cell).unwrap_or_else(|error| {
                         outcome = Err(misread(error));
                         false
                     })
@@ -128,10 +151,51 @@ impl Checkpoint {
         restore().map_err(|error| error.in_file(&self.path))
     }
 
-    pub(crate) fn check_model<M: Model>(&self) -> Result<()> {
-        signature::difference(&self.signature, &signature::of::<M>()).map_or(Ok(()), |difference| {
-            Err(FileError::new(&self.path, format_args!("it was saved by another model: {difference}")))
-        })
+    /// `params` gives the parameters that the file lacks.
+    pub(crate) fn reading<'a, M: Model>(
+        &'a self,
+        migrations: &'a [Migration<M>],
+        params: &M::Params,
+    ) -> Result<Reading<'a>> {
+        let defaults = Defaults {
+            cell: flattened(&M::default()),
+            params: flattened(params),
+            input: flattened(&M::Input::initial_value()),
+        };
+        let versions: Vec<_> = migrations.iter().map(|migration| &migration.changes).collect();
+        self.reading_as(&signature::of::<M>(), &versions, &defaults).map_err(|error| error.in_file(&self.path))
+    }
+
+    fn reading_as<'a>(&'a self, own: &Signature, versions: &[&'a Changes], defaults: &Defaults) -> Result<Reading<'a>> {
+        if self.signature == *own {
+            return Ok(Reading { snapshot: Cow::Borrowed(&self.snapshot), conversion: None });
+        }
+        let conversion = Conversion::find(&self.signature, own, versions, defaults)
+            .map_err(|difference| fault(format_args!("it was saved by another model: {difference}")))?;
+        let snapshot = conversion.snapshot(&self.snapshot).ok_or_else(|| misread(nonsense()))?;
+        Ok(Reading { snapshot: Cow::Owned(snapshot), conversion: Some(conversion) })
+    }
+}
+
+/// A checkpoint as the program's model sees it.
+pub(crate) struct Reading<'a> {
+    pub snapshot: Cow<'a, Snapshot>,
+    conversion: Option<Conversion<'a>>,
+}
+
+impl Reading<'_> {
+    /// The fields and parameters that the file lacks.
+    #[cfg_attr(not(feature = "runner"), allow(dead_code))]
+    pub fn gained(&self) -> &[String] {
+        self.conversion.as_ref().map_or(&[], |conversion| &conversion.gained)
+    }
+
+    fn next_cell(&self, input: &mut impl BufRead, width: usize, cell: &mut SavedCell) -> io::Result<bool> {
+        let is_present = wire::get_cell(input, width, cell)?;
+        if let Some(conversion) = self.conversion.as_ref().filter(|_| is_present) {
+            conversion.cell(cell).ok_or_else(nonsense)?;
+        }
+        Ok(is_present)
     }
 }
 

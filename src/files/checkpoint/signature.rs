@@ -1,11 +1,23 @@
 //! Describes the parts of a model that give a checkpoint's contents their meaning. The words are part of the format.
 
 use crate::__private::{Border, CONSTANT, FLOW, KEPT, Kind, Member, Neighborhood, PRIVATE, QUANTIZED};
-use crate::files::error::quoted;
 use crate::{CellValue, Model, Position};
 
 /// What each part is called, and what it is.
 pub(super) type Signature = Vec<(String, String)>;
+
+pub(super) const AXES: &str = "the number of axes";
+pub(super) const NEIGHBORHOOD: &str = "the neighbourhood";
+pub(super) const BORDER: &str = "the border";
+pub(super) const STEP: &str = "the step";
+pub(super) const INPUT: &str = "the input";
+/// Stands for parameters that are not a struct.
+pub(super) const WHOLE_PARAMS: &str = "the parameter";
+/// The step or the input of a model that has none.
+pub(super) const NONE: &str = "none";
+
+const ROLES: [(u8, &str); 5] =
+    [(CONSTANT, "constant "), (PRIVATE, "private "), (QUANTIZED, "quantized "), (FLOW, "flow "), (KEPT, "kept flow ")];
 
 fn spell_members(members: &[Member]) -> String {
     let members: Vec<_> = members.iter().map(|member| format!("{}: {}", member.name, spell(&member.kind))).collect();
@@ -13,7 +25,7 @@ fn spell_members(members: &[Member]) -> String {
 }
 
 /// The names of types are left out, so they may change.
-fn spell(kind: &Kind) -> String {
+pub(super) fn spell(kind: &Kind) -> String {
     match *kind {
         Kind::Bool => "bool".to_owned(),
         Kind::Integer { signed, bits } => format!("{}{bits}", if signed { 'i' } else { 'u' }),
@@ -43,22 +55,15 @@ pub(super) fn of<M: Model>() -> Signature {
         Border::Fixed => "fixed",
     });
     let mut parts = vec![
-        ("the number of axes".to_owned(), M::Position::DIMS.to_string()),
-        ("the neighbourhood".to_owned(), lattice),
-        ("the border".to_owned(), Vec::from_iter(borders).join(", ")),
-        ("the step".to_owned(), M::SPEC.step.map_or("none".to_owned(), |step| step.to_string())),
-        ("the input".to_owned(), if M::SPEC.has_input { spell(&M::Input::KIND) } else { "none".to_owned() }),
+        (AXES.to_owned(), M::Position::DIMS.to_string()),
+        (NEIGHBORHOOD.to_owned(), lattice),
+        (BORDER.to_owned(), Vec::from_iter(borders).join(", ")),
+        (STEP.to_owned(), M::SPEC.step.map_or(NONE.to_owned(), |step| step.to_string())),
+        (INPUT.to_owned(), if M::SPEC.has_input { spell(&M::Input::KIND) } else { NONE.to_owned() }),
     ];
     if let Kind::Struct(_, members) = M::KIND {
         for (member, field) in members.iter().zip(M::FIELDS) {
-            let roles = [
-                (CONSTANT, "constant "),
-                (PRIVATE, "private "),
-                (QUANTIZED, "quantized "),
-                (FLOW, "flow "),
-                (KEPT, "kept flow "),
-            ];
-            let roles: String = roles.iter().filter(|role| field.is(role.0)).map(|role| role.1).collect();
+            let roles: String = ROLES.iter().filter(|role| field.is(role.0)).map(|role| role.1).collect();
             parts.push((format!("the field `{}`", member.name), roles + &spell(&member.kind)));
         }
     }
@@ -66,21 +71,27 @@ pub(super) fn of<M: Model>() -> Signature {
         Kind::Struct(_, members) => {
             parts.extend(members.iter().map(|member| (format!("the parameter `{}`", member.name), spell(&member.kind))))
         }
-        kind => parts.push(("the parameter".to_owned(), spell(&kind))),
+        kind => parts.push((WHOLE_PARAMS.to_owned(), spell(&kind))),
     }
     parts
 }
 
-/// The first way in which the program's model is not the saved one.
-pub(super) fn difference(saved: &Signature, own: &Signature) -> Option<String> {
-    let find = |parts: &Signature, name: &str| parts.iter().find(|part| part.0 == name).map(|part| part.1.clone());
-    let changed = own.iter().find_map(|(name, kind)| match find(saved, name) {
-        None => Some(format!("it lacks {name}")),
-        Some(was) if was == *kind => None,
-        Some(was) if was.len().max(kind.len()) > 40 => Some(format!("{name} has changed")),
-        Some(was) => Some(format!("{name} is {} in the file, but `{kind}` in the program", quoted(&was))),
-    });
-    let dropped = saved.iter().find(|part| find(own, &part.0).is_none());
-    let dropped = dropped.map(|part| format!("the program lacks {}", part.0.replace(char::is_control, "?")));
-    changed.or(dropped).or_else(|| (saved != own).then(|| "its fields or parameters are in another order".to_owned()))
+pub(super) fn field_name(part: &str) -> Option<&str> {
+    part.strip_prefix("the field `")?.strip_suffix('`')
+}
+
+pub(super) fn param_name(part: &str) -> Option<&str> {
+    part.strip_prefix("the parameter `")?.strip_suffix('`')
+}
+
+/// The roles of a field, and its type.
+pub(super) fn split_roles(spelling: &str) -> (&str, &str) {
+    // An enum's first variant may have the name of a role.
+    let after = |rest: &str, role: &str| rest.starts_with(role) && !rest[role.len()..].starts_with('|');
+    let end = ROLES.iter().fold(0, |end, (_, role)| if after(&spelling[end..], role) { end + role.len() } else { end });
+    spelling.split_at(end)
+}
+
+pub(super) fn is_flow(spelling: &str) -> bool {
+    split_roles(spelling).0.contains("flow")
 }
