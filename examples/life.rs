@@ -18,5 +18,6 @@ impl Life {
 }
 
 fn main() -> std::process::ExitCode {
-    Life::runner([128, 128]).init(|site| Life { alive: site.chance(0.35) }).until(100).out("life.gif").main()
+    let soup = |site: &Site<'_, Life>| Life { alive: site.chance(0.35) };
+    Life::runner([128, 128]).life_rule("B3/S23").init(soup).until(100).out("life.gif").main()
 }

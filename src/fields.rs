@@ -29,6 +29,7 @@ impl Raster {
         let all = fields::<M>();
         let field = find(&all, "fields", field).map_err(fault)?;
         let values = column(space, field).map(|scalar| field.value_or_none(scalar));
-        Ok(Raster::new(space.shape().as_ref(), field.sample_type(), values)?.with_names(field.names()))
+        let raster = Raster::new(space.shape().as_ref(), field.sample_type(), values)?;
+        Ok(raster.with_names(field.names()).with_unit(field.quantity.unit))
     }
 }

@@ -40,7 +40,8 @@ unsafe impl GlobalAlloc for Capped {
 /// Hands `bytes` to the reader of this name, as a file.
 pub fn read(reader: &str, bytes: &[u8]) {
     static FOLDER: LazyLock<TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
-    let path = FOLDER.path().join("input").with_extension(reader);
+    let extension = if reader == "plaintext" { "cells" } else { reader };
+    let path = FOLDER.path().join("input").with_extension(extension);
     std::fs::write(&path, if reader == "checkpoint" { sealed(bytes) } else { bytes.to_vec() }).unwrap();
     match reader {
         "checkpoint" => _ = Checkpoint::open(&path).and_then(|checkpoint| checkpoint.resume::<Depot>()),

@@ -31,6 +31,18 @@ impl FileError {
         self.at(format_args!("line {line}"))
     }
 
+    /// Names a part of the file, before any place in that.
+    pub(super) fn within(self, part: &str) -> Self {
+        let place = self.place.as_ref().map_or_else(|| part.to_owned(), |place| format!("{part}, {place}"));
+        self.at(place)
+    }
+
+    /// Adds what follows from the cause, or its cure.
+    pub(super) fn and(mut self, more: impl Display) -> Self {
+        self.cause = printable(&format!("{}; {more}", self.cause));
+        self
+    }
+
     /// Names the file, unless the error already names one, such as a `.prj` beside it.
     pub(crate) fn in_file(mut self, path: &Path) -> Self {
         self.path.get_or_insert_with(|| path.to_owned());

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::error::{Result, fault};
 use super::georeference::Georeference;
+use super::life::Rule;
 use super::limits::cell_count;
 use super::samples::{PIECE_CELLS, Samples};
 use super::shape::{cell_text, shape_text};
@@ -19,6 +20,10 @@ pub(crate) struct Feed<'a> {
     pub georeference: Option<&'a Georeference>,
     /// What a CSV file shows in place of these numbers.
     pub names: BTreeMap<i128, String>,
+    /// What a GeoTIFF records as the unit of the values.
+    pub unit: Option<&'a str>,
+    /// What a Life pattern records as its rule.
+    pub rule: Option<&'a Rule>,
     pieces: Pieces<'a>,
 }
 
@@ -34,12 +39,28 @@ impl<'a> Feed<'a> {
             let empty_out = |piece: &mut Samples| visit(piece).map(|()| piece.clear());
             store_in_pieces(shape, sample, values(), empty_out).map(drop)
         };
-        Self { shape, sample, georeference: None, names: BTreeMap::new(), pieces: Box::new(pieces) }
+        Self {
+            shape,
+            sample,
+            georeference: None,
+            names: BTreeMap::new(),
+            unit: None,
+            rule: None,
+            pieces: Box::new(pieces),
+        }
     }
 
     pub(super) fn of(shape: &'a [usize], samples: &'a Samples) -> Self {
         let pieces = Box::new(|visit: Visitor<'_>| visit(samples));
-        Self { shape, sample: samples.sample_type(), georeference: None, names: BTreeMap::new(), pieces }
+        Self {
+            shape,
+            sample: samples.sample_type(),
+            georeference: None,
+            names: BTreeMap::new(),
+            unit: None,
+            rule: None,
+            pieces,
+        }
     }
 
     /// Makes one pass over the pieces.

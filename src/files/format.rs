@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::aux_xml::AuxXml;
 use super::decode::Opened;
 use super::error::{FileError, fault, quoted};
 use super::feed::Feed;
@@ -9,11 +10,11 @@ use super::georeference::Georeference;
 use super::limits::{band_index, cell_count};
 use super::output::OutputFile;
 use super::raster::Raster;
-use super::samples::Samples;
 use super::shape::shape_text;
+use super::sidecar::remove_stale_sidecars;
 use super::source::Source;
 use super::value::SampleType;
-use super::{ascii, csv, geotiff, npy, png, rle};
+use super::{ascii, csv, foreign, geotiff, landscape, life, npy, png};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Format {
@@ -23,10 +24,35 @@ pub(super) enum Format {
     Csv,
     Png,
     Rle,
+    // The rest are only read.
+    /// A grid with a header, or else a matrix.
+    Text,
+    /// A grid with a header, under a name that binary formats have too.
+    Elevation,
+    Points,
+    Landscape,
+    Cells,
+    Lif,
+    Macrocell,
 }
 
 impl Format {
-    pub fn of(path: &Path) -> Result<Self, FileError> {
+    pub fn to_read(path: &Path) -> Result<Self, FileError> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        match extension.as_str() {
+            "txt" => Ok(Self::Text),
+            "dem" | "grd" => Ok(Self::Elevation),
+            "xyz" => Ok(Self::Points),
+            "lcp" => Ok(Self::Landscape),
+            "cells" => Ok(Self::Cells),
+            "lif" | "life" => Ok(Self::Lif),
+            "mc" => Ok(Self::Macrocell),
+            _ => Self::of(path).map_err(|error| foreign::refusal(path, &extension, error)),
+        }
+    }
+
+    /// Among those that are written too.
+    fn of(path: &Path) -> Result<Self, FileError> {
         const KNOWN: &str = "the raster formats are .asc, .tif, .npy, .csv, .png and .rle";
         let extension = path.extension().ok_or_else(|| fault(format_args!("the name has no extension; {KNOWN}")))?;
         match extension.to_string_lossy().to_lowercase().as_str() {
@@ -40,22 +66,26 @@ impl Format {
         }
     }
 
-    /// Opens `path`, and reads as much as it takes to describe its raster.
-    pub fn open(path: &Path, band: usize) -> Result<(Source, Opened), FileError> {
-        let format = Self::of(path)?;
-        if !matches!(format, Self::GeoTiff | Self::Png) {
-            band_index(band, 1)?;
-        }
-        let source = Source::open(path)?;
-        let opened = match format {
-            Self::Ascii => ascii::open(&source, path),
-            Self::GeoTiff => geotiff::open(&source, path, band),
-            Self::Npy => npy::open(&source),
-            Self::Csv => csv::open(&source),
-            Self::Png => png::open(&source, path, band),
-            Self::Rle => rle::open(&source),
-        };
-        Ok((source, opened?))
+    /// Reads as much as it takes to describe the raster. Without `aux`, it is wanted only as it is stored.
+    pub fn open(self, source: &Source, path: &Path, band: usize, aux: Option<&AuxXml>) -> Result<Opened, FileError> {
+        let (description, body) = match self {
+            Self::Ascii => ascii::open(source, path),
+            Self::Text | Self::Elevation if ascii::has_header(source) => ascii::open(source, path),
+            Self::Elevation => Err(fault("it has no ESRI or GRASS header").and(foreign::conversion(path))),
+            Self::GeoTiff => geotiff::open(source, path, band, aux),
+            Self::Npy => npy::open(source),
+            Self::Csv if aux.is_none() => csv::open_matrix(source),
+            Self::Csv | Self::Text => csv::open_matrix_or_points(source, path, band),
+            Self::Points => csv::open_points(source, path, band),
+            Self::Png => png::open(source, path, band),
+            Self::Landscape => landscape::open(source, path, band),
+            Self::Rle => life::open_rle(source),
+            Self::Cells => life::open_cells(source),
+            Self::Lif => life::open_lif(source),
+            Self::Macrocell => life::open_macrocell(source),
+        }?;
+        band_index(band, description.bands.len())?;
+        Ok((description, body))
     }
 
     /// The format of `path`, if it can hold such a raster.
@@ -79,13 +109,15 @@ impl Format {
 impl Raster {
     /// Reads the first band of the file at `path`. The extension, in any letter case, gives the format.
     ///
+    /// The values are as stored. [`ReadOptions`](super::ReadOptions) follows a file's masks, scale and unit.
+    ///
     /// # Errors
     /// If the file cannot be read, is damaged or ambiguous, or is over a [limit](super#limits).
     pub fn read(path: impl AsRef<Path>) -> Result<Raster, FileError> {
         Self::read_band(path, 1)
     }
 
-    /// Reads one band of a GeoTIFF or one channel of a PNG, counting from 1 as GDAL does. Other formats have one.
+    /// Reads one band of a file that has several, such as a GeoTIFF or a PNG, counting from 1 as GDAL does.
     ///
     /// # Errors
     /// As [`read`](Self::read), and if there is no such band.
@@ -99,7 +131,7 @@ impl Raster {
     /// A PNG holds the values themselves as grey levels. For a picture with colours and a legend, see `pictures::Map`.
     ///
     /// An ESRI ASCII grid's projection goes in a `.prj` file beside it. When a grid without one replaces another
-    /// grid, the old `.prj` is removed.
+    /// grid, the old `.prj` is removed. So are any `.aux.xml`, `.ovr` and `.msk` of the old raster.
     ///
     /// # Errors
     /// If the file cannot be written, or its format cannot hold the shape or one of the values.
@@ -145,24 +177,31 @@ impl Feed<'_> {
 }
 
 fn read(path: &Path, band: usize) -> Result<Raster, FileError> {
-    let (_, (description, body)) = Format::open(path, band)?;
-    let (mut decoder, mut samples) = (body.decoder()?, Samples::new(body.sample_type()));
-    while decoder.read(&mut samples)? {}
-    Ok(Raster::from_samples(description, samples))
+    let format = Format::to_read(path)?;
+    if matches!(format, Format::Ascii | Format::Npy | Format::Csv | Format::Rle) {
+        band_index(band, 1)?;
+    }
+    let (mut description, body) = format.open(&Source::open(path)?, path, band, None)?;
+    description.warnings = description.warnings.into_iter().map(|warning| warning.in_file(path)).collect();
+    Ok(Raster::from_samples(description, body.read_all()?))
 }
 
 fn write(feed: &Feed<'_>, path: &Path) -> Result<(), FileError> {
     let format = Format::holding(path, feed.shape, feed.sample)?;
     feed.georeference.map(Georeference::validate).transpose()?;
-    let encode = match format {
-        Format::Ascii => return ascii::write(feed, path),
-        Format::GeoTiff => geotiff::write,
-        Format::Npy => npy::write,
-        Format::Csv => csv::write,
-        Format::Png => png::write,
-        Format::Rle => rle::write,
+    let whole = |encode: fn(&Feed<'_>, &mut OutputFile) -> Result<(), FileError>| {
+        let mut file = OutputFile::create(path)?;
+        encode(feed, &mut file)?;
+        file.commit()
     };
-    let mut file = OutputFile::create(path)?;
-    encode(feed, &mut file)?;
-    file.commit()
+    match format {
+        Format::Ascii => ascii::write(feed, path),
+        Format::GeoTiff => whole(geotiff::write),
+        Format::Npy => whole(npy::write),
+        Format::Csv => whole(csv::write),
+        Format::Png => whole(png::write),
+        Format::Rle => whole(life::write),
+        _ => Err(fault("this format is only read")),
+    }?;
+    remove_stale_sidecars(path)
 }

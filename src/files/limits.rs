@@ -13,6 +13,8 @@ pub(super) const MOST_QUOTED_BYTES: usize = 16 << 20;
 /// Of a table, or of one row of a matrix.
 pub(super) const MOST_FIELDS: usize = 1 << 28;
 pub(super) const MOST_COLUMNS: usize = 1 << 16;
+/// Of a Life pattern in any format but RLE.
+pub(super) const MOST_LIVE_CELLS: usize = 1 << 24;
 /// The different values in a raster that has names.
 pub(super) const MOST_ENTRIES: usize = 1 << 20;
 

@@ -3,25 +3,34 @@
 #![doc = include_str!("../../docs/files.md")]
 
 mod ascii;
+mod aux_xml;
+mod band;
 mod checkpoint;
+mod conversion;
 mod crs;
 mod csv;
+mod declared;
 mod decode;
 mod encoding;
 pub(crate) mod error;
 mod feed;
+mod foreign;
 mod format;
 mod geokeys;
 mod georeference;
 mod geotiff;
+mod landscape;
+mod life;
 mod limits;
+mod masked;
 mod memory;
+mod no_data;
 mod npy;
+mod options;
 pub(crate) mod output;
 mod png;
 mod projection;
 mod raster;
-mod rle;
 mod samples;
 mod shape;
 mod sidecar;
@@ -33,11 +42,13 @@ mod token;
 mod transform;
 mod value;
 mod wkt;
+mod xml;
 
 pub use checkpoint::{Checkpoint, Migration};
 pub use csv::{Row, Table};
 pub use error::FileError;
 pub use georeference::Georeference;
+pub use options::ReadOptions;
 pub use raster::Raster;
 pub use value::{SampleType, Value};
 
@@ -45,9 +56,12 @@ pub(crate) use error::{fault, quoted};
 pub(crate) use memory::afford;
 #[cfg(feature = "runner")]
 pub(crate) use {
+    conversion::Conversion,
     decode::Description,
     feed::Feed,
+    life::Rule,
     output::{OutputFile, unwritable},
+    sidecar::remove_stale_sidecars,
     stream::{Cursor, RasterFile},
     text::read_text,
 };

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use png::{BitDepth, ColorType, DecodeOptions, DecodingError, Info};
 
+use super::band::Band;
 use super::decode::{Body, Decoder, Description, Opened};
 use super::error::{FileError, Result, fault, io_fault};
 use super::feed::Feed;
@@ -53,7 +54,18 @@ pub(super) fn open(source: &Source, path: &Path, band: usize) -> Result<Opened> 
         return Err(fault(format_args!("its world file puts the first row in the south; {WARP_HINT}")));
     }
     let image = Image { source: source.clone(), header, channel };
-    Ok((Description { georeference, ..Description::of(&shape) }, Box::new(image)))
+    let bands = channels(image.header.color_type);
+    Ok((Description { georeference, bands, ..Description::of(&shape) }, Box::new(image)))
+}
+
+fn channels(colors: ColorType) -> Vec<Band> {
+    let names: &[&str] = match colors {
+        ColorType::Grayscale | ColorType::Indexed => return vec![Band::default()],
+        ColorType::GrayscaleAlpha => &["grey", "alpha"],
+        ColorType::Rgb => &["red", "green", "blue"],
+        ColorType::Rgba => &["red", "green", "blue", "alpha"],
+    };
+    names.iter().map(|&name| Band { is_alpha: Some(name == "alpha"), ..Band::named(name) }).collect()
 }
 
 fn is_picture(source: &Source) -> bool {

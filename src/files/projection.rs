@@ -3,8 +3,8 @@
 //! A projection stays in the form in which it came. It changes form only where nothing has to be guessed.
 
 use super::geokeys::{
-    CITATION, Key, Keys, MODEL_TYPE, PROJECTED_CITATION, USER_DEFINED, VERTICAL_CODE, VERTICAL_UNITS, WKT_MARK,
-    embedded_wkt,
+    CITATION, GEOGRAPHIC, GEOGRAPHIC_CODE, Key, Keys, MODEL_TYPE, PROJECTED_CITATION, USER_DEFINED, VERTICAL_CODE,
+    VERTICAL_UNITS, WKT_MARK, embedded_wkt,
 };
 use super::{crs, wkt};
 
@@ -19,6 +19,14 @@ pub(super) enum Projection {
 const LONGEST_KEY: usize = 60_000;
 
 impl Projection {
+    /// WGS 84, for files that say no more than that they are in degrees.
+    pub fn longitude_and_latitude() -> Self {
+        Self::Keys(Keys::from([
+            (MODEL_TYPE, Key::Shorts(vec![GEOGRAPHIC])),
+            (GEOGRAPHIC_CODE, Key::Shorts(vec![4326])),
+        ]))
+    }
+
     /// The same, but silent on heights.
     pub fn without_vertical(&self) -> Self {
         match self {

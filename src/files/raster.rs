@@ -43,6 +43,7 @@ impl Raster {
     pub(super) fn feed(&self) -> Feed<'_> {
         let mut feed = Feed::of(self.shape(), &self.samples);
         (feed.georeference, feed.names) = (self.georeference(), self.names.clone());
+        feed.unit = self.unit();
         feed
     }
 
@@ -60,6 +61,13 @@ impl Raster {
     #[must_use]
     pub fn with_names(mut self, names: impl IntoIterator<Item = (i128, String)>) -> Raster {
         self.names = names.into_iter().collect();
+        self
+    }
+
+    /// Names the unit of the values, which a GeoTIFF records. It does not convert them.
+    #[must_use]
+    pub fn with_unit(mut self, unit: &str) -> Raster {
+        self.description.unit = Some(unit.to_owned()).filter(|unit| !unit.is_empty());
         self
     }
 
@@ -100,6 +108,17 @@ impl Raster {
     /// says. Degrees become metres, at the middle of the map.
     pub fn cell_size(&self) -> Option<[f64; 2]> {
         Some(self.georeference()?.ground_size(self.shape()))
+    }
+
+    /// The unit of the values, if it was [named](Self::with_unit), is [a field's](Self::of), or was
+    /// [read as declared](super::ReadOptions).
+    pub fn unit(&self) -> Option<&str> {
+        self.description.unit.as_deref()
+    }
+
+    /// What the file declares that could not be followed, each with the file, the cause and the cure.
+    pub fn warnings(&self) -> &[FileError] {
+        &self.description.warnings
     }
 
     /// The words above a CSV matrix that were skipped as the names of its columns.

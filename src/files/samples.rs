@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::error::{Result, fault, quoted};
 use super::limits::MOST_ENTRIES;
 use super::memory::{afford, grow, out_of_memory};
+use super::no_data::Marker;
 use super::value::{SampleType, Value};
 
 /// How many values are read or written at a time, where the format leaves the choice.
@@ -158,7 +159,6 @@ impl Samples {
     }
 
     /// Forgets the values, and keeps the type.
-    #[cfg(feature = "runner")]
     pub fn clear(&mut self) {
         *self = Self::new(self.sample);
     }
@@ -167,12 +167,10 @@ impl Samples {
         self.bytes.shrink_to_fit();
     }
 
-    /// Turns every cell of a numeric type that equals `marker`, in that type, into no-data.
-    pub fn mask(&mut self, marker: Value<'_>) -> Result<()> {
-        let Ok(marker) = Self::collect(self.sample, [marker]) else { return Ok(()) };
-        let marker = marker.get(0);
-        for index in 0..self.len() {
-            if self.get(index) == marker {
+    /// Turns each cell from `first` on that `marker` stands for into no-data.
+    pub fn mask(&mut self, first: usize, marker: &Marker) -> Result<()> {
+        for index in first..self.len() {
+            if marker.marks(self.get(index)) {
                 self.set_no_data(index)?;
             }
         }

@@ -1,8 +1,9 @@
-//! The small files beside a raster that place it on the map.
+//! The small files beside a raster that place it on the map, or say more of it.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::error::{Result, fault};
+use super::error::{FileError, Result, fault};
 use super::georeference::Georeference;
 use super::projection::Projection;
 use super::text::read_text;
@@ -16,6 +17,29 @@ fn read(raster: &Path, extensions: &[&str]) -> Result<Option<(PathBuf, String)>>
     let spellings = extensions.iter().flat_map(|&extension| [extension.to_owned(), extension.to_uppercase()]);
     let found = spellings.map(|extension| raster.with_extension(extension)).find(|path| path.is_file());
     found.map(|path| read_text(&path, MOST_MIB).map(|text| (path, text))).transpose()
+}
+
+/// The file whose name is all of the raster's and then this extension, such as `dem.tif.msk`.
+pub(super) fn find_appended(raster: &Path, extension: &str) -> Option<PathBuf> {
+    let spellings = [extension.to_owned(), extension.to_uppercase()];
+    spellings.into_iter().map(|extension| raster.with_added_extension(extension)).find(|path| path.is_file())
+}
+
+/// Removes the statistics, overviews and mask of an earlier raster, which would be taken for those of the new one.
+pub(crate) fn remove_stale_sidecars(raster: &Path) -> Result<()> {
+    let mut names = vec![raster.to_owned()];
+    if raster.is_symlink() {
+        names.extend(raster.canonicalize().ok());
+    }
+    for name in names.iter().filter(|name| name.is_file()) {
+        for extension in ["aux.xml", "ovr", "ovr.aux.xml", "msk", "msk.aux.xml", "msk.ovr"] {
+            let Some(path) = find_appended(name, extension) else { continue };
+            fs::remove_file(&path).map_err(|error| {
+                FileError::new(&path, format_args!("belongs to the old raster, and cannot be removed: {error}"))
+            })?;
+        }
+    }
+    Ok(())
 }
 
 pub(super) fn read_prj(raster: &Path) -> Result<Option<Projection>> {

@@ -2,16 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
+use super::conversion::Conversion;
+use super::declared::{self, Declared};
 use super::decode::{Body, Decoder, Description};
 use super::error::{FileError, Result, fault};
-use super::format::Format;
+use super::options::ReadOptions;
 use super::samples::Samples;
 use super::source::Source;
-use super::value::Value;
+use super::value::{SampleType, Value};
 
 /// One band of a file that has been read through once, and found sound.
 pub(crate) struct RasterFile {
     pub description: Description,
+    /// A cursor gives values as they are stored, and this is what they stand for.
+    pub conversion: Conversion,
     path: PathBuf,
     source: Source,
     body: Box<dyn Body>,
@@ -22,9 +26,9 @@ pub(crate) struct RasterFile {
 
 impl RasterFile {
     /// Values that take at most `kept_bytes` stay in memory. Others are read from the file again on each pass.
-    pub fn open(path: &Path, band: usize, kept_bytes: usize) -> Result<Self> {
+    pub fn open(path: &Path, options: &ReadOptions, kept_bytes: usize) -> Result<Self> {
         let open = || {
-            let (source, (description, body)) = Format::open(path, band)?;
+            let Declared { source, description, body, conversion } = declared::open(path, options)?;
             let (mut samples, mut is_kept) = (Samples::new(body.sample_type()), true);
             let (mut decoder, mut more) = (body.decoder()?, true);
             while more {
@@ -35,9 +39,13 @@ impl RasterFile {
                 }
             }
             drop(decoder);
-            Ok(Self { description, path: path.to_owned(), source, body, samples, is_kept })
+            Ok(Self { description, conversion, path: path.to_owned(), source, body, samples, is_kept })
         };
         open().map_err(|error: FileError| error.in_file(path))
+    }
+
+    pub fn sample_type(&self) -> SampleType {
+        self.samples.sample_type()
     }
 
     /// Starts a pass over the values.

@@ -34,6 +34,7 @@ pub(super) struct Lines {
     /// Its number, from 1.
     pub number: usize,
     may_cut_after: fn(&u8) -> bool,
+    comment_marks: &'static [u8],
     /// Whether more of the current line is to come.
     is_cut: bool,
     is_comment: bool,
@@ -61,6 +62,7 @@ impl Lines {
             text: String::new(),
             number: 0,
             may_cut_after: |_| false,
+            comment_marks: b"#",
             is_cut: false,
             is_comment: false,
             is_lenient: false,
@@ -75,6 +77,11 @@ impl Lines {
         Self { may_cut_after, ..self }
     }
 
+    /// Lets the lines that start with one of these, in place of `#`, be in any code page.
+    pub fn commented_by(self, comment_marks: &'static [u8]) -> Self {
+        Self { comment_marks, ..self }
+    }
+
     /// Goes to the next line or part, and says whether there is one.
     pub fn advance(&mut self) -> Result<bool> {
         let mut bytes = std::mem::take(&mut self.text).into_bytes();
@@ -83,7 +90,7 @@ impl Lines {
         self.number += usize::from(starts_line);
         self.read_bytes(&mut bytes)?;
         if starts_line {
-            self.is_comment = bytes.starts_with(b"#");
+            self.is_comment = bytes.first().is_some_and(|first| self.comment_marks.contains(first));
         }
         self.text = String::from_utf8(bytes).or_else(|error| self.decode_legacy(error.as_bytes()))?;
         if !self.text.is_ascii() {

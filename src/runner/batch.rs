@@ -101,12 +101,11 @@ fn map_outputs<M: Model>(setup: &Setup<'_, M>) -> Result<Vec<Output>, Failure> {
             return Err(Failure::Call(format!("{}: a map over many runs has one frame; name it .png", path.display())));
         }
         let scale = measure.is_probability().then(|| Scale::continuous(Palette::Inferno).range(0.0, 1.0));
-        outputs.push(Output {
-            span: Span::End,
-            field: Some(Leaf::float(&measure.title, index)),
-            path: path.clone(),
-            scale,
-        });
+        let mut field = Leaf::float(&measure.title, index);
+        if !measure.is_probability() {
+            field.quantity.unit = measure.field.quantity.unit;
+        }
+        outputs.push(Output { span: Span::End, field: Some(field), path: path.clone(), scale });
     }
     Ok(outputs)
 }

@@ -13,7 +13,7 @@ use toml::Value;
 const MOST_MIB: u64 = 1;
 /// Of a name such as `wind.speed`, of which each value below it gets a copy.
 const LONGEST_NAME: usize = 256;
-const SWITCHES: [&str; 4] = ["json", "mutual", "serve", "verify"];
+const SWITCHES: [&str; 5] = ["infinity-as-nodata", "json", "mutual", "serve", "verify"];
 
 pub(super) fn apply(outline: &Outline, path: &Path, settings: &mut Settings) -> Result<(), Failure> {
     if has_extension(path, "json") {
@@ -93,7 +93,7 @@ fn arguments(key: &str, value: &Value) -> Vec<String> {
         }
         Value::Table(table) => table
             .iter()
-            .flat_map(|(name, value)| assignments(name, value, ["sweep", "random"].contains(&key)))
+            .flat_map(|(name, value)| assignments(name, value, ["sweep", "random", "nodata"].contains(&key)))
             .map(|pair| format!("--{key}={pair}"))
             .collect(),
         _ => vec![format!("--{key}={}", plain(value))],

@@ -7,8 +7,9 @@ use super::places::coordinates;
 use super::settings::Input;
 use crate::__private::Scalar;
 use crate::CellValue;
-use crate::files::{Cursor, FileError, Value};
+use crate::files::{Conversion, Cursor, FileError, SampleType, Value};
 use crate::leaves::{Leaf, spell};
+use crate::units::metres_in;
 
 struct Reader<'a> {
     layer: &'a Layer<'a>,
@@ -128,8 +129,9 @@ impl<'a> Filler<'a> {
 
     fn read_scalars(&mut self, cell: usize) -> Result<(), FileError> {
         for Reader { layer, cursor, unused, out_of_range, .. } in &mut self.readers {
-            let (Input { field, path, fill, .. }, value) = (layer.input, layer.value(cursor, self.shape, cell)?);
-            let is_blank = matches!(value, Value::NoData);
+            let Input { field, path, fill, .. } = layer.input;
+            let stored = layer.value(cursor, self.shape, cell)?;
+            let is_blank = matches!(stored, Value::NoData);
             if !field.is_chosen(&self.scalars) {
                 *unused += usize::from(!is_blank);
                 continue;
@@ -138,13 +140,16 @@ impl<'a> Filler<'a> {
                 let position: Vec<_> = coordinates(self.shape, cell).collect();
                 FileError::new(path, cause).at(format!("cell {position:?}"))
             };
+            let value = layer.converted(stored).map_err(|cause| {
+                fault(format!("{cause}; if its values are percentages, say so with `--unit {}=%`", field.name))
+            })?;
             let scalar = if is_blank { *fill } else { field.scalar(value) };
-            let scalar = scalar.ok_or_else(|| fault(field.refusal(&spell(value))))?;
+            let scalar = scalar.ok_or_else(|| fault(field.refusal(&spell(value)) + &advice(layer, stored)))?;
             self.scalars[field.index] = scalar;
             if field.admits(scalar) {
                 continue;
             }
-            let error = || fault(range_fault(field, scalar, is_blank));
+            let error = || fault(field.out_of_range(&field.text(scalar)) + &advice(layer, stored));
             match self.response {
                 Response::Refuse => return Err(error()),
                 Response::Warn => out_of_range.get_or_insert_with(|| (0, error())).0 += 1,
@@ -163,15 +168,28 @@ fn is_same(a: Scalar, b: Scalar) -> bool {
     a == b || matches!((a, b), (Scalar::Float(a), Scalar::Float(b)) if a.is_nan() && b.is_nan())
 }
 
-fn range_fault(field: &Leaf, scalar: Scalar, is_filled: bool) -> String {
-    let name = &field.name;
-    let value = field.text(scalar);
-    let fault = field.out_of_range(&value);
-    if is_filled {
-        format!("{fault}; that value comes from `--fill {name}`")
-    } else {
-        format!("{fault}; if that value stands for no data, say so with `--nodata {name}={value}`")
+/// What to add when a field refuses what `stored` stands for.
+fn advice(layer: &Layer<'_>, stored: Value<'_>) -> String {
+    let Leaf { name, quantity, .. } = &layer.input.field;
+    let stored = match stored {
+        Value::NoData if layer.input.fill.is_some() => return format!("; that value comes from `--fill {name}`"),
+        Value::Float(number) if layer.file.sample_type() == SampleType::F32 => spell_f32(number as f32),
+        Value::Integer(_) | Value::Float(_) => spell(stored),
+        _ => return String::new(),
+    };
+    let origin = match layer.file.conversion {
+        Conversion::None => "if that value".to_owned(),
+        _ => format!("the file stores it as {stored}, and if that"),
+    };
+    let mut advice = format!("; {origin} stands for no data, say so with `--nodata {name}={stored}`");
+    if metres_in(quantity.unit).is_some() {
+        advice += &format!("; if the file has another unit, give it with `--unit {name}=UNIT`");
     }
+    advice
+}
+
+fn spell_f32(number: f32) -> String {
+    if number.abs() < 1e15 { number.to_string() } else { format!("{number:e}") }
 }
 
 impl Reader<'_> {

@@ -66,8 +66,14 @@ pub(super) fn command(outline: &Outline) -> Command {
                 "The shape, unless an input file sets it",
             )
             .value_parser(size),
-            list("init", "FIELD=FILE", "A field's starting values: .asc, .tif, .npy, .csv, .png or .rle"),
-            list("band", "FIELD=N", "Which band of that file to read, from 1"),
+            list(
+                "init",
+                "FIELD=FILE",
+                "A field's starting values: .tif, .asc, .lcp, .npy, .csv, .xyz, .png or a Life pattern",
+            ),
+            list("band", "FIELD=BAND", "Which band of that file to read: its number from 1, or its name"),
+            list("nodata", "FIELD=VALUES", "Stored values that stand for no data in that file, such as -9999"),
+            list("unit", "FIELD=UNIT", "The unit of that file's values, such as ft, in place of any that it declares"),
             list("fill", "FIELD=VALUE", "Read that file's no-data as this value; otherwise it masks the cell"),
             file("cells", "A CSV table of cells: `cell`, then any fields").hide(!outline.is_graph),
             file("links", "A CSV table of links: `from`, `to` and perhaps `weight`").hide(!outline.is_graph),
@@ -80,6 +86,7 @@ pub(super) fn command(outline: &Outline) -> Command {
             list("out", "[FIELD=]FILE", "A field or the whole run; the extension picks the format"),
             list("history", "[FIELD=]FILE", "A space-time diagram: a raster or .png with a row for each frame")
                 .hide(dims > 1),
+            switch("infinity-as-nodata", "Write infinite values in rasters as no-data, which suits a GIS"),
             flag("serve", "PORT", "Show the run live in a browser, with pause and step [default: any free port]")
                 .value_parser(value_parser!(u16))
                 .num_args(0..=1)

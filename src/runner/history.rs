@@ -1,9 +1,10 @@
 //! `--history`: a field of a model with one axis, with a row for each frame.
 
+use super::rasters::RasterWriter;
 use super::settings::has_extension;
 use crate::__private::Scalar;
 use crate::Time;
-use crate::files::{Feed, FileError, OutputFile, Raster};
+use crate::files::{FileError, OutputFile, Raster};
 use crate::leaves::Leaf;
 use crate::pictures::{Map, Scale, Tiling};
 use std::path::Path;
@@ -18,17 +19,24 @@ pub(super) struct History {
     times: Vec<Time>,
     title: String,
     scale: Scale,
+    writer: RasterWriter,
 }
 
 impl History {
     /// Checks that the file can be written.
-    pub fn plan(path: &Path, cells: usize, field: &Leaf, (title, scale): (String, Scale)) -> Result<Self, FileError> {
+    pub fn plan(
+        path: &Path,
+        cells: usize,
+        field: &Leaf,
+        writer: RasterWriter,
+        (title, scale): (String, Scale),
+    ) -> Result<Self, FileError> {
         if has_extension(path, "png") {
             OutputFile::check(path)?;
         } else {
             Raster::check_writable(path, &[1, cells], field.sample_type())?;
         }
-        Ok(Self { cells, rows: Some(Vec::new()), times: Vec::new(), title, scale })
+        Ok(Self { cells, rows: Some(Vec::new()), times: Vec::new(), title, scale, writer })
     }
 
     pub fn add(&mut self, time: Time, row: impl Iterator<Item = Option<Scalar>>) {
@@ -68,9 +76,6 @@ impl History {
             let numbers = rows.iter().map(|&scalar| field.number(scalar));
             return OutputFile::write_whole(path, |file| map.write_png(&caption, numbers, file));
         }
-        let mut feed =
-            Feed::new(&shape, field.sample_type(), || rows.iter().map(|&scalar| field.value_or_none(scalar)));
-        feed.names = field.names().into_iter().collect();
-        feed.write(path)
+        self.writer.write(path, &shape, field, || rows.iter().copied())
     }
 }

@@ -2,8 +2,11 @@
 
 use super::failure::{Failure, warn};
 use super::ground;
+use super::outline::Outline;
+use super::patterns;
 use super::places::{coordinates, spell_shape, with_dims};
 use super::settings::{Input, Settings};
+use crate::__private::Kind;
 use crate::files::{Cursor, FileError, Georeference, RasterFile, Value};
 use crate::leaves::Leaf;
 
@@ -14,7 +17,7 @@ pub(super) struct Layer<'a> {
     pub input: &'a Input,
     pub file: RasterFile,
     /// The raster's shape, with as many axes as the model.
-    shape: Vec<usize>,
+    pub shape: Vec<usize>,
 }
 
 pub(super) struct Inputs<'a> {
@@ -31,14 +34,16 @@ impl<'a> Inputs<'a> {
     /// `given` is a shape that they must have, after the name of what gives it.
     pub fn read(
         settings: &'a Settings,
+        outline: &Outline,
         given: Option<(String, Vec<usize>)>,
         default_shape: &[usize],
     ) -> Result<Self, Failure> {
         let dims = given.as_ref().map_or(default_shape.len(), |(_, shape)| shape.len());
         let mut layers = Vec::new();
         for input in &settings.inputs {
-            let file =
-                RasterFile::open(&input.path, input.band, if settings.is_experiment() { KEPT_BYTES } else { 0 })?;
+            let kept_bytes = if settings.is_experiment() { KEPT_BYTES } else { 0 };
+            let file = RasterFile::open(&input.path, &input.options(), kept_bytes)?;
+            file.description.warnings.iter().for_each(warn);
             let is_value = |label: &String| input.field.scalar(Value::Name(label)).is_some();
             if let Some(label) = file.description.labels.iter().find(|label| is_value(label)) {
                 let cause = format!(
@@ -57,9 +62,7 @@ impl<'a> Inputs<'a> {
             .iter()
             .find(|layer| !layer.file.description.is_pattern)
             .map(|layer| (layer.input.path.display().to_string(), layer.shape.clone()));
-        let (origin, shape) = given
-            .or(from_file)
-            .unwrap_or_else(|| ("the default size, which `--size` changes,".to_owned(), default_shape.to_vec()));
+        let (origin, shape) = given.or(from_file).unwrap_or_else(|| patterns::shape_for(&layers, default_shape));
         for layer in &layers {
             let refuse = |cause: String| Err(FileError::new(&layer.input.path, cause).into());
             let fits = layer.shape == shape
@@ -72,6 +75,7 @@ impl<'a> Inputs<'a> {
                     spell_shape(&shape)
                 ));
             }
+            patterns::warnings(layer, &shape, outline).iter().for_each(warn);
         }
         let maps = layers.iter().map(|layer| ground::Map {
             field: &layer.input.field,
@@ -105,7 +109,18 @@ impl Layer<'_> {
         self.input.fill.is_none() && !self.input.field.is_in_variant()
     }
 
-    /// The value for `cell` of a space of shape `space`.
+    /// What a stored value stands for, in the field's unit.
+    pub fn converted<'b>(&self, stored: Value<'b>) -> Result<Value<'b>, String> {
+        let conversion = &self.file.conversion;
+        let is_whole = matches!(self.input.field.kind, Kind::Integer { .. });
+        Ok(match conversion.apply(stored)? {
+            // A whole number of feet is hardly ever one of metres.
+            Value::Float(number) if is_whole && conversion.changes_unit() => Value::Float(number.round()),
+            value => value,
+        })
+    }
+
+    /// The stored value for `cell` of a space of shape `space`.
     pub fn value<'b>(&self, cursor: &'b mut Cursor<'_>, space: &[usize], cell: usize) -> Result<Value<'b>, FileError> {
         if !self.file.description.is_pattern {
             return cursor.get(cell);

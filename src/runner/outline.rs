@@ -1,6 +1,7 @@
 //! What the command line needs to know of a model, whatever its type.
 
-use crate::__private::{Kind, Scalar, flattened};
+use crate::__private::{Border, Kind, Scalar, flattened};
+use crate::files::Rule;
 use crate::leaves::{Leaf, fields, find, leaves};
 use crate::{CellValue, Model, Position};
 
@@ -10,6 +11,8 @@ pub(super) struct Outline {
     pub dims: usize,
     pub is_graph: bool,
     pub has_input: bool,
+    pub borders: &'static [Border],
+    pub life_rule: Option<Rule>,
     pub fields: Vec<Leaf>,
     pub params: Vec<Leaf>,
     pub default_cell: Vec<Scalar>,
@@ -24,6 +27,8 @@ impl Outline {
             dims: M::Position::DIMS,
             is_graph: M::SPEC.neighborhood.is_graph(),
             has_input: M::SPEC.has_input,
+            borders: M::SPEC.borders,
+            life_rule: None,
             fields: fields::<M>(),
             params: leaves(M::Params::KIND),
             default_cell: flattened(&M::default()),

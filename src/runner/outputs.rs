@@ -3,12 +3,13 @@
 use super::failure::{Failure, warn};
 use super::history::History;
 use super::places::{Places, with_dims};
+use super::rasters::RasterWriter;
 use super::settings::{Output, Span, has_extension};
 use super::setup::Setup;
 use super::sheet::{Sheet, column_name};
 use crate::__private::Scalar;
 use crate::fields::column;
-use crate::files::{Feed, FileError, Georeference, OutputFile, Raster};
+use crate::files::{FileError, Georeference, OutputFile, Raster, remove_stale_sidecars};
 use crate::leaves::{Leaf, first_changing};
 use crate::pictures::{Animation, Map, Scale, Tiling};
 use crate::{Model, Space, Time};
@@ -36,18 +37,17 @@ impl<M: Model> Fields for Space<M> {
 }
 
 enum Format {
-    Data,
+    Data(Box<RasterWriter>),
     /// A row for each cell of a graph, with all these fields or else the one.
     Table(Option<Vec<Leaf>>),
     Picture(Box<Map>),
     Animation(Box<Animation>),
-    History(History),
+    History(Box<History>),
 }
 
 pub(super) struct Outputs<'a> {
     files: Vec<(PathBuf, Leaf, Format)>,
     places: &'a Places,
-    georeference: Option<Georeference>,
     time_unit: String,
 }
 
@@ -82,13 +82,14 @@ impl<'a> Outputs<'a> {
             }
             _ => None,
         });
-        let mut outputs =
-            Self { files: Vec::new(), places: &layout.places, georeference, time_unit: runner.time_unit.clone() };
+        let mut outputs = Self { files: Vec::new(), places: &layout.places, time_unit: runner.time_unit.clone() };
         for Output { span, field, path, scale } in wanted.iter().filter(|output| !output.is_page()) {
             let (whole, field) = (field.is_none().then(|| outline.fields.clone()), field.as_ref().unwrap_or(shown));
             let format = match path {
                 _ if *span == Span::History => {
-                    History::plan(path, layout.places.count(), field, look(field, scale)).map(Format::History)
+                    let writer = RasterWriter::new(setup, field, None);
+                    let history = History::plan(path, layout.places.count(), field, writer, look(field, scale));
+                    history.map(|history| Format::History(Box::new(history)))
                 }
                 _ if has_extension(path, "csv") && layout.places.is_named() => {
                     OutputFile::check(path).map(|()| Format::Table(whole))
@@ -100,15 +101,19 @@ impl<'a> Outputs<'a> {
                     OutputFile::check(path).map(|()| Format::Animation(Box::new(map(field, scale).animate())))
                 }
                 _ if !Raster::has_format(path) => Err(FileError::new(path, FORMATS)),
-                _ => Raster::check_writable(path, &outputs.shape_for(path), field.sample_type()).map(|()| Format::Data),
+                _ => Raster::check_writable(path, &outputs.shape_for(path), field.sample_type())
+                    .map(|()| Format::Data(Box::new(RasterWriter::new(setup, field, georeference.as_ref())))),
             };
-            outputs.files.push((path.clone(), field.clone(), format?));
-            if outputs.georeference.as_ref().is_some_and(|place| place.loses_projection_in(path)) {
+            let format = format?;
+            if let Format::Data(writer) = &format
+                && writer.georeference.as_ref().is_some_and(|place| place.loses_projection_in(path))
+            {
                 warn(format_args!(
                     "{} gets the input's coordinates but not its projection, which only the input's format can hold",
                     path.display()
                 ));
             }
+            outputs.files.push((path.clone(), field.clone(), format));
         }
         Ok(outputs)
     }
@@ -154,7 +159,7 @@ impl<'a> Outputs<'a> {
                     animation.push(&caption, space.numbers(field))
                 }
                 Format::Animation(animation) => animation.skip(),
-                Format::Data | Format::Table(_) | Format::Picture(_) | Format::History(_) => {}
+                Format::Data(_) | Format::Table(_) | Format::Picture(_) | Format::History(_) => {}
             }
         }
     }
@@ -162,18 +167,13 @@ impl<'a> Outputs<'a> {
     pub fn write(&self, space: &dyn Fields, caption: &str) -> Result<(), FileError> {
         self.files.iter().try_for_each(|(path, field, format)| match format {
             Format::Picture(map) => {
-                OutputFile::write_whole(path, |file| map.write_png(caption, space.numbers(field), file))
+                OutputFile::write_whole(path, |file| map.write_png(caption, space.numbers(field), file))?;
+                remove_stale_sidecars(path)
             }
             Format::Animation(animation) => OutputFile::write_whole(path, |file| animation.write_gif(file)),
             Format::History(history) => history.write(path, field, caption),
             Format::Table(whole) => self.write_table(path, space, whole.as_deref(), field),
-            Format::Data => {
-                let value = |scalar| field.value_or_none(scalar);
-                let shape = self.shape_for(path);
-                let mut feed = Feed::new(&shape, field.sample_type(), || space.column(field).map(value));
-                (feed.georeference, feed.names) = (self.georeference.as_ref(), field.names().into_iter().collect());
-                feed.write(path)
-            }
+            Format::Data(writer) => writer.write(path, &self.shape_for(path), field, || space.column(field)),
         })
     }
 

@@ -5,6 +5,9 @@ use super::outline::Outline;
 use super::settings::{Input, Output, Settings, Span};
 use super::values::{self, Chances};
 use crate::Engine;
+use crate::files::{Value, quoted};
+use crate::leaves::Leaf;
+use crate::units::{Ratio, metres_in};
 use clap::ArgMatches;
 
 /// Lets `flags` override `settings`.
@@ -32,13 +35,26 @@ pub(super) fn apply(outline: &Outline, flags: &ArgMatches, settings: &mut Settin
         }
         match settings.inputs.iter_mut().find(|input| input.field.index == field.index) {
             Some(input) => input.path = path.into(),
-            None => settings.inputs.push(Input { field, path: path.into(), band: 1, fill: None }),
+            None => settings.inputs.push(Input::new(field, path.into())),
         }
         Ok(())
     })?;
     each("band", &mut |name, band| {
-        input(outline, settings, name)?.band =
-            band.parse().ok().filter(|&band| band > 0).ok_or("bands are numbered from 1")?;
+        let band = band.trim();
+        if band.is_empty() || band.parse::<i128>().is_ok_and(|number| number < 1) {
+            return Err("bands are numbered from 1, or go by their names".to_owned());
+        }
+        input(outline, settings, name)?.band = Some(band.to_owned());
+        Ok(())
+    })?;
+    each("nodata", &mut |name, values| {
+        input(outline, settings, name)?.no_data = values.split(',').map(stored_number).collect::<Result<_, _>>()?;
+        Ok(())
+    })?;
+    each("unit", &mut |name, unit| {
+        let input = input(outline, settings, name)?;
+        check_unit(&input.field, unit)?;
+        input.unit = Some(unit.trim().to_owned());
         Ok(())
     })?;
     each("fill", &mut |name, value| {
@@ -101,11 +117,30 @@ pub(super) fn apply(outline: &Outline, flags: &ArgMatches, settings: &mut Settin
     settings.runs = flags.get_one("runs").copied().or(settings.runs);
     settings.mutual |= flags.get_flag("mutual");
     settings.verify |= flags.get_flag("verify");
+    settings.infinity_as_nodata |= flags.get_flag("infinity-as-nodata");
     settings.json |= flags.get_flag("json");
     if settings.events.is_some() && !outline.has_input {
         return Err("`--events` needs a model with `input = …`".to_owned());
     }
     Ok(())
+}
+
+fn stored_number(text: &str) -> Result<Value<'static>, String> {
+    let text = text.trim();
+    let number = text.parse().map(Value::Integer).or_else(|_| text.parse().map(Value::Float));
+    number.map_err(|_| format!("{} is not a number", quoted(text)))
+}
+
+fn check_unit(field: &Leaf, unit: &str) -> Result<(), String> {
+    let name = &field.name;
+    match field.quantity.unit {
+        "" => Err(format!("`{name}` declares no unit to convert to")),
+        own if Ratio::between(unit, own).is_none() => {
+            let examples = if metres_in(own).is_some() { "; lengths are such as m, dm, cm, ft and us-ft" } else { "" };
+            Err(format!("{} cannot be converted to {own}, the unit of `{name}`{examples}", quoted(unit)))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn input<'a>(outline: &Outline, settings: &'a mut Settings, name: &str) -> Result<&'a mut Input, String> {

@@ -41,7 +41,7 @@ fn read_settings(outline: &Outline, arguments: Vec<OsString>) -> Result<Settings
 
 fn run<M: Model>(runner: &Runner<'_, M>, arguments: Vec<OsString>) -> Result<(), Failure> {
     let followers = Followers::join(runner);
-    let outline = Outline::of::<M>(&runner.params);
+    let outline = Outline { life_rule: runner.life_rule.clone(), ..Outline::of::<M>(&runner.params) };
     let mut settings = read_settings(&outline, arguments)?;
     if settings.written().next().is_none() && settings.serve.is_none() && !settings.verify {
         if settings.is_experiment() {

@@ -3,7 +3,7 @@
 use super::hooks::Run;
 use super::settings::Span;
 use crate::__private::{Graph, HasInput};
-use crate::files::Migration;
+use crate::files::{Migration, Rule};
 use crate::pictures::Scale;
 use crate::{Builder, IntoTime, InvalidTime, Model, Position, Region, Site, Space, Time};
 use std::path::PathBuf;
@@ -40,6 +40,7 @@ pub struct Runner<'a, M: Model> {
     pub(super) scales: Vec<(String, Scale)>,
     pub(super) relief: Option<String>,
     pub(super) time_unit: String,
+    pub(super) life_rule: Option<Rule>,
 }
 
 /// Gives every model a [`Runner`]. It is in the prelude.
@@ -67,6 +68,7 @@ pub trait Runnable: Model {
             scales: Vec::new(),
             relief: None,
             time_unit: String::new(),
+            life_rule: None,
         }
     }
 }
@@ -203,6 +205,12 @@ impl<'a, M: Model> Runner<'a, M> {
     /// Draws pictures over the shaded relief of an elevation field.
     pub fn relief(self, field: &str) -> Self {
         Self { relief: Some(field.to_owned()), ..self }
+    }
+
+    /// Names the model's rule as Golly does, such as `B36/S23` or `WireWorld`. A pattern that is meant for another
+    /// then gets a warning, and a written `.rle` names this one.
+    pub fn life_rule(self, rule: &str) -> Self {
+        Self { life_rule: Rule::parse(rule), ..self }
     }
 
     /// Names the unit of time, such as `min`, in pictures and in the summary.

@@ -2,7 +2,8 @@
 
 use super::measure::Measure;
 use super::outline::Outline;
-use crate::__private::Scalar;
+use crate::__private::{Kind, Scalar};
+use crate::files::{ReadOptions, Value};
 use crate::leaves::{Leaf, Patch};
 use crate::pictures::Scale;
 use crate::{Engine, Time};
@@ -13,8 +14,34 @@ use std::time::Duration;
 pub(super) struct Input {
     pub field: Leaf,
     pub path: PathBuf,
-    pub band: usize,
+    /// Its number or its name.
+    pub band: Option<String>,
+    /// Stored values, beside any that the file declares.
+    pub no_data: Vec<Value<'static>>,
+    /// In place of any that the file declares.
+    pub unit: Option<String>,
     pub fill: Option<Scalar>,
+}
+
+impl Input {
+    pub fn new(field: Leaf, path: PathBuf) -> Self {
+        Self { field, path, band: None, no_data: Vec::new(), unit: None, fill: None }
+    }
+
+    pub fn options(&self) -> ReadOptions {
+        let Leaf { name, kind, quantity, .. } = &self.field;
+        let mut options = ReadOptions::new().for_field(name, *kind == Kind::Bool).unit(quantity.unit);
+        if let Some(band) = &self.band {
+            options = match band.parse() {
+                Ok(number) => options.band(number),
+                Err(_) => options.band_named(band),
+            };
+        }
+        if let Some(unit) = &self.unit {
+            options = options.file_unit(unit);
+        }
+        self.no_data.iter().fold(options, |options, &stored| options.no_data_value(stored))
+    }
 }
 
 /// How much of a run a raster or a picture shows.
@@ -88,6 +115,7 @@ pub(super) struct Settings {
     pub partition: Option<Vec<usize>>,
     pub verify: bool,
     pub outputs: Vec<Output>,
+    pub infinity_as_nodata: bool,
     /// The port of the live page; 0 is any.
     pub serve: Option<u16>,
     pub stats: Option<PathBuf>,

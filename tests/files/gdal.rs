@@ -1,8 +1,8 @@
 //! We read what GDAL writes, and GDAL reads what we write.
 
-use celldevs::files::{Georeference, Raster, SampleType, Value};
+use celldevs::files::{Georeference, Raster, ReadOptions, SampleType, Value};
 
-use crate::support::{Folder, extremes, shown};
+use crate::support::{Folder, extremes, grid, shown};
 
 const SHAPE: [usize; 2] = [45, 70];
 
@@ -135,5 +135,102 @@ fn the_world_files_that_gdal_writes_are_read() {
         translate(&folder, &format!("in.asc {name} -ot Byte {options}"));
         let raster = Raster::read(folder.path(name)).unwrap();
         assert_eq!(raster.georeference(), Some(&Georeference::new(10.0, 42.5, [0.5; 2])), "{name}");
+    }
+}
+
+/// The first band's values in `name`, as GDAL scales and masks them.
+fn as_gdal_declares(folder: &Folder, name: &str) -> Vec<Option<f64>> {
+    let output = |options: &str| {
+        folder.run("gdal_translate", format!("-q -of ENVI {options} {name} out.bin").split(' '));
+        std::fs::read(folder.path("out.bin")).unwrap()
+    };
+    let values = output("-ot Float64 -unscale -b 1");
+    let mask = output("-ot Byte -b mask");
+    values.as_chunks().0.iter().zip(mask).map(|(&x, valid)| (valid > 0).then(|| f64::from_ne_bytes(x))).collect()
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn declared_values_are_those_that_gdal_gives() {
+    let declarations = [
+        "-a_nodata 7",
+        "-a_scale 0.25 -a_offset -12.5 -a_nodata 0",
+        "-mask 1 --config GDAL_TIFF_INTERNAL_MASK YES",
+        "-mask 1 --config GDAL_TIFF_INTERNAL_MASK NO -a_scale -3",
+        "-b 1 -b 1 -colorinterp gray,alpha",
+        "-b 1 -b 1 -b 1 -b 1 -colorinterp red,green,blue,alpha -a_offset 2",
+    ];
+    let files = [
+        ("a.tif", ""),
+        ("a.tif", "-co TILED=YES -co BLOCKXSIZE=16 -co BLOCKYSIZE=16 -co SPARSE_OK=YES -co COMPRESS=LZW"),
+        ("a.tif", "-co BIGTIFF=YES -co ENDIANNESS=BIG -co INTERLEAVE=BAND -co BLOCKYSIZE=7"),
+        ("a.tif", "-co PROFILE=BASELINE"),
+        ("a.tif", "-co PROFILE=GeoTIFF"),
+        ("a.tif", "-of COG -co OVERVIEW_COUNT=2"),
+        ("a.png", ""),
+        ("a.asc", "-of AAIGrid"),
+    ];
+    for (name, layout) in files {
+        for declaration in declarations.iter().filter(|declaration| name != "a.asc" || !declaration.starts_with("-b")) {
+            let folder = Folder::new();
+            put_source(&folder, &noise(200));
+            let call = format!("-q -ot Byte -a_srs EPSG:32610 {layout} {declaration} in.asc {name}");
+            folder.run("gdal_translate", call.split_whitespace());
+            let raster = ReadOptions::new().band(1).read(folder.path(name)).unwrap();
+            let wanted = as_gdal_declares(&folder, name);
+            assert!(numbers(&raster) == wanted && wanted.contains(&None), "{call}");
+            assert!(raster.warnings().is_empty(), "{call}: {:?}", raster.warnings());
+            let place = raster.georeference().expect(&call);
+            assert_eq!([place.left(), place.top(), place.cell_width()], [10.0, 42.5, 0.5], "{call}");
+            approx::assert_relative_eq!(place.project(-123.0, 0.0).expect(&call)[0], 500_000.0, epsilon = 1e-3);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn a_south_up_mask_is_turned_over_with_its_values() {
+    for is_internal in ["YES", "NO"] {
+        let folder = Folder::new();
+        put_source(&folder, &noise(200));
+        let mask = format!("-mask 1 --config GDAL_TIFF_INTERNAL_MASK {is_internal}");
+        folder.run("gdal_translate", format!("-q -a_ullr 0 0 70 45 -co BLOCKYSIZE=7 {mask} in.asc a.tif").split(' '));
+        let wanted: Vec<_> = as_gdal_declares(&folder, "a.tif").rchunks(70).flatten().copied().collect();
+        assert_eq!(numbers(&ReadOptions::new().read(folder.path("a.tif")).unwrap()), wanted);
+    }
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn the_landscapes_and_lists_that_gdal_writes_are_read() {
+    let folder = Folder::new();
+    let cells = noise(200);
+    put_source(&folder, &cells);
+    let place = Georeference::new(10.0, 42.5, [0.5; 2]);
+    for bands in [5, 7, 8, 10] {
+        let scaled: String = (1..=bands).map(|band| format!(" -b 1 -scale_{band} 0 1 0 {band}")).collect();
+        translate(&folder, &format!("in.asc a.lcp -of LCP -ot Int16 -co LATITUDE=40 -co LINEAR_UNIT=METER{scaled}"));
+        let raster = Raster::read_band(folder.path("a.lcp"), bands).unwrap();
+        let wanted: Vec<_> = cells.iter().map(|&n| Some(n as f64 * bands as f64)).collect();
+        assert!(numbers(&raster) == wanted && raster.georeference() == Some(&place), "{bands}");
+    }
+    translate(&folder, "a.lcp from-lcp.tif");
+    let heights = ReadOptions::new().band_named("Canopy height").unit("m").read(folder.path("from-lcp.tif")).unwrap();
+    assert_eq!(numbers(&heights), Vec::from_iter(cells.iter().map(|&n| Some(n as f64 * 6.0 / 10.0))));
+    for (name, options) in [("a.xyz", ""), ("a.csv", "-co ADD_HEADER_LINE=YES -co COLUMN_SEPARATOR=,")] {
+        translate(&folder, &format!("in.asc {name} -of XYZ {options}"));
+        let raster = ReadOptions::new().read(folder.path(name)).unwrap();
+        assert_eq!(numbers(&raster), Vec::from_iter(cells.iter().map(|&n| Some(n as f64))));
+        assert_eq!(raster.georeference(), Some(&place));
+    }
+}
+
+#[test]
+#[ignore = "needs GDAL"]
+fn gdal_reads_the_unit_that_we_write() {
+    let folder = Folder::new();
+    for unit in ["min", "°C", "<a & b>"] {
+        grid(SampleType::U8, "1 2").with_unit(unit).write(folder.path("a.tif")).unwrap();
+        assert!(folder.run("gdalinfo", ["a.tif"]).contains(&format!("Unit Type: {unit}\n")), "{unit}");
     }
 }

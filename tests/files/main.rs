@@ -5,6 +5,7 @@ mod ascii;
 mod checkpoint;
 mod csv;
 mod damage;
+mod declared;
 mod gdal;
 mod geotiff;
 mod heap;
@@ -12,6 +13,7 @@ mod limits;
 mod migration;
 mod models;
 mod npy;
+mod other_formats;
 #[cfg(feature = "runner")]
 mod parsers;
 mod png;

@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::path::Path;
 
-use celldevs::files::{Raster, Table};
+use celldevs::files::{Raster, ReadOptions, Table};
 use celldevs::runner::{Events, Layout, Links};
 use celldevs::verify::{CellFrame, read_script};
 
@@ -20,15 +20,27 @@ pub fn parse(reader: &str, path: &Path, seeds: &Path) -> Result<(), Box<dyn Erro
             let on_lattice = Layout::<Gauge>::read_cadmium(path).map(drop);
             on_lattice.or(Layout::<Depot>::read_cadmium(path).map(drop))?;
         }
+        "aux_xml" => {
+            let folder = tempfile::tempdir()?;
+            std::fs::copy(path, folder.path().join("a.csv.aux.xml"))?;
+            std::fs::write(folder.path().join("a.csv"), "1,2\n3,4\n")?;
+            let raster = ReadOptions::new().unit("m").read(folder.path().join("a.csv")).expect("it only warns");
+            assert!(is_whole(&raster));
+        }
         _ => {
             let table = (reader == "csv").then(|| Table::read(path).ok()).flatten();
             assert!(table.iter().all(|table| table.rows().all(|row| row.values().count() == table.columns().len())));
+            assert!(ReadOptions::new().unit("m").read(path).iter().all(is_whole));
             let raster = Raster::read(path);
-            assert!(raster.iter().all(|raster| raster.values().len() == raster.shape().iter().product::<usize>()));
+            assert!(raster.iter().all(is_whole));
             if table.is_none() {
                 raster?;
             }
         }
     }
     Ok(())
+}
+
+fn is_whole(raster: &Raster) -> bool {
+    raster.values().len() == raster.shape().iter().product::<usize>()
 }

@@ -1,8 +1,8 @@
 //! Life patterns.
 
-use celldevs::files::SampleType;
+use celldevs::files::{Raster, SampleType};
 
-use crate::support::{assert_refused, grid, read, shown, written};
+use crate::support::{assert_refused, fixture, grid, read, shown, written};
 
 #[test]
 fn a_glider_reads_however_it_is_spelt() {
@@ -25,8 +25,8 @@ fn a_glider_reads_however_it_is_spelt() {
 fn patterns_are_written_as_golly_spells_them() {
     let cases = [
         ("0 0 0 / 0 1 1 / 0 0 0 / 1 0 0", "x = 3, y = 4\n$b2o2$o!\n"),
-        ("0 1 24 25 25 255", "x = 6, y = 1\n.AX2pAyO!\n"),
-        ("2 15", "x = 2, y = 1\nBO!\n"),
+        ("0 1 24 25 25 255", "x = 6, y = 1, rule = //256\n.AX2pAyO!\n"),
+        ("2 15", "x = 2, y = 1, rule = //16\nBO!\n"),
     ];
     for (cells, text) in cases {
         assert_eq!(written(&grid(SampleType::U8, cells), "a.rle").unwrap(), text.as_bytes());
@@ -46,4 +46,28 @@ fn mistakes_are_named() {
     assert_refused(read("a.rle", "x = 1000000, y = 1000000\no!"), "over the limit");
     assert_refused(read("a.rle", "x = 0, y = 0\n99999999999999999999999$99999999999999999999999o!"), "over the limit");
     assert_refused(written(&grid(SampleType::U8, "1 _"), "a.rle"), "cell (0, 1): a Life pattern cannot hold no-data");
+}
+
+#[test]
+fn a_glider_reads_from_every_other_format() {
+    // Golly wrote the macrocell files.
+    for name in ["plaintext/glider.cells", "lif/blocks.lif", "lif/listed.lif", "mc/glider.mc"] {
+        let raster = Raster::read(fixture("seeds").join(name)).unwrap();
+        assert_eq!(shown(&raster), "0 1 0 / 0 0 1 / 1 1 1", "{name}");
+        assert!(raster.is_pattern() && raster.sample_type() == SampleType::Bool);
+    }
+    assert_eq!(shown(&Raster::read(fixture("seeds/mc/states.mc")).unwrap()), "1 0 2 / 0 3 1");
+    assert_eq!(shown(&read("a.cells", "!Two\n\nO\n\n*..\n\n").unwrap()), "1 0 0 / 0 0 0 / 1 0 0");
+}
+
+#[test]
+fn mistakes_in_the_other_formats_are_named() {
+    assert_refused(read("a.cells", "!Name\n.O?\n"), "line 2: `?` is not a cell");
+    assert_refused(read("a.cells", "!Name\n"), "no cells");
+    assert_refused(read("a.lif", "#Life 1.06\n1 2 3\n"), "line 2: `1 2 3` is not a cell's x and y");
+    assert_refused(read("a.lif", "#Life 1.06\n0 0\n2000000000 2000000000\n"), "over the limit");
+    assert_refused(read("a.mc", "*$\n"), "does not start with `[M2]`");
+    assert_refused(read("a.mc", "[M2]\n*$\n4 1 2 0 0\n"), "line 3: 2 is no earlier node of level 3");
+    let doubling: String = (1..50).map(|n| format!("{} {n} {n} {n} {n}\n", n + 3)).collect();
+    assert_refused(read("a.mc", format!("[M2]\n*$\n{doubling}")), "over the limit of 16777216 live cells");
 }

@@ -96,6 +96,12 @@ pub fn assert_refused<T: std::fmt::Debug>(result: Result<T, FileError>, cause: &
     assert!(message.contains(cause), "`{message}` does not say `{cause}`");
 }
 
+#[track_caller]
+pub fn assert_warned(raster: &Raster, cause: &str) {
+    let warnings = raster.warnings();
+    assert!(warnings.len() == 1 && warnings[0].to_string().contains(cause), "{warnings:?} does not say `{cause}`");
+}
+
 pub fn fixture(path: &str) -> PathBuf {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures")).join(path)
 }

@@ -22,8 +22,10 @@ fn band_picks_a_channel() {
     png.set_color(png::ColorType::Rgb);
     png.write_header().unwrap().write_image_data(&[1, 2, 3, 4, 5, 6]).unwrap();
     let call = "heat --init temperature=in.png --until 0 --out temperature=out.csv";
-    for (flag, values) in [("", "1.0,4.0\n"), ("--band temperature=3", "3.0,6.0\n")] {
-        folder.call(&format!("{call} {flag}"));
+    folder.assert_warns(call, &["in.png: band 1 is read", "1 `red`, 2 `green`, 3 `blue`", "--band temperature="]);
+    assert_eq!(folder.text("out.csv"), "1.0,4.0\n");
+    for (band, values) in [("1", "1.0,4.0\n"), ("3", "3.0,6.0\n"), ("Green", "2.0,5.0\n")] {
+        folder.call(&format!("{call} --band temperature={band}"));
         assert_eq!(folder.text("out.csv"), values);
     }
     folder.assert_fails(&format!("{call} --band temperature=4"), 1, &["in.png", "band 4"]);

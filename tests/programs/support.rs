@@ -45,6 +45,14 @@ impl Folder {
         serde_json::from_str(&self.call(&format!("{call} --json"))).unwrap()
     }
 
+    /// Runs a call that must succeed with one warning.
+    #[track_caller]
+    pub fn assert_warns(&self, call: &str, parts: &[&str]) {
+        let (status, _, errors) = self.outcome(call);
+        assert!(status == 0 && errors.starts_with("warning: ") && errors.lines().count() == 1, "{call}: {errors}");
+        parts.iter().for_each(|part| assert!(errors.contains(part), "{call}: `{errors}` does not say `{part}`"));
+    }
+
     /// Checks the status and the message, and that no file appeared.
     #[track_caller]
     pub fn assert_fails(&self, call: &str, status: i32, parts: &[&str]) {

@@ -53,6 +53,10 @@ impl Header {
         Ok(())
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.iter().all(Option::is_none)
+    }
+
     pub fn get(&self, key: &str) -> Option<(usize, &str)> {
         self.0[KEYS.iter().position(|&known| known == key)?].as_ref().map(|(line, text)| (*line, text.as_str()))
     }

@@ -3,10 +3,13 @@
 use std::path::Path;
 
 use super::entries::{advance, entries, lines};
+use super::grass::GrassHeader;
 use super::header::Header;
+use crate::files::band::Band;
 use crate::files::decode::{Body, Decoder, Description, Opened};
 use crate::files::error::{Result, fault};
 use crate::files::limits::cell_count;
+use crate::files::no_data::{Marker, is_extreme};
 use crate::files::samples::{PIECE_CELLS, Samples};
 use crate::files::sidecar::read_prj;
 use crate::files::source::Source;
@@ -14,16 +17,42 @@ use crate::files::text::Lines;
 use crate::files::token;
 use crate::files::value::{SampleType, Value};
 
+/// Whether the file is text that starts as a grid does, rightly or not.
+pub(in crate::files) fn has_header(source: &Source) -> bool {
+    let is_text = lines(source).and_then(|mut lines| advance(&mut lines)).is_ok();
+    let is_bare = || -> Result<bool> {
+        Ok(Header::read(&mut lines(source)?)?.0.is_empty() && GrassHeader::read(&mut lines(source)?)?.is_none())
+    };
+    is_text && !matches!(is_bare(), Ok(true))
+}
+
 pub(in crate::files) fn open(source: &Source, path: &Path) -> Result<Opened> {
     let (header, header_lines) = Header::read(&mut lines(source)?)?;
+    if header.is_empty()
+        && let Some(header) = GrassHeader::read(&mut lines(source)?)?
+    {
+        return open_grass(source, path, &header);
+    }
     let shape = [header.count("nrows")?, header.count("ncols")?];
     cell_count(&shape)?;
     let mut place = header.georeference(shape[0])?;
     place.projection = read_prj(path)?;
+    let marker = header.get("nodata_value").map(|(_, text)| text);
+    let description =
+        Description { georeference: Some(place), has_marker: marker.is_some(), ..Description::of(&shape) };
     // The format gives this default, though GDAL knows none.
-    let marker = header.get("nodata_value").map_or("-9999", |(_, text)| text).to_owned();
-    let grid = Grid { source: source.clone(), header_lines, shape, marker };
-    Ok((Description { georeference: Some(place), ..Description::of(&shape) }, Box::new(grid)))
+    let marker = marker.unwrap_or("-9999").to_owned();
+    Ok((description, Box::new(Grid { source: source.clone(), header_lines, shape, marker })))
+}
+
+fn open_grass(source: &Source, path: &Path, header: &GrassHeader) -> Result<Opened> {
+    let shape = header.shape()?;
+    cell_count(&shape)?;
+    let mut place = header.georeference(shape)?;
+    place.projection = read_prj(path)?.or(place.projection);
+    let bands = vec![Band { scale: header.multiplier()?, ..Band::default() }];
+    let grid = Grid { source: source.clone(), header_lines: header.lines, shape, marker: header.marker().to_owned() };
+    Ok((Description { georeference: Some(place), bands, ..Description::of(&shape) }, Box::new(grid)))
 }
 
 struct Grid {
@@ -124,6 +153,7 @@ impl Tally {
 fn marks(marker: Value<'_>, value: Value<'_>) -> bool {
     match (marker, value) {
         (_, Value::Integer(n)) => marker.as_i128() == Some(n),
+        (_, Value::Float(x)) if is_extreme(x) => Marker::new(marker).marks(value),
         (_, Value::Float(x)) => {
             marker.as_f64().is_some_and(|m| m == x || (m as f32).is_normal() && m as f32 == x as f32)
         }

@@ -41,7 +41,7 @@ pub(in crate::files) fn write(feed: &Feed<'_>, path: &Path) -> Result<()> {
 fn write_header(feed: &Feed<'_>, marker: i128, out: &mut impl Write) -> io::Result<()> {
     let (rows, columns) = rows_and_columns(feed.shape);
     let unplaced = Georeference::new(0.0, rows as f64, [1.0; 2]);
-    let place = feed.georeference.unwrap_or(&unplaced);
+    let place = &squared(feed.georeference.unwrap_or(&unplaced), feed.shape);
     writeln!(out, "ncols {columns}\nnrows {rows}\nxllcorner {}\nyllcorner {}", place.left(), bottom(place, rows))?;
     if place.cell_width() == place.cell_height() {
         writeln!(out, "cellsize {}", place.cell_width())?;
@@ -58,6 +58,18 @@ fn write_values(feed: &Feed<'_>, marker: i128, out: &mut impl Write) -> Result<(
         let value = if value.as_f64().is_some_and(f64::is_finite) { value } else { Value::Integer(marker) };
         write!(out, "{value}{end}").map_err(io_fault)
     })
+}
+
+/// Makes cells square if only rounding keeps them from it, since few programs read `dx` and `dy`.
+fn squared(place: &Georeference, shape: &[usize]) -> Georeference {
+    let (width, height) = (place.cell_width(), place.cell_height());
+    let sides = width.min(height)..=width.max(height);
+    let middle = width.midpoint(height);
+    let mut rounded = (0..17).filter_map(|digits| format!("{middle:.digits$e}").parse::<f64>().ok());
+    let side = rounded.find(|side| sides.contains(side)).unwrap_or(width);
+    let square = Georeference::new(place.left(), place.top(), [side; 2]);
+    let is_rounding = (width / height - 1.0).abs() < 1e-6 && square.has_same_extent(place, shape);
+    if is_rounding { square } else { place.clone() }
 }
 
 /// The shortest bottom edge that leads back to the same top, so that a header passes through without rounding noise.

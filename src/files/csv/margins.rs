@@ -43,7 +43,7 @@ impl<'a> Row<'a> {
         self.fields().next().unwrap_or_default()
     }
 
-    fn filled_len(&self) -> usize {
+    pub fn filled_len(&self) -> usize {
         self.0.filled_len(&self.1)
     }
 }

@@ -1,9 +1,11 @@
 //! CSV matrices: one line for each row of cells.
 
 use std::io::Write;
+use std::path::Path;
 
 use super::decimals::DecimalMarks;
 use super::margins::{Rows, Walk, is_name};
+use super::points::{self, Columns};
 use super::records::Csv;
 use crate::files::decode::{Body, Decoder, Description, Opened};
 use crate::files::error::{Result, fault, io_fault, quoted};
@@ -21,14 +23,52 @@ struct Matrix {
     first_line: usize,
 }
 
-pub(in crate::files) fn open(source: &Source) -> Result<Opened> {
-    let (rows, labels) = Rows::all(Csv::open(source)?).without_titles()?.without_labels()?;
-    let (rows, count) = rows.without_padding()?;
-    let first = rows.find(|row| Some((row.line(), row.fields().len())))?;
-    let (first_line, columns) = first.ok_or_else(|| fault("the file has no values"))?;
-    let shape = [count, columns];
-    cell_count(&shape)?;
-    Ok((Description { labels, ..Description::of(&shape) }, Box::new(Matrix { rows, shape, first_line })))
+pub(in crate::files) fn open_matrix(source: &Source) -> Result<Opened> {
+    let (matrix, labels) = Matrix::find(source)?;
+    Ok(matrix.opened(labels))
+}
+
+/// Only the names of its columns make it a list of points.
+pub(in crate::files) fn open_matrix_or_points(source: &Source, path: &Path, band: usize) -> Result<Opened> {
+    let (matrix, labels) = Matrix::find(source)?;
+    let columns = Columns::named(&labels);
+    if let Some(columns) = columns.as_ref().filter(|columns| columns.has_values()) {
+        return points::open(&matrix.rows, columns, path, band);
+    }
+    let [rows, width] = matrix.shape;
+    let cure = if columns.is_some() {
+        Some("give each point a value in a third column")
+    } else {
+        (width == 3 && points::fill_a_grid(&matrix.rows, rows, path))
+            .then_some("head its columns `x,y,z`, or name it .xyz")
+    };
+    let (mut description, body) = matrix.opened(labels);
+    let cause = format!("it is read as a matrix of {rows} by {width}, but looks like a list of points");
+    description.warnings.extend(cure.map(|cure| fault(cause).and(format_args!("if it is one, {cure}"))));
+    Ok((description, body))
+}
+
+pub(in crate::files) fn open_points(source: &Source, path: &Path, band: usize) -> Result<Opened> {
+    let (matrix, labels) = Matrix::find(source)?;
+    let columns = Columns::named(&labels).unwrap_or_else(|| Columns::in_order(matrix.shape[1]));
+    points::open(&matrix.rows, &columns, path, band)
+}
+
+impl Matrix {
+    /// Also gives the names of its columns.
+    fn find(source: &Source) -> Result<(Self, Vec<String>)> {
+        let (rows, labels) = Rows::all(Csv::open(source)?).without_titles()?.without_labels()?;
+        let (rows, count) = rows.without_padding()?;
+        let first = rows.find(|row| Some((row.line(), row.fields().len())))?;
+        let (first_line, columns) = first.ok_or_else(|| fault("the file has no values"))?;
+        let shape = [count, columns];
+        cell_count(&shape)?;
+        Ok((Self { rows, shape, first_line }, labels))
+    }
+
+    fn opened(self, labels: Vec<String>) -> Opened {
+        (Description { labels, ..Description::of(&self.shape) }, Box::new(self))
+    }
 }
 
 impl Body for Matrix {

@@ -13,6 +13,7 @@ use crate::files::value::SampleType;
 pub(super) struct Layout {
     pub rows: usize,
     pub columns: usize,
+    pub bands: usize,
     pub tiled: bool,
     pub chunk_rows: usize,
     pub chunk_columns: usize,
@@ -85,6 +86,7 @@ impl Layout {
         Ok(Self {
             rows,
             columns,
+            bands,
             tiled,
             chunk_rows,
             chunk_columns,

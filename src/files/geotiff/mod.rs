@@ -6,10 +6,13 @@
 mod compression;
 mod keys;
 mod layout;
+mod mask;
+mod metadata;
 mod place;
 mod read;
 mod tags;
 mod write;
 
+pub(super) use mask::{open_alpha, open_inner_mask, open_mask_file};
 pub(super) use read::open;
 pub(super) use write::write;

@@ -6,6 +6,7 @@ use tiff::tags::Tag;
 
 use super::keys::{RASTER_TYPE, read_keys};
 use super::tags::{Tags, tag_fault};
+use crate::files::aux_xml::AuxXml;
 use crate::files::error::Result;
 use crate::files::geokeys::short;
 use crate::files::georeference::Georeference;
@@ -15,16 +16,25 @@ use crate::files::transform::{Transform, WARP_HINT};
 
 const PIXEL_IS_POINT: u16 = 2;
 
-/// As [`Transform::place`], from the tags or else from a world file.
-pub(super) fn read_place(tags: &Tags, path: &Path, rows: usize) -> Result<Option<(Georeference, bool)>> {
+/// As [`Transform::place`], from the `.aux.xml`, or else from the tags, or else from a world file.
+pub(super) fn read_place(
+    tags: &Tags,
+    path: &Path,
+    rows: usize,
+    aux: Option<&AuxXml>,
+) -> Result<Option<(Georeference, bool)>> {
     let mut keys = read_keys(tags)?;
-    let mut found = match read_transform(tags, short(&keys, RASTER_TYPE) == Some(PIXEL_IS_POINT))? {
-        Some(transform) => Some(transform.place(rows)?),
-        None => read_world(path, &["tfw", "tifw", "tiffw", "wld"], rows)?,
-    };
+    let mut found = aux.map_or(Ok(None), |aux| aux.place(rows)).map_err(|error| error.within("its .aux.xml"))?;
+    if found.is_none() {
+        found = match read_transform(tags, short(&keys, RASTER_TYPE) == Some(PIXEL_IS_POINT))? {
+            Some(transform) => Some(transform.place(rows)?),
+            None => read_world(path, &["tfw", "tifw", "tiffw", "wld"], rows)?,
+        };
+    }
     keys.remove(&RASTER_TYPE);
-    if let Some((place, _)) = found.as_mut().filter(|_| !keys.is_empty()) {
-        place.projection = Some(Projection::Keys(keys));
+    if let Some((place, _)) = &mut found {
+        let own = (!keys.is_empty()).then_some(Projection::Keys(keys));
+        place.projection = aux.and_then(|aux| aux.projection.clone()).or(own).or(place.projection.take());
     }
     Ok(found)
 }

@@ -8,76 +8,101 @@ use tiff::tags::Tag;
 
 use super::compression::{Compression, too_short};
 use super::layout::Layout;
+use super::metadata::read_bands;
 use super::place::read_place;
 use super::tags::{Tags, tag_fault};
+use crate::files::aux_xml::AuxXml;
 use crate::files::decode::{Body, Decoder, Description, Opened};
 use crate::files::error::{Result, fault, io_fault, quoted};
 use crate::files::memory::grow;
+use crate::files::no_data::Marker;
 use crate::files::samples::Samples;
 use crate::files::source::Source;
-use crate::files::token;
-use crate::files::value::{SampleType, Value};
+use crate::files::value::SampleType;
 
 /// About how much of an uncompressed chunk is read at a time. Some programs write an image as one strip.
 const PLAIN_BYTES: usize = 1 << 18;
 
-struct Band {
+/// One band of one image.
+pub(super) struct Plane {
     source: Source,
     file_length: u64,
     layout: Layout,
     compression_code: usize,
     low_bit_first: bool,
     south_up: bool,
-    marker: Option<Value<'static>>,
+    marker: Option<Marker>,
+    /// Whether chunks that the file leaves out are no-data, and not zero.
+    has_blank_chunks: bool,
     offsets: Vec<u64>,
     lengths: Vec<u64>,
 }
 
-pub(in crate::files) fn open(source: &Source, path: &Path, band: usize) -> Result<Opened> {
+/// As in GDAL, the place and the no-data value of an `.aux.xml` count for more than the file's own.
+pub(in crate::files) fn open(source: &Source, path: &Path, band: usize, aux: Option<&AuxXml>) -> Result<Opened> {
     let tags = Tags::read(source)?;
-    let compression_code = tags.number(Tag::Compression)?.unwrap_or(1);
-    let layout = Layout::read(&tags, band, Compression::from_code(compression_code)?.takes_predictor())?;
-    let (georeference, south_up) = read_place(&tags, path, layout.rows)?.unzip();
-    let description = Description { georeference, ..Description::of(&[layout.rows, layout.columns]) };
-    let (offsets, lengths) =
-        if layout.tiled { (Tag::TileOffsets, Tag::TileByteCounts) } else { (Tag::StripOffsets, Tag::StripByteCounts) };
-    let of_chunks = |tag| match tags.numbers(tag)? {
-        list if list.len() == layout.chunk_count => Ok(list),
-        list => Err(tag_fault(tag, format!("it should have {} numbers, but has {}", layout.chunk_count, list.len()))),
-    };
-    let band = Band {
-        source: source.clone(),
-        file_length: source.length()?,
-        compression_code,
-        low_bit_first: tags.number(Tag::FillOrder)? == Some(2),
-        south_up: south_up == Some(true),
-        marker: no_data_marker(&tags, layout.sample)?,
-        offsets: of_chunks(offsets)?,
-        lengths: of_chunks(lengths)?,
-        layout,
-    };
-    Ok((description, Box::new(band)))
+    let mut plane = Plane::open(source, &tags, band, false)?;
+    let mut description = Description::of(&plane.shape());
+    let (georeference, south_up) = read_place(&tags, path, plane.layout.rows, aux)?.unzip();
+    plane.south_up = south_up == Some(true);
+    description.georeference = georeference;
+    description.is_south_up = plane.south_up;
+
+    let (bands, warning) = read_bands(&tags, plane.layout.bands);
+    description.bands = bands;
+    description.warnings.extend(warning);
+    let is_overridden = aux.is_some_and(|aux| aux.has_no_data_for(band));
+    if !is_overridden {
+        plane.marker = no_data_marker(&tags)?.map(|marker| marker.for_type(plane.layout.sample));
+    }
+    plane.has_blank_chunks = is_overridden || plane.marker.is_some();
+    Ok((description, Box::new(plane)))
 }
 
-fn no_data_marker(tags: &Tags, sample: SampleType) -> Result<Option<Value<'static>>> {
+fn no_data_marker(tags: &Tags) -> Result<Option<Marker>> {
     let text = tags.text(Tag::GdalNodata)?;
     let text = String::from_utf8_lossy(&text);
-    let largest = f64::from(f32::MAX);
-    Ok(Some(match token::parse(text.trim()) {
-        _ if text.trim().is_empty() => return Ok(None),
-        Value::Name(text) => return Err(tag_fault(Tag::GdalNodata, format!("{} is not a number", quoted(text)))),
-        Value::NoData => Value::NoData,
-        Value::Integer(n) if sample.is_float() => Value::Float(n as f64),
-        Value::Integer(n) => Value::Integer(n),
-        // The ends of the `f32` range, printed with too few digits.
-        Value::Float(x) if sample == SampleType::F32 && (x.abs() / largest - 1.0).abs() < 1e-7 => {
-            Value::Float(largest.copysign(x))
-        }
-        Value::Float(x) => Value::Float(x),
-    }))
+    if text.trim().is_empty() {
+        return Ok(None);
+    }
+    let wrong = || tag_fault(Tag::GdalNodata, format!("{} is not a number", quoted(text.trim())));
+    Marker::parse(&text).map(Some).ok_or_else(wrong)
 }
 
-impl Body for Band {
+impl Plane {
+    pub fn open(source: &Source, tags: &Tags, band: usize, south_up: bool) -> Result<Self> {
+        let compression_code = tags.number(Tag::Compression)?.unwrap_or(1);
+        let layout = Layout::read(tags, band, Compression::from_code(compression_code)?.takes_predictor())?;
+        let (offsets, lengths) = if layout.tiled {
+            (Tag::TileOffsets, Tag::TileByteCounts)
+        } else {
+            (Tag::StripOffsets, Tag::StripByteCounts)
+        };
+        let count = layout.chunk_count;
+        let of_chunks = |tag| match tags.numbers(tag)? {
+            list if list.len() == count => Ok(list),
+            list => Err(tag_fault(tag, format!("it should have {count} numbers, but has {}", list.len()))),
+        };
+        Ok(Self {
+            source: source.clone(),
+            file_length: source.length()?,
+            layout,
+            compression_code,
+            low_bit_first: tags.number(Tag::FillOrder)? == Some(2),
+            south_up,
+            marker: None,
+            has_blank_chunks: false,
+            offsets: of_chunks(offsets)?,
+            lengths: of_chunks(lengths)?,
+        })
+    }
+
+    pub fn shape(&self) -> [usize; 2] {
+        [self.layout.rows, self.layout.columns]
+    }
+}
+
+impl Body for Plane {
     fn sample_type(&self) -> SampleType {
         self.layout.sample
     }
@@ -90,7 +115,7 @@ impl Body for Band {
 
 /// Reads a row of chunks at a time.
 struct Chunks<'a> {
-    band: &'a Band,
+    band: &'a Plane,
     compression: Compression,
     /// Rows, as the file numbers them.
     unread: Range<usize>,
@@ -98,7 +123,7 @@ struct Chunks<'a> {
 
 impl Decoder for Chunks<'_> {
     fn read(&mut self, samples: &mut Samples) -> Result<bool> {
-        let Band { ref layout, south_up, marker, .. } = *self.band;
+        let Plane { ref layout, south_up, marker, has_blank_chunks, .. } = *self.band;
         let (rows, line_bytes) = (self.take_rows(), layout.columns * layout.size);
         let first = layout.first_chunk + rows.start / layout.chunk_rows * layout.columns.div_ceil(layout.chunk_columns);
         let (mut bytes, mut absent) = (Vec::new(), Vec::new());
@@ -124,7 +149,9 @@ impl Decoder for Chunks<'_> {
         }
         let mut piece = Samples::from_stored(layout.sample, layout.size, bytes)?;
         if let Some(marker) = marker {
-            piece.mask(marker)?;
+            piece.mask(0, &marker)?;
+        }
+        if has_blank_chunks {
             // A sparse file leaves out chunks that are all no-data or, if it declares no such value, all zero.
             for row in 0..rows.len() {
                 absent.iter().cloned().flatten().try_for_each(|at| piece.set_no_data(row * layout.columns + at))?;
@@ -151,7 +178,7 @@ impl Chunks<'_> {
 
     /// Decompresses these `rows` of a chunk, if the file has it.
     fn read_chunk(&mut self, index: usize, rows: &Range<usize>) -> Result<Option<Vec<u8>>> {
-        let Band { layout, offsets, lengths, .. } = self.band;
+        let Plane { layout, offsets, lengths, .. } = self.band;
         let (offset, length) = (offsets[index], lengths[index]);
         match (offset, length) {
             (0, 0) => return Ok(None),

@@ -1,4 +1,4 @@
-//! Reads the tags of a TIFF's first image, with errors that name the tag.
+//! Reads the tags of one image in a TIFF, with errors that name the tag.
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -14,11 +14,15 @@ use crate::files::source::Source;
 const MOST_TAGS: u64 = 1 << 16;
 /// Of text, or of doubles. GeoTIFF addresses both with 16 bits.
 const MOST_PARAMETERS: u64 = 1 << 17;
+const MOST_METADATA_BYTES: u64 = 64 << 20;
 
 pub(super) struct Tags {
     source: Source,
     pub is_big_endian: bool,
+    is_big_tiff: bool,
     entries: BTreeMap<u64, Entry>,
+    /// Where the offset of the next image's tags is.
+    link: u64,
 }
 
 struct Entry {
@@ -32,21 +36,38 @@ pub(super) fn tag_fault(tag: Tag, cause: impl Display) -> FileError {
     fault(cause).at(format_args!("tag {tag:?}"))
 }
 
+fn damaged_list() -> FileError {
+    fault("not a valid TIFF: its list of tags is missing or damaged")
+}
+
 impl Tags {
+    /// Those of the first image.
     pub fn read(source: &Source) -> Result<Self> {
-        let mut tags = Self { source: source.clone(), is_big_endian: false, entries: BTreeMap::new() };
-        let start = tags.bytes(0, 8)?;
-        tags.is_big_endian = start.starts_with(b"MM");
-        // The bytes of an offset, and those of the number of entries. BigTIFF widens both.
-        let (word, count_bytes) = match start[..] {
-            [b'I', b'I', 42, 0, ..] | [b'M', b'M', 0, 42, ..] => (4, 2),
-            [b'I', b'I', 43, 0, 8, 0, 0, 0] | [b'M', b'M', 0, 43, 0, 8, 0, 0] => (8, 8),
+        let entries = BTreeMap::new();
+        let mut header = Self { source: source.clone(), is_big_endian: false, is_big_tiff: false, entries, link: 0 };
+        let start = header.bytes(0, 8)?;
+        header.is_big_endian = start.starts_with(b"MM");
+        header.is_big_tiff = match start[..] {
+            [b'I', b'I', 42, 0, ..] | [b'M', b'M', 0, 42, ..] => false,
+            [b'I', b'I', 43, 0, 8, 0, 0, 0] | [b'M', b'M', 0, 43, 0, 8, 0, 0] => true,
             _ => return Err(fault("not a valid TIFF: it does not start as one")),
         };
-        let directory = tags.unsigned(&tags.bytes(word, word)?);
+        header.link = header.word();
+        header.next_image()?.ok_or_else(damaged_list)
+    }
+
+    pub fn next_image(&self) -> Result<Option<Self>> {
+        let word = self.word();
+        let count_bytes = if self.is_big_tiff { 8 } else { 2 };
+        // Some writers end the file before the last link.
+        let directory = self.bytes(self.link, word).map_or(0, |link| self.unsigned(&link));
+        if directory == 0 {
+            return Ok(None);
+        }
+        let mut tags = Self { source: self.source.clone(), entries: BTreeMap::new(), ..*self };
         let count = tags.unsigned(&tags.bytes(directory, count_bytes)?);
-        if directory == 0 || count > MOST_TAGS {
-            return Err(fault("not a valid TIFF: its list of tags is missing or damaged"));
+        if count > MOST_TAGS {
+            return Err(damaged_list());
         }
         let entry_bytes = 4 + 2 * word;
         for entry in tags.bytes(directory + count_bytes, count * entry_bytes)?.chunks(entry_bytes as usize) {
@@ -55,7 +76,13 @@ impl Tags {
             let entry = Entry { kind, count: tags.unsigned(count), field: field.to_vec() };
             tags.entries.entry(tag).or_insert(entry);
         }
-        Ok(tags)
+        tags.link = directory + count_bytes + count * entry_bytes;
+        Ok(Some(tags))
+    }
+
+    /// The bytes of an offset.
+    fn word(&self) -> u64 {
+        if self.is_big_tiff { 8 } else { 4 }
     }
 
     pub fn has(&self, tag: Tag) -> bool {
@@ -103,6 +130,17 @@ impl Tags {
     pub fn text(&self, tag: Tag) -> Result<Vec<u8>> {
         let mut bytes = self.parameters(tag, Type::ASCII, 1, "it should be a short text")?;
         bytes.truncate(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+        Ok(bytes)
+    }
+
+    /// As [`text`](Self::text), for a document.
+    pub fn long_text(&self, tag: Tag) -> Result<Vec<u8>> {
+        let Some(entry) = self.entry(tag) else { return Ok(Vec::new()) };
+        if entry.count > MOST_METADATA_BYTES {
+            return Err(tag_fault(tag, format_args!("it is over the limit of {} MiB", MOST_METADATA_BYTES >> 20)));
+        }
+        let mut bytes = self.values(tag, entry, 1)?;
+        bytes.retain(|&byte| byte != 0);
         Ok(bytes)
     }
 

@@ -9,6 +9,7 @@ use tiff::encoder::{DirectoryEncoder, Rational, TiffEncoder, TiffKind, TiffKindB
 use tiff::tags::{CompressionMethod, PhotometricInterpretation, ResolutionUnit, SampleFormat, Tag};
 
 use super::keys::{RASTER_TYPE, key_tags};
+use super::metadata::{GDAL_METADATA, with_unit};
 use crate::files::error::{Result, fault};
 use crate::files::feed::Feed;
 use crate::files::geokeys::Key;
@@ -138,6 +139,9 @@ impl<K: TiffKind> Image<'_, '_, K> {
         directory.write_tag(Tag::ResolutionUnit, ResolutionUnit::None.to_u16())?;
         if let Some(place) = feed.georeference {
             write_place(place, &mut directory)?;
+        }
+        if let Some(unit) = feed.unit {
+            write_text(GDAL_METADATA, &with_unit(unit), &mut directory)?;
         }
         if let Some(marker) = marker {
             write_text(Tag::GdalNodata, marker, &mut directory)?;

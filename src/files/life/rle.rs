@@ -1,28 +1,22 @@
 //! Life's run-length encoded patterns, with two states or, as in Golly, up to 256.
 
+use std::cell::Cell;
 use std::io::{self, Write};
-use std::ops::Range;
 
-use super::decode::{Body, Decoder, Description, Opened};
-use super::error::{Result, fault, io_fault, quoted};
-use super::feed::Feed;
-use super::limits::cell_count;
-use super::samples::{PIECE_CELLS, Samples};
-use super::shape::rows_and_columns;
-use super::source::Source;
-use super::text::Lines;
-use super::value::SampleType;
+use super::rule::{LIFE, Rule};
+use super::runs::{Cells, Run};
+use crate::files::decode::{Body, Decoder, Description, Opened};
+use crate::files::error::{Result, fault, io_fault, quoted};
+use crate::files::feed::Feed;
+use crate::files::limits::cell_count;
+use crate::files::shape::rows_and_columns;
+use crate::files::source::Source;
+use crate::files::text::Lines;
+use crate::files::value::SampleType;
 
 const LINE_LENGTH: usize = 70;
 /// States are `A` to `X`, then `pA` to `pX`, and so on.
 const LETTERS: u8 = 24;
-
-/// Live cells side by side.
-struct Run {
-    row: usize,
-    columns: Range<usize>,
-    state: u8,
-}
 
 struct Pattern {
     source: Source,
@@ -31,7 +25,7 @@ struct Pattern {
     sample: SampleType,
 }
 
-pub(super) fn open(source: &Source) -> Result<Opened> {
+pub(in crate::files) fn open(source: &Source) -> Result<Opened> {
     let mut tags = Tags::after_header(source)?;
     let (number, header) = (tags.lines.number, tags.lines.text.trim().to_owned());
     let declared = parse_header(&header).map_err(|error| error.at_line(number))?;
@@ -48,7 +42,8 @@ pub(super) fn open(source: &Source) -> Result<Opened> {
     let shape = declared.unwrap_or(reach);
     cell_count(&shape)?;
     let pattern = Pattern { source: source.clone(), ignores_case, shape, sample };
-    Ok((Description { is_pattern: true, ..Description::of(&shape) }, Box::new(pattern)))
+    let rule = rule_in(&header).or(tags.remarked_rule);
+    Ok((Description { is_pattern: true, rule, ..Description::of(&shape) }, Box::new(pattern)))
 }
 
 impl Body for Pattern {
@@ -58,33 +53,7 @@ impl Body for Pattern {
 
     fn decoder(&self) -> Result<Box<dyn Decoder + '_>> {
         let mut runs = Runs::new(&self.source, Some(self.shape), self.ignores_case)?;
-        Ok(Box::new(Cells { pattern: self, run: runs.next()?, runs, done: 0 }))
-    }
-}
-
-struct Cells<'a> {
-    pattern: &'a Pattern,
-    runs: Runs,
-    /// The first that has not been given in full.
-    run: Option<Run>,
-    done: usize,
-}
-
-impl Decoder for Cells<'_> {
-    fn read(&mut self, samples: &mut Samples) -> Result<bool> {
-        let [rows, columns] = self.pattern.shape;
-        let (first, end) = (self.done, (self.done + PIECE_CELLS).min(rows * columns));
-        let mut cells = vec![0; end - first];
-        while let Some(run) = &self.run {
-            let [from, to] = [run.columns.start, run.columns.end].map(|column| run.row * columns + column);
-            cells[from.clamp(first, end) - first..to.min(end) - first].fill(run.state);
-            if to > end {
-                break;
-            }
-            self.run = self.runs.next()?;
-        }
-        self.done = end;
-        samples.append(Samples::from_bytes(self.pattern.sample, cells)).map(|()| end < rows * columns)
+        Ok(Box::new(Cells::new(self.shape, self.sample, move || runs.next())?))
     }
 }
 
@@ -93,15 +62,24 @@ struct Tags {
     lines: Lines,
     /// How much of the current line has been given.
     at: usize,
+    /// That of a `#r` line above the header, as XLife writes it.
+    remarked_rule: Option<Rule>,
 }
 
 impl Tags {
     fn after_header(source: &Source) -> Result<Self> {
         let mut lines = Lines::open(source)?.cut_after(|byte| b"$bo.".contains(byte));
-        match lines.advance_past(|line| !(line.trim_start().starts_with(['x', 'X', 'y', 'Y']) && line.contains('=')))? {
-            true => Ok(Self { at: lines.text.len(), lines }),
-            false => Err(fault("there is no header line such as `x = 3, y = 3`")),
+        let remarked_rule = Cell::new(None);
+        let is_remark = |line: &str| {
+            if let Some(text) = line.strip_prefix("#r ").filter(|text| text.contains('/')) {
+                remarked_rule.set(Rule::parse(text));
+            }
+            !(line.trim_start().starts_with(['x', 'X', 'y', 'Y']) && line.contains('='))
+        };
+        if !lines.advance_past(is_remark)? {
+            return Err(fault("there is no header line such as `x = 3, y = 3`"));
         }
+        Ok(Self { at: lines.text.len(), lines, remarked_rule: remarked_rule.take() })
     }
 
     fn next(&mut self) -> Result<Option<char>> {
@@ -125,7 +103,12 @@ impl Tags {
     }
 }
 
-/// The rows and columns. The rule belongs to the model, and is not looked at.
+fn rule_in(header: &str) -> Option<Rule> {
+    let start = header.to_ascii_lowercase().find("rule")?;
+    Rule::parse(header[start..].split_once(['=', ':'])?.1)
+}
+
+/// The rows and columns.
 fn parse_header(line: &str) -> Result<[usize; 2]> {
     let line = line.to_lowercase();
     let sizes = line.split("rule").next().unwrap_or_default();
@@ -204,10 +187,11 @@ impl Runs {
     }
 }
 
-pub(super) fn write(feed: &Feed<'_>, out: &mut impl Write) -> Result<()> {
+pub(in crate::files) fn write(feed: &Feed<'_>, out: &mut impl Write) -> Result<()> {
     let (largest, _) = feed.largest_up_to(u8::MAX.into(), "a Life pattern", false)?;
     let (rows, columns) = rows_and_columns(feed.shape);
-    writeln!(out, "x = {columns}, y = {rows}").map_err(io_fault)?;
+    let rule = rule_for(feed.rule, largest).map(|rule| format!(", rule = {rule}")).unwrap_or_default();
+    writeln!(out, "x = {columns}, y = {rows}{rule}").map_err(io_fault)?;
     let mut writer = Writer { out, two_states: largest <= 1, line_length: 0, row: 0 };
     let mut row = Vec::new();
     feed.each(|index, value| {
@@ -219,6 +203,15 @@ pub(super) fn write(feed: &Feed<'_>, out: &mut impl Write) -> Result<()> {
         Ok(())
     })?;
     writer.put(1, "!").and_then(|()| writeln!(writer.out)).map_err(io_fault)
+}
+
+/// Golly takes a pattern without a rule for Life, and refuses states that its rule lacks.
+fn rule_for(given: Option<&Rule>, largest: i128) -> Option<String> {
+    match given {
+        Some(rule) if largest <= 1 || !rule.has_two_states() => Some(rule.to_string()).filter(|rule| rule != LIFE),
+        // A rule of the Generations family, with no births and no survivals.
+        _ => (largest > 1).then(|| format!("//{}", largest + 1)),
+    }
 }
 
 struct Writer<W> {

@@ -1,0 +1,62 @@
+//! What a GeoTIFF declares of its bands: in GDAL's metadata tag, and as extra samples.
+
+use tiff::tags::Tag;
+
+use super::tags::Tags;
+use crate::files::band::Band;
+use crate::files::error::{FileError, Result};
+use crate::files::xml::{Element, unescaped};
+
+pub(super) const GDAL_METADATA: Tag = Tag::Unknown(42112);
+
+/// Also gives the first thing that could not be followed.
+pub(super) fn read_bands(tags: &Tags, count: usize) -> (Vec<Band>, Option<FileError>) {
+    let mut bands = vec![Band::default(); count];
+    let outcomes = [read_extra_samples(tags, &mut bands), read_items(tags, &mut bands)];
+    let advise = |error: FileError| error.and("that is not followed; mend it with `gdal_edit.py`");
+    (bands, outcomes.into_iter().find_map(Result::err).map(advise))
+}
+
+fn read_extra_samples(tags: &Tags, bands: &mut [Band]) -> Result<()> {
+    const ASSOCIATED_ALPHA: u16 = 1;
+    const UNASSOCIATED_ALPHA: u16 = 2;
+    let kinds: Vec<u16> = tags.numbers(Tag::ExtraSamples)?;
+    for (band, kind) in bands.iter_mut().rev().zip(kinds.into_iter().rev()) {
+        band.is_alpha = Some(kind == ASSOCIATED_ALPHA || kind == UNASSOCIATED_ALPHA);
+    }
+    Ok(())
+}
+
+fn read_items(tags: &Tags, bands: &mut [Band]) -> Result<()> {
+    let within = |error: FileError| error.within("its metadata");
+    let text = tags.long_text(GDAL_METADATA)?;
+    if text.trim_ascii().is_empty() {
+        return Ok(());
+    }
+    let root = Element::parse(&String::from_utf8_lossy(&text), "GDALMetadata").map_err(within)?;
+    let mut outcome = Ok(());
+    for item in root.children_named("Item") {
+        let index = item.attribute("sample").and_then(|index| index.parse::<usize>().ok());
+        let Some(band) = index.and_then(|index| bands.get_mut(index)) else { continue };
+        // GDAL escapes these texts twice.
+        let text = unescaped(&item.text);
+        match item.attribute("role") {
+            Some(role) => outcome = outcome.and(band.declare(role, &text)),
+            None => band.note(item.attribute("name").unwrap_or_default(), &text),
+        }
+    }
+    outcome.map_err(within)
+}
+
+/// The tag's text for one band with this unit. It must be ASCII.
+pub(super) fn with_unit(unit: &str) -> String {
+    let escape = |c: char| match c {
+        '&' => "&amp;amp;".to_owned(),
+        '<' => "&amp;lt;".to_owned(),
+        '>' => "&amp;gt;".to_owned(),
+        ' '..='~' => c.to_string(),
+        _ => format!("&#{};", u32::from(c)),
+    };
+    let unit: String = unit.chars().filter(|c| !c.is_control()).map(escape).collect();
+    format!(r#"<GDALMetadata><Item name="UNITTYPE" sample="0" role="unittype">{unit}</Item></GDALMetadata>"#)
+}
