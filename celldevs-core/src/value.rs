@@ -164,10 +164,26 @@ pub fn flattened<T: CellValue>(value: &T) -> Vec<Scalar> {
     scalars
 }
 
+/// Whether any scalar so far was a NaN other than `f64::NAN`.
+struct HasOddNan(bool);
+
+impl ScalarSink for HasOddNan {
+    #[inline(always)]
+    fn add(&mut self, scalar: Scalar) {
+        self.0 |= matches!(scalar, Scalar::Float(x) if x.is_nan() && x.to_bits() != f64::NAN.to_bits());
+    }
+}
+
 /// Replaces every NaN by the same one, since processors and compilers do not agree on a NaN's bits.
 #[inline]
 pub(crate) fn canonical<T: CellValue>(value: T) -> T {
-    if value.is_alike(&value, false) { value } else { T::from_scalars(&mut flattened(&value).iter()).unwrap_or(value) }
+    if value.is_alike(&value, false) {
+        return value;
+    }
+    // A model may mark most of its cells with `NAN`, and those need no rebuilding.
+    let mut has_odd_nan = HasOddNan(false);
+    value.to_scalars(&mut has_odd_nan);
+    if has_odd_nan.0 { T::from_scalars(&mut flattened(&value).iter()).unwrap_or(value) } else { value }
 }
 
 /// Writes `value` as `#[derive(Debug)]` would, without asking `Debug` of its members.
