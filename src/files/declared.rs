@@ -16,6 +16,7 @@ use super::{geotiff, life};
 use crate::units::{Ratio, length_name, metres_in};
 
 pub(super) struct Declared {
+    #[cfg_attr(not(feature = "runner"), expect(dead_code, reason = "only the runner reads a file twice"))]
     pub source: Source,
     /// Its unit is that of the converted values.
     pub description: Description,

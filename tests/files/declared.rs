@@ -48,6 +48,14 @@ fn a_vertical_system_gives_the_unit_of_lengths_only() {
 }
 
 #[test]
+fn a_scale_may_lie_on_the_vertical_axis() {
+    assert_eq!(shown(&declared("declared/scaled-heights.tif")), "10.5 11.0 11.5 / 12.0 12.5 13.0");
+    let older = declared("declared/scaled-heights-1.0.tif");
+    assert_eq!(shown(&older), "1 2 3 / 4 5 6");
+    assert_warned(&older, "a scale of 0.5 and an offset of 10");
+}
+
+#[test]
 fn a_unit_in_doubt_gets_a_warning() {
     let stack = fixture("seeds/tif/declared.tif");
     assert_warned(&ReadOptions::new().band(1).unit("min").read(&stack).unwrap(), "`ft` cannot be converted");

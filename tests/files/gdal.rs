@@ -155,6 +155,7 @@ fn declared_values_are_those_that_gdal_gives() {
     let declarations = [
         "-a_nodata 7",
         "-a_scale 0.25 -a_offset -12.5 -a_nodata 0",
+        "-a_scale 0.25 -a_offset -12.5 -a_nodata 0 -a_srs EPSG:32610+6360",
         "-mask 1 --config GDAL_TIFF_INTERNAL_MASK YES",
         "-mask 1 --config GDAL_TIFF_INTERNAL_MASK NO -a_scale -3",
         "-b 1 -b 1 -colorinterp gray,alpha",

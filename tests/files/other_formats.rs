@@ -41,6 +41,8 @@ fn points_become_a_grid_with_north_at_the_top() {
         ("a.csv", "x,y,z\n10,5,3\n20,5,4\n10,15,1\n20,15,2\n"),
         ("a.csv", "height;Northing (m);Easting (m)\n2;15;20\n3;5;10\n1;15;10\n4;5;20\n"),
         ("a.csv", ",x,y,z\n0,10,5,3\n1,10,15,1\n2,20,5,4\n3,20,15,2\n"),
+        ("a.csv", "x y z\n1 10 5 3\n2 10 15 1\n3 20 5 4\n4 20 15 2\n"),
+        ("a.csv", "id,x,y,z,note\n7,10,5,3,wet?\n8,10,15,1,\n9,20,5,4,\n6,20,15,2,\n"),
         ("a.xyz", "10 15 1\n20 15 2\n10 5 3\n20 5 4\n"),
         ("a.txt", "X\tY\tZ\n10\t15\t1\n20\t15\t2\n10\t5\t3\n20\t5\t4\n"),
     ];

@@ -174,6 +174,17 @@ impl Rows {
         Ok(if is_header { (cells, names()) } else { (self, Vec::new()) })
     }
 
+    /// The fields of the first row that has any, and the rows below it.
+    pub fn split_first(&self) -> Result<(Vec<String>, Self)> {
+        let mut seen = 0;
+        let first = self.find(|row| {
+            seen += 1;
+            let fields = || row.fields().take(row.filled_len().min(MOST_COLUMNS)).map(str::to_owned).collect();
+            (row.filled_len() > 0).then(fields)
+        })?;
+        Ok((first.unwrap_or_default(), self.skip(seen)))
+    }
+
     /// Drops the empty rows and columns that a spreadsheet leaves around a matrix, unless empty fields are its
     /// no-data. Gives the number of rows of cells.
     pub fn without_padding(self) -> Result<(Self, usize)> {

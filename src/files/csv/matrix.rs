@@ -24,23 +24,25 @@ struct Matrix {
 }
 
 pub(in crate::files) fn open_matrix(source: &Source) -> Result<Opened> {
-    let (matrix, labels) = Matrix::find(source)?;
+    let (matrix, labels) = Matrix::find(below_titles(source)?)?;
     Ok(matrix.opened(labels))
 }
 
 /// Only the names of its columns make it a list of points.
 pub(in crate::files) fn open_matrix_or_points(source: &Source, path: &Path, band: usize) -> Result<Opened> {
-    let (matrix, labels) = Matrix::find(source)?;
-    let columns = Columns::named(&labels);
-    if let Some(columns) = columns.as_ref().filter(|columns| columns.has_values()) {
-        return points::open(&matrix.rows, columns, path, band);
+    let all = below_titles(source)?;
+    let named = Columns::in_header(&all)?;
+    if let Some((columns, rows)) = named.as_ref().filter(|(columns, _)| columns.has_values()) {
+        return points::open(rows, columns, path, band);
     }
+    let (matrix, labels) = Matrix::find(all)?;
     let [rows, width] = matrix.shape;
-    let cure = if columns.is_some() {
-        Some("give each point a value in a third column")
-    } else {
-        (width == 3 && points::fill_a_grid(&matrix.rows, rows, path))
-            .then_some("head its columns `x,y,z`, or name it .xyz")
+    let cure = match named {
+        Some(_) => Some("give each point a value in a third column"),
+        None if width == 3 && points::fill_a_grid(&matrix.rows, rows, path) => {
+            Some("head its columns `x,y,z`, or name it .xyz")
+        }
+        None => None,
     };
     let (mut description, body) = matrix.opened(labels);
     let cause = format!("it is read as a matrix of {rows} by {width}, but looks like a list of points");
@@ -49,15 +51,22 @@ pub(in crate::files) fn open_matrix_or_points(source: &Source, path: &Path, band
 }
 
 pub(in crate::files) fn open_points(source: &Source, path: &Path, band: usize) -> Result<Opened> {
-    let (matrix, labels) = Matrix::find(source)?;
-    let columns = Columns::named(&labels).unwrap_or_else(|| Columns::in_order(matrix.shape[1]));
-    points::open(&matrix.rows, &columns, path, band)
+    let all = below_titles(source)?;
+    if let Some((columns, rows)) = Columns::in_header(&all)? {
+        return points::open(&rows, &columns, path, band);
+    }
+    let (matrix, _) = Matrix::find(all)?;
+    points::open(&matrix.rows, &Columns::in_order(matrix.shape[1]), path, band)
+}
+
+fn below_titles(source: &Source) -> Result<Rows> {
+    Rows::all(Csv::open(source)?).without_titles()
 }
 
 impl Matrix {
     /// Also gives the names of its columns.
-    fn find(source: &Source) -> Result<(Self, Vec<String>)> {
-        let (rows, labels) = Rows::all(Csv::open(source)?).without_titles()?.without_labels()?;
+    fn find(all: Rows) -> Result<(Self, Vec<String>)> {
+        let (rows, labels) = all.without_labels()?;
         let (rows, count) = rows.without_padding()?;
         let first = rows.find(|row| Some((row.line(), row.fields().len())))?;
         let (first_line, columns) = first.ok_or_else(|| fault("the file has no values"))?;

@@ -39,28 +39,50 @@ const NAMES: [(Axes, &[&str], &[&str]); 3] = [
     (Axes::Indices, &["col", "column"], &["row"]),
 ];
 
+/// The names of columns that only number the points.
+const ROW_LABELS: [&str; 5] = ["", "id", "fid", "objectid", "pointid"];
+
 /// What the columns of a list are.
 pub(super) struct Columns {
     axes: Axes,
+    count: usize,
     x: usize,
     y: usize,
-    /// Each of the others, with its name.
+    /// Those that hold values, each with its name.
     bands: Vec<(usize, Option<String>)>,
 }
 
 impl Columns {
-    /// `None` unless two of the `labels` name coordinates. A unit may follow a name, as in `x (m)`.
-    pub fn named(labels: &[String]) -> Option<Self> {
+    /// Also gives the rows of points. `None` unless the first row names two coordinates, which are numbers in the next.
+    pub fn in_header(rows: &Rows) -> Result<Option<(Self, Rows)>> {
+        let (mut labels, points) = rows.split_first()?;
+        if Self::named(&labels).is_none() {
+            return Ok(None);
+        }
+        let (first, _) = points.split_first()?;
+        // R's `write.table` has no label above its row numbers.
+        if first.len() == labels.len() + 1 {
+            labels.insert(0, String::new());
+        }
+        let is_number = |index: usize| first.get(index).is_some_and(|field| token::parse(field).as_f64().is_some());
+        let columns = Self::named(&labels).filter(|columns| is_number(columns.x) && is_number(columns.y));
+        Ok(columns.map(|columns| (columns, points)))
+    }
+
+    /// A unit may follow a name, as in `x (m)`.
+    fn named(labels: &[String]) -> Option<Self> {
         let name = |label: &String| label.split([' ', '(', '[']).next().unwrap_or_default().to_lowercase();
         let find = |names: &[&str]| labels.iter().position(|label| names.contains(&name(label).as_str()));
         let (axes, x, y) = NAMES.iter().find_map(|&(axes, xs, ys)| Some((axes, find(xs)?, find(ys)?)))?;
-        let others = labels.iter().cloned().map(Some).enumerate().filter(|&(index, _)| index != x && index != y);
-        Some(Self { axes, x, y, bands: others.collect() })
+        let holds_values =
+            |&index: &usize| index != x && index != y && !ROW_LABELS.contains(&name(&labels[index]).as_str());
+        let bands = (0..labels.len()).filter(holds_values).map(|index| (index, Some(labels[index].clone())));
+        Some(Self { axes, count: labels.len(), x, y, bands: bands.collect() })
     }
 
     /// x, y and then the values.
     pub fn in_order(count: usize) -> Self {
-        Self { axes: Axes::Map, x: 0, y: 1, bands: (2..count).map(|index| (index, None)).collect() }
+        Self { axes: Axes::Map, count, x: 0, y: 1, bands: (2..count).map(|index| (index, None)).collect() }
     }
 
     pub fn has_values(&self) -> bool {
@@ -120,7 +142,7 @@ impl Points {
         let mut points = Self { xs: Vec::new(), ys: Vec::new(), lines: Vec::new(), values };
         let mut marks = rows.csv.decimal_marks();
         let mut walk = rows.walk()?;
-        let width = columns.bands.len() + 2;
+        let width = columns.count;
         while let Some(row) = walk.next()? {
             let line = row.line();
             if row.filled_len() == 0 {
@@ -130,7 +152,9 @@ impl Points {
                 let count = row.fields().len();
                 return Err(fault(format_args!("this point has {count} fields, not {width}")).at_line(line));
             }
-            for (index, field) in row.fields().enumerate() {
+            for (index, field) in
+                row.fields().enumerate().filter(|(index, _)| [columns.x, columns.y, wanted].contains(index))
+            {
                 let value = token::parse_cell(field).map_err(|error| error.at_line(line))?;
                 marks.see(line, field, value);
                 let coordinate = || {
@@ -140,8 +164,7 @@ impl Points {
                 match index {
                     _ if index == columns.x => push(&mut points.xs, coordinate()?)?,
                     _ if index == columns.y => push(&mut points.ys, coordinate()?)?,
-                    _ if index == wanted => points.values.push_widening(value)?,
-                    _ => {}
+                    _ => points.values.push_widening(value)?,
                 }
             }
             push(&mut points.lines, line)?;

@@ -1,10 +1,12 @@
-//! What a GeoTIFF declares of its bands: in GDAL's metadata tag, and as extra samples.
+//! What a GeoTIFF declares of its bands: in GDAL's metadata tag, as extra samples, and on its vertical axis.
 
 use tiff::tags::Tag;
 
+use super::keys::read_keys;
 use super::tags::Tags;
 use crate::files::band::Band;
-use crate::files::error::{FileError, Result};
+use crate::files::error::{FileError, Result, fault};
+use crate::files::geokeys::VERTICAL_CODE;
 use crate::files::xml::{Element, unescaped};
 
 pub(super) const GDAL_METADATA: Tag = Tag::Unknown(42112);
@@ -12,7 +14,8 @@ pub(super) const GDAL_METADATA: Tag = Tag::Unknown(42112);
 /// Also gives the first thing that could not be followed.
 pub(super) fn read_bands(tags: &Tags, count: usize) -> (Vec<Band>, Option<FileError>) {
     let mut bands = vec![Band::default(); count];
-    let outcomes = [read_extra_samples(tags, &mut bands), read_items(tags, &mut bands)];
+    let outcomes =
+        [read_extra_samples(tags, &mut bands), read_items(tags, &mut bands), read_vertical_axis(tags, &mut bands)];
     let advise = |error: FileError| error.and("that is not followed; mend it with `gdal_edit.py`");
     (bands, outcomes.into_iter().find_map(Result::err).map(advise))
 }
@@ -46,6 +49,27 @@ fn read_items(tags: &Tags, bands: &mut [Band]) -> Result<()> {
         }
     }
     outcome.map_err(within)
+}
+
+/// That is where GDAL puts the scale and the offset of a single band that has a vertical system.
+fn read_vertical_axis(tags: &Tags, bands: &mut [Band]) -> Result<()> {
+    let [band @ Band { scale: None, offset: None, .. }] = bands else { return Ok(()) };
+    let Ok(true) = read_keys(tags).map(|keys| keys.contains_key(&VERTICAL_CODE)) else { return Ok(()) };
+    let steps = tags.doubles(Tag::ModelPixelScaleTag)?;
+    let ties = tags.doubles(Tag::ModelTiepointTag)?;
+    let (&[_, _, scale, ..], &[_, _, stored, _, _, height, ..]) = (&steps[..], &ties[..]) else { return Ok(()) };
+    let offset = height - stored * scale;
+    if scale == 0.0 || (scale, offset) == (1.0, 0.0) {
+        return Ok(());
+    }
+    // Before version 1.1 the axis had no agreed meaning, and GDAL does not read it.
+    let is_older = tags.numbers::<u16>(Tag::GeoKeyDirectoryTag)?.get(2) == Some(&0);
+    if is_older || !offset.is_finite() {
+        return Err(fault(format_args!("its vertical axis has a scale of {scale} and an offset of {offset}")));
+    }
+    band.scale = Some(scale);
+    band.offset = Some(offset);
+    Ok(())
 }
 
 /// The tag's text for one band with this unit. It must be ASCII.

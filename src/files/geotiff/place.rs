@@ -7,6 +7,7 @@ use tiff::tags::Tag;
 use super::keys::{RASTER_TYPE, read_keys};
 use super::tags::{Tags, tag_fault};
 use crate::files::aux_xml::AuxXml;
+use crate::files::crs::Crs;
 use crate::files::error::Result;
 use crate::files::geokeys::short;
 use crate::files::georeference::Georeference;
@@ -34,9 +35,17 @@ pub(super) fn read_place(
     keys.remove(&RASTER_TYPE);
     if let Some((place, _)) = &mut found {
         let own = (!keys.is_empty()).then_some(Projection::Keys(keys));
-        place.projection = aux.and_then(|aux| aux.projection.clone()).or(own).or(place.projection.take());
+        let is_new = |beside: &Projection| own.as_ref().is_none_or(|own| !repeats(beside, own));
+        place.projection =
+            aux.and_then(|aux| aux.projection.clone()).filter(is_new).or(own).or(place.projection.take());
     }
     Ok(found)
+}
+
+/// Keys are the better form to pass on, and may say more of heights.
+fn repeats(beside: &Projection, own: &Projection) -> bool {
+    let [beside, own] = [beside, own].map(Crs::of);
+    beside.code.is_some() && beside.code == own.code && beside.vertical_unit.is_none()
 }
 
 fn read_transform(tags: &Tags, is_centred: bool) -> Result<Option<Transform>> {
