@@ -55,6 +55,55 @@ fn later_entries_overwrite_and_a_torus_counts_a_cell_once() {
 }
 
 #[test]
+fn no_offset_reaches_round_a_thin_torus() {
+    // The scenario of Cadmium's SIR example on a ring, where it gives 0.1 + 0.9 × 0.8 × 0.4 × 0.1 - 0.2 × 0.1.
+    let entries = json!([
+        { "type": "von_neumann", "vicinity": 0.25 }, { "type": "relative", "vicinity": 1, "neighbors": [[0, 0]] },
+    ]);
+    let mut ring = outbreak(json!({ "shape": [1, 5], "wrapped": true }), entries, json!([0, 2]));
+    ring["cells"]["default"]["config"] = json!({ "rec": 0.2, "susc": 0.8, "vir": 0.4 });
+    ring["cells"]["ill"]["state"] = json!({ "s": 0.9, "i": 0.1 });
+    let summary = with_scenario(&ring).summary("sir --cadmium config.json --until 1 --out i.csv");
+    assert!((summary["fields"]["i"]["max"].as_f64().unwrap() - 0.1088).abs() < 1e-12, "{summary}");
+
+    // Nor do the corners land on the cells beside it.
+    let entries = json!([{ "type": "moore", "vicinity": 0.125 }, { "type": "von_neumann", "vicinity": 0.25 }]);
+    let ring = |entries| outbreak(json!({ "shape": [1, 5], "wrapped": true }), entries, json!([0, 2]));
+    assert_eq!(eighths(&ring(entries), ""), "02820");
+    let listed = ring(json!([{ "type": "relative", "neighbors": [[1, 0]] }]));
+    with_scenario(&listed).assert_warns("sir --cadmium config.json --until 0", &["neighbors[0]", "round the torus"]);
+}
+
+#[test]
+fn a_euclidean_range_is_held_against_the_root() {
+    // The square of this range is just under 13, yet the cell two down and three across is within it.
+    let entry = json!({ "type": "euclidean", "range": 13_f64.sqrt(), "vicinity": 0.125 });
+    assert_eq!(
+        eighths(&outbreak(json!({ "shape": [4, 4] }), json!([entry]), json!([0, 0])), ""),
+        "8111 1111 1111 1110"
+    );
+}
+
+#[test]
+fn a_vicinity_may_be_an_object() {
+    let on_row = |vicinity| {
+        outbreak(json!({ "shape": [1, 2] }), json!([{ "type": "moore", "vicinity": vicinity }]), json!([0, 0]))
+    };
+    assert_eq!(eighths(&on_row(json!({ "correlation": 0.25 })), ""), "82");
+    let folder = with_scenario(&on_row(json!({ "connectivity": 0.5, "mobility": 0.75, "kind": "road" })));
+    folder.assert_warns("sir --cadmium config.json --until 1 --out i=i.csv", &["`connectivity` times `mobility`"]);
+    assert_eq!(folder.text("i.csv"), "1.0,0.375\n");
+
+    let folder = with_scenario(&json!({ "cells": {
+        "default": { "config": { "vir": 1, "susc": 1, "rec": 0 } },
+        "north": { "state": { "s": 0, "i": 1 }, "neighborhood": { "north": { "share": 1 } } },
+        "port": { "neighborhood": { "north": { "share": 0.25 } } },
+    } }));
+    folder.call("sir --cadmium config.json --until 1 --out i=i.csv");
+    assert_eq!(folder.text("i.csv"), "cell,i\nnorth,1\nport,0.25\n");
+}
+
+#[test]
 fn a_configuration_has_its_own_parameters_until_a_flag_sets_them() {
     let mut scenario =
         outbreak(json!({ "shape": [1, 3] }), json!([{ "type": "moore", "vicinity": 0.5 }]), json!([0, 1]));

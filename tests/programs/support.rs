@@ -49,7 +49,8 @@ impl Folder {
     #[track_caller]
     pub fn assert_warns(&self, call: &str, parts: &[&str]) {
         let (status, _, errors) = self.outcome(call);
-        assert!(status == 0 && errors.starts_with("warning: ") && errors.lines().count() == 1, "{call}: {errors}");
+        let count = errors.lines().filter(|line| line.starts_with("warning: ")).count();
+        assert!(status == 0 && errors.starts_with("warning: ") && count == 1, "{call}: {errors}");
         parts.iter().for_each(|part| assert!(errors.contains(part), "{call}: `{errors}` does not say `{part}`"));
     }
 

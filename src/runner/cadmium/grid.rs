@@ -1,6 +1,7 @@
 //! A scenario's grid and its neighbourhoods.
 
 use super::node::Node;
+use super::vicinity::vicinity;
 use crate::__private::{Border, MAX_CELLS, MAX_DIMS, Neighborhood};
 use crate::Model;
 use crate::files::FileError;
@@ -63,7 +64,7 @@ impl Grid {
         let (dims, mut neighbors) = (self.places.shape.len(), Neighbors::default());
         for entry in list.items()? {
             warnings.extend(entry.unknown_keys(&["type", "vicinity", "range", "p", "neighbors"])?);
-            let vicinity = entry.get("vicinity").map_or(Ok(0.0), |node| node.number())?;
+            let vicinity = entry.get("vicinity").map_or(Ok(0.0), |node| vicinity(&node, warnings))?;
             let listed = || entry.require("neighbors")?.items();
             let offsets = match entry.require("type")?.text()? {
                 "moore" | "chebyshev" | "chessboard" => ball(&entry, dims, &mut self.room, None)?,
@@ -73,7 +74,7 @@ impl Grid {
                     p if p >= 1.0 && p.fract() == 0.0 => ball(&entry, dims, &mut self.room, Some(p))?,
                     _ => return Err(entry.require("p")?.expected("a whole number from 1")),
                 },
-                "relative" => listed()?.iter().map(|offset| offset.coordinates(dims)).collect::<Result<_, _>>()?,
+                "relative" => self.offsets(&listed()?, warnings)?,
                 "absolute" => {
                     for cell in listed()? {
                         neighbors.absolute.insert(self.cell(&cell)?, vicinity);
@@ -87,10 +88,28 @@ impl Grid {
         Ok(neighbors)
     }
 
+    fn offsets(&self, listed: &[Node<'_>], warnings: &mut Vec<String>) -> Result<Vec<Vec<i64>>, FileError> {
+        let mut offsets = Vec::new();
+        for node in listed {
+            let offset = node.coordinates(self.places.shape.len())?;
+            if self.is_wrapped && !self.holds(&offset) {
+                warnings.push(node.error("this offset goes all the way round the torus, and is left out").to_string());
+            }
+            offsets.push(offset);
+        }
+        Ok(offsets)
+    }
+
+    /// Cadmium knows no offset as long as a side, so none wraps onto the cell itself.
+    fn holds(&self, offset: &[i64]) -> bool {
+        offset.iter().zip(&self.places.shape).all(|(step, &side)| step.unsigned_abs() < side as u64)
+    }
+
     /// The cells that `cell` listens to, itself among them. Offsets that land on one cell count once.
     pub fn around(&self, cell: usize, neighbors: &Neighbors) -> BTreeMap<usize, f64> {
         let here: Vec<_> = places::coordinates(&self.places.shape, cell).collect();
-        let relative = neighbors.relative.iter().filter_map(|(offset, &vicinity)| {
+        let held = neighbors.relative.iter().filter(|(offset, _)| self.holds(offset));
+        let relative = held.filter_map(|(offset, &vicinity)| {
             Some((self.number(here.iter().zip(offset).map(|(&x, step)| x as i64 + step), self.is_wrapped)?, vicinity))
         });
         let mut around = BTreeMap::new();
@@ -152,8 +171,8 @@ fn ball(entry: &Node<'_>, dims: usize, room: &mut usize, p: Option<f64>) -> Resu
     // The checks against a lattice copy each offset.
     entry.afford(count, 256 + 32 * dims, "offsets")?;
     let offset = |number| places::coordinates(&sides, number).map(|x| x as i64 - reach as i64).collect::<Vec<_>>();
-    let is_within = |offset: &Vec<i64>| {
-        p.is_none_or(|p| offset.iter().map(|x| (x.abs() as f64).powf(p)).sum::<f64>() <= range.powf(p))
-    };
+    // Cadmium takes the root. Squaring a range such as √13 instead would round it to just under 13.
+    let distance = |offset: &[i64], p: f64| offset.iter().map(|x| (x.abs() as f64).powf(p)).sum::<f64>().powf(1.0 / p);
+    let is_within = |offset: &Vec<i64>| p.is_none_or(|p| distance(offset, p) <= range);
     Ok((0..count).map(offset).filter(is_within).collect())
 }

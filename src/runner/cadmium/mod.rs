@@ -3,6 +3,7 @@
 mod grid;
 mod node;
 mod reader;
+mod vicinity;
 
 use super::layout::Layout;
 use crate::Model;

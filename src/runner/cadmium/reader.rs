@@ -2,6 +2,7 @@
 
 use super::grid::{Grid, Neighbors};
 use super::node::Node;
+use super::vicinity::vicinity;
 use crate::files::{FileError, Value, quoted};
 use crate::leaves::{Leaf, Patch, checked, fields, leaves};
 use crate::runner::layout::{CELL_BYTES, Group, LINK_BYTES, Layout};
@@ -106,9 +107,10 @@ impl<M: Model> Reader<M> {
             self.layout.group_of.insert(cell, cell + 1);
             let mut own = None;
             for (name, node) in configuration.get("neighborhood").map_or(Ok(Vec::new()), |node| node.members())? {
+                let weight = vicinity(&node, &mut self.warnings)?;
                 match self.layout.places.find(name).map_err(|cause| node.error(cause))? {
-                    neighbor if neighbor == cell => own = Some(node.number()?),
-                    neighbor => self.layout.links.push((cell, neighbor, node.number()?)),
+                    neighbor if neighbor == cell => own = Some(weight),
+                    neighbor => self.layout.links.push((cell, neighbor, weight)),
                 }
             }
             self.set_own_vicinity(cell + 1, own, configuration)?;
@@ -169,7 +171,7 @@ impl<M: Model> Reader<M> {
             let group = self.layout.group_number(cell);
             let mut around = grid.around(cell, &neighborhoods[group]);
             let usual = neighborhoods[group].relative.get(&vec![0; grid.places.shape.len()]).copied();
-            // An absolute neighbour, or an offset around a small torus, can be the cell itself.
+            // An absolute neighbour can be the cell itself.
             let own = around.remove(&cell);
             if own != usual {
                 let new = self.layout.groups.len();
