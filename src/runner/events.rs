@@ -35,7 +35,7 @@ impl<M: Model> Events<M> {
     /// If the table cannot be read, lacks a column, or holds a time, a cell or a value that cannot be.
     pub fn read(path: impl AsRef<Path>, layout: &Layout<M>) -> Result<Self, FileError> {
         let (path, places, parts) = (path.as_ref(), &layout.places, leaves(M::Input::KIND));
-        let table = Table::read(path)?;
+        let table = Table::read_with(path, &mut |_, fields| places.has(fields[0]))?;
         let mut columns = Columns::new(&table, path);
         let times = columns.require(&["time"])?;
         let require = |name: &String| match name.as_str() {

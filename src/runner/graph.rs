@@ -43,11 +43,17 @@ impl<M: Model> Layout<M> {
         if !M::SPEC.neighborhood.is_graph() {
             return Err(FileError::new(path, "a table of cells needs a model with `neighbors = graph`"));
         }
-        let (table, fields) = (Table::read(path)?, fields::<M>());
+        let mut marked = Vec::new();
+        let table = Table::read_with(path, &mut |first_column, entries| {
+            let is_cell = CELL.contains(&first_column.to_lowercase().as_str()) && describes_cell(entries);
+            marked.extend(is_cell.then(|| entries[0].to_owned()));
+            is_cell
+        })?;
+        let fields = fields::<M>();
         let mut columns = Columns::new(&table, path);
         let names = columns.require(CELL)?;
         columns.take_leaves(&fields, false)?;
-        let warnings = columns.rest()?.into_iter().collect();
+        let mut warnings: Vec<_> = columns.rest()?.into_iter().collect();
         columns.afford(CELL_BYTES + 4 * size_of::<M>())?;
         let (mut places, mut groups) = (Places::grid(&[0]), Vec::new());
         for row in table.rows() {
@@ -65,6 +71,8 @@ impl<M: Model> Layout<M> {
         if groups.is_empty() {
             return Err(FileError::new(path, "the table has no cells"));
         }
+        warnings
+            .extend(maybe_commented_out(&marked, &places.names).map(|cause| format!("{}: {cause}", path.display())));
         Ok(Self {
             group_of: (0..groups.len()).map(|cell| (cell, cell)).collect(),
             groups,
@@ -74,7 +82,7 @@ impl<M: Model> Layout<M> {
     }
 
     fn read_links(&mut self, path: &Path, way: Links) -> Result<(), FileError> {
-        let table = Table::read(path)?;
+        let table = Table::read_with(path, &mut |_, fields| self.places.has(fields[0]))?;
         let mut columns = Columns::new(&table, path);
         let ends = [columns.require(&["from", "source"])?, columns.require(&["to", "target"])?];
         let weights = columns.take(&["weight"]);
@@ -102,4 +110,29 @@ impl<M: Model> Layout<M> {
         }
         Ok(())
     }
+}
+
+fn is_number(text: &str) -> bool {
+    text.replace(',', ".").parse::<f64>().is_ok()
+}
+
+/// As in `#2`.
+fn is_numbered(name: &str) -> bool {
+    name.strip_prefix('#').is_some_and(is_number)
+}
+
+/// Whether the entries of a line that starts with `#` are those of a cell, rather than a remark.
+fn describes_cell(entries: &[&str]) -> bool {
+    let is_value = |entry: &&str| is_number(entry) || ["true", "false"].contains(&entry.to_lowercase().as_str());
+    is_numbered(entries[0]) || entries[1..].iter().any(is_value)
+}
+
+/// A warning, if one of the `marked` names would be like the others without its `#`.
+fn maybe_commented_out(marked: &[String], names: &[String]) -> Option<String> {
+    let has_bare_numbers = !marked.is_empty() && names.iter().any(|name| is_number(name));
+    let name = marked.iter().find(|name| has_bare_numbers || !is_numbered(name))?;
+    Some(format!(
+        "{} is read as a cell; put a space after the `#` to make its line a comment, or the name in quotes to keep it",
+        quoted(name)
+    ))
 }

@@ -68,6 +68,10 @@ impl Places {
         self.shape.iter().product()
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.numbers.contains_key(&key(name))
+    }
+
     pub fn find(&self, name: &str) -> Result<usize, String> {
         let number = |name: &str| self.numbers.get(&key(name)).copied();
         number(name).or_else(|| number(&unguarded(name))).ok_or_else(|| {

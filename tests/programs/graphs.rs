@@ -53,6 +53,27 @@ fn names_stay_text_in_a_spreadsheet_and_the_table_reads_back() {
 }
 
 #[test]
+fn a_name_may_start_with_a_hash() {
+    let cells = "#1,2,3\ncell,p,i\n#name,people,share\nA,8,0\n#2,8,1\n# B,8,0\n#see \"the survey\nC,8,0\n";
+    let folder = towns(cells, "from,to\nA,#2\n#2,C\n#A,C\n# C,A\n");
+    folder.call(&format!("{TOWNS} {DAY} --mutual --out i=i.csv"));
+    assert_eq!(folder.text("i.csv"), "cell,i\nA,0.25\n\"#2\",1\nC,0.25\n");
+    folder.put("events.csv", "cell,time,cases\n#2,1,4\n#A,1,5\n");
+    folder.call(&format!("{TOWNS} --events events.csv --until 1 --out p=p.csv"));
+    assert_eq!(folder.text("p.csv"), "cell,p\nA,8\n\"#2\",12\nC,8\n");
+}
+
+#[test]
+fn a_row_that_may_be_commented_out_gets_a_warning() {
+    for (cells, name) in [("cell,p\n1,8\n#2,8\n", "`#2`"), ("cell,p\nAsh,8\n#Birch,8\n", "`#Birch`")] {
+        let folder = towns(cells, "from,to\n");
+        folder.assert_warns(&format!("{TOWNS} --until 0 --out p=p.csv"), &["cells.csv", name, "is read as a cell"]);
+        assert_eq!(folder.text("p.csv").lines().count(), 3);
+    }
+    towns("cell,p\n#2,many\n", "from,to\n").assert_fails(TOWNS, 1, &["line 2: `p` cannot hold `many`"]);
+}
+
+#[test]
 fn no_part_of_a_name_is_a_formula_under_another_separator() {
     let folder = towns("cell,p\n\"a;=1+1\",1\n\"b,-2, @c\",2\n", "from,to\n\"a;=1+1\",\"b,-2, @c\"\n");
     folder.call(&format!("{TOWNS} --until 0 --out p=p.csv"));

@@ -99,6 +99,29 @@ impl Reader {
         if !self.lines.advance_past(is_skipped)? {
             return Ok(None);
         }
+        self.split(fields, true).map(Some)
+    }
+
+    /// As [`read`](Self::read), but also gives the comments that may be rows, which have no space after their `#`.
+    /// It says whether the row is such a one.
+    pub fn read_with_comments(&mut self, fields: &mut Fields) -> Result<Option<(Record, bool)>> {
+        let may_be_row = |line: &str| {
+            let after_mark = line.trim_start_matches(' ').strip_prefix('#');
+            after_mark.is_some_and(|rest| rest.starts_with(|c: char| !c.is_whitespace()))
+        };
+        while self.lines.advance_past(|line| is_skipped(line) && !may_be_row(line))? {
+            let is_comment = is_skipped(&self.lines.text);
+            match self.split(fields, !is_comment) {
+                // A comment need not close its quotes.
+                Err(_) if is_comment => {}
+                row => return Ok(Some((row?, is_comment))),
+            }
+        }
+        Ok(None)
+    }
+
+    /// Splits the row that starts on the current line.
+    fn split(&mut self, fields: &mut Fields, may_span_lines: bool) -> Result<Record> {
         let (line, first, mut more) = (self.lines.number, fields.ends.len(), true);
         self.at = 0;
         while more {
@@ -106,7 +129,7 @@ impl Reader {
             self.at += self.rest().bytes().take_while(|&byte| byte == b' ').count();
             let is_quoted = self.rest().starts_with('"');
             if is_quoted {
-                self.read_quoted(line)?;
+                self.read_quoted(line, may_span_lines)?;
             }
             let rest = &self.lines.text[self.at..];
             let end = rest.bytes().position(|byte| byte == self.separator);
@@ -123,7 +146,7 @@ impl Reader {
                 fields.push(plain.trim())?;
             }
         }
-        Ok(Some(Record { line, fields: first..fields.ends.len() }))
+        Ok(Record { line, fields: first..fields.ends.len() })
     }
 
     fn rest(&self) -> &str {
@@ -131,7 +154,7 @@ impl Reader {
     }
 
     /// Reads from an opening quote to its closing one, which may be on a later line than the row's first.
-    fn read_quoted(&mut self, line: usize) -> Result<()> {
+    fn read_quoted(&mut self, line: usize, may_span_lines: bool) -> Result<()> {
         self.field.clear();
         self.at += 1;
         loop {
@@ -147,7 +170,7 @@ impl Reader {
                 self.at += 1;
             } else if self.field.len() > MOST_QUOTED_BYTES {
                 return Err(unclosed(line, &format!("not closed within {} MiB", MOST_QUOTED_BYTES >> 20)));
-            } else if self.lines.advance()? {
+            } else if may_span_lines && self.lines.advance()? {
                 self.at = 0;
             } else {
                 return Err(unclosed(line, "never closed"));

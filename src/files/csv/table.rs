@@ -12,6 +12,8 @@ use crate::files::source::Source;
 use crate::files::token;
 use crate::files::value::Value;
 
+type IsRow<'a> = &'a mut dyn FnMut(&str, &[&str]) -> bool;
+
 /// A CSV file whose first row names its columns.
 ///
 /// The separator, the decimal mark and the encoding are detected. Titles above the header, comments and empty rows
@@ -38,15 +40,22 @@ impl Table {
     /// If the header is missing or names a column twice, a row does not match it, a number is ambiguous, or the table
     /// is over a [limit](crate::files#limits).
     pub fn read(path: impl AsRef<Path>) -> Result<Table, FileError> {
-        let path = path.as_ref();
-        Source::open(path).and_then(|source| Self::parse(&Csv::open(&source)?)).map_err(|error| error.in_file(path))
+        Self::read_with(path.as_ref(), &mut |_, _| false)
     }
 
-    fn parse(csv: &Csv) -> Result<Table, FileError> {
-        let (mut reader, mut fields, mut rows) = (csv.reader()?, Fields::default(), Vec::new());
-        while let Some(row) = reader.read(&mut fields)? {
+    /// As [`read`](Self::read), for a table in which a name may start with `#`. A comment below the header that has a
+    /// field for each column is a row if `is_row` says so, given the name of the first column and the fields.
+    pub(crate) fn read_with(path: &Path, is_row: IsRow<'_>) -> Result<Table, FileError> {
+        let table = Source::open(path).and_then(|source| Self::parse(&Csv::open(&source)?, is_row));
+        table.map_err(|error| error.in_file(path))
+    }
+
+    fn parse(csv: &Csv, is_row: IsRow<'_>) -> Result<Table, FileError> {
+        let (mut reader, mut fields) = (csv.reader()?, Fields::default());
+        let (mut rows, mut comments) = (Vec::new(), Vec::new());
+        while let Some((row, is_comment)) = reader.read_with_comments(&mut fields)? {
             if fields.filled_len(&row) > 0 {
-                push(&mut rows, row)?;
+                push(if is_comment { &mut comments } else { &mut rows }, row)?;
             }
         }
         // A title fills only its first field.
@@ -55,13 +64,22 @@ impl Table {
         let titles = if rows.get(titles).is_some_and(is_text) { titles } else { 0 };
         let Some(header) = rows.get(titles) else { return Err(fault("the file is empty; it needs a header row")) };
         let columns = read_header(&fields, header).map_err(|error| error.at_line(header.line))?;
+        let header_line = header.line;
         rows.drain(..=titles);
+
+        let fits = |row: &Record| (fields.filled_len(row)..=row.fields.len()).contains(&columns.len());
+        for comment in comments.into_iter().filter(|comment| comment.line > header_line && fits(comment)) {
+            if is_row(&columns[0], &fields.of(&comment).take(columns.len()).collect::<Vec<_>>()) {
+                push(&mut rows, comment)?;
+            }
+        }
+        rows.sort_unstable_by_key(|row| row.line);
 
         // A spreadsheet or R numbers the rows in a first column without a name.
         let unnamed = usize::from(columns[0].is_empty());
         let mut marks = csv.decimal_marks();
         for row in &mut rows {
-            if row.fields.len() < columns.len() || fields.filled_len(row) > columns.len() {
+            if !fits(row) {
                 let cause = format!("the header has {} columns, but this row has {}", columns.len(), row.fields.len());
                 return Err(fault(cause).at_line(row.line));
             }
