@@ -179,4 +179,7 @@ mod manual {
     #[cfg(feature = "files")]
     #[doc = include_str!("../docs/files.md")]
     struct Files;
+    #[cfg(feature = "files")]
+    #[doc = include_str!("../docs/maps.md")]
+    struct Maps;
 }

@@ -9,8 +9,6 @@ use super::shape::rows_and_columns;
 
 /// How far, in cells, two edges may lie apart and still be one edge. Text headers round their coordinates.
 const EDGE_TOLERANCE: f64 = 0.01;
-/// The mean length of a degree of latitude.
-const METRES_PER_DEGREE: f64 = 111_195.0;
 
 /// The place of a north-up grid on the map.
 ///
@@ -91,19 +89,17 @@ impl Georeference {
     }
 
     /// The length of the map's unit in metres, if the file gives one and it is not an angle.
-    #[allow(dead_code)]
     pub(crate) fn linear_unit(&self) -> Option<f64> {
         self.crs().linear_unit()
     }
 
     /// The length in metres of the unit in which the projection says that heights are given.
-    #[allow(dead_code)]
     pub(crate) fn vertical_unit(&self) -> Option<f64> {
         self.crs().vertical_unit
     }
 
     /// The same place for values that are not heights: with no vertical system or unit.
-    #[allow(dead_code)]
+    #[cfg_attr(not(feature = "runner"), allow(dead_code))]
     pub(crate) fn without_vertical(&self) -> Self {
         Self { projection: self.projection.as_ref().map(Projection::without_vertical), ..*self }
     }
@@ -116,6 +112,12 @@ impl Georeference {
     pub(super) fn point(&self, [across, down]: [f64; 2], shape: &[usize]) -> [f64; 2] {
         let (rows, columns) = rows_and_columns(shape);
         [self.left + self.cell_width * columns as f64 * across, self.top - self.cell_height * rows as f64 * down]
+    }
+
+    /// The left, bottom, right and top edges of a grid of `shape`.
+    pub(crate) fn edges(&self, shape: &[usize]) -> [f64; 4] {
+        let [right, bottom] = self.point([1.0; 2], shape);
+        [self.left, bottom, right, self.top]
     }
 
     /// Whether a grid of `shape` covers the same ground under both, to a hundredth of a cell at each edge.
@@ -132,15 +134,6 @@ impl Georeference {
         near(x, y) && near(x + wider, y - taller)
     }
 
-    /// As [`Raster::cell_size`](super::Raster::cell_size), for a grid of `shape`.
-    pub(crate) fn ground_size(&self, shape: &[usize]) -> [f64; 2] {
-        if !self.is_geographic() {
-            return [self.cell_height, self.cell_width];
-        }
-        let latitude = self.top - self.cell_height * rows_and_columns(shape).0 as f64 / 2.0;
-        [self.cell_height * METRES_PER_DEGREE, self.cell_width * (METRES_PER_DEGREE * latitude.to_radians().cos())]
-    }
-
     pub(super) fn validate(&self) -> Result<()> {
         let finite = [self.left, self.top, self.cell_width, self.cell_height].iter().all(|x| x.is_finite());
         if finite && self.cell_width > 0.0 && self.cell_height > 0.0 {
@@ -152,7 +145,7 @@ impl Georeference {
 
 impl Display for Georeference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let unit = if self.is_geographic() { " degrees" } else { "" };
+        let unit = if self.crs().axes == Axes::Geographic(1.0) { " degrees" } else { "" };
         write!(
             f,
             "cells of {} by {}{unit} from left {}, top {}",

@@ -57,7 +57,7 @@ pub(crate) use memory::afford;
 #[cfg(feature = "runner")]
 pub(crate) use {
     conversion::Conversion,
-    decode::Description,
+    crs::{Agreement, Doubt},
     feed::Feed,
     life::Rule,
     output::{OutputFile, unwritable},

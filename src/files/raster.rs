@@ -105,7 +105,8 @@ impl Raster {
     }
 
     /// A cell's height and width on the ground, for [`Builder::cell_size`](crate::Builder::cell_size), if the file
-    /// says. Degrees become metres, at the middle of the map.
+    /// says. It is in metres at the middle of the map, whatever the unit and the scale of the coordinate system.
+    /// Where that is unknown, or does not fit the coordinates, they are taken as they stand.
     pub fn cell_size(&self) -> Option<[f64; 2]> {
         Some(self.georeference()?.ground_size(self.shape()))
     }

@@ -58,6 +58,7 @@ impl<'a> Inputs<'a> {
             };
             layers.push(Layer { input, file, shape });
         }
+        let georeference = ground::common_place(&layers)?;
         let from_file = layers
             .iter()
             .find(|layer| !layer.file.description.is_pattern)
@@ -77,16 +78,10 @@ impl<'a> Inputs<'a> {
             }
             patterns::warnings(layer, &shape, outline).iter().for_each(warn);
         }
-        let maps = layers.iter().map(|layer| ground::Map {
-            field: &layer.input.field,
-            path: &layer.input.path,
-            description: &layer.file.description,
-        });
-        let georeference = ground::common_place(&maps.collect::<Vec<_>>())?;
         Ok(Self { georeference, layers, shape })
     }
 
-    /// A cell's height and width. Degrees become metres, at the middle of the map.
+    /// A cell's height and width on the ground.
     pub fn cell_size(&self) -> Option<[f64; 2]> {
         Some(self.georeference.as_ref()?.ground_size(&self.shape))
     }

@@ -5,6 +5,7 @@ use super::events::{Event, Events};
 use super::failure::{Failure, warn};
 use super::filler::Filler;
 use super::graph::Links;
+use super::ground;
 use super::hooks::{Run, Warnings};
 use super::inputs::Inputs;
 use super::layout::Layout;
@@ -106,6 +107,7 @@ impl<'a, M: Model> Setup<'a, M> {
         let given = origin.zip(layout.as_ref().map(|layout| layout.places.shape.clone()));
         let given = given.or_else(|| Some(("`--size`".to_owned(), settings.size.clone()?)));
         let inputs = Inputs::read(settings, outline, given, runner.shape.as_ref())?;
+        ground::check(&inputs, &runner.cell_size, response, end > Time::ZERO)?;
         inputs.warn_of_parts_left_out(&outline.fields);
         let layout = layout.unwrap_or_else(|| Layout::new(M::Position::from_fn(|axis| inputs.shape[axis])));
         let events = settings.events.as_ref().map(|path| Events::read(path, &layout)).transpose()?;

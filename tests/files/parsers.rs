@@ -33,6 +33,7 @@ pub fn parse(reader: &str, path: &Path, seeds: &Path) -> Result<(), Box<dyn Erro
             assert!(ReadOptions::new().unit("m").read(path).iter().all(is_whole));
             let raster = Raster::read(path);
             assert!(raster.iter().all(is_whole));
+            _ = raster.as_ref().map(Raster::cell_size);
             if table.is_none() {
                 raster?;
             }

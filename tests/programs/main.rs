@@ -13,6 +13,7 @@ mod flags;
 mod graphs;
 mod inputs;
 mod library;
+mod maps;
 mod pages;
 mod patterns;
 mod ranges;

@@ -58,7 +58,8 @@ fn ellipsoid(lines: &Lines) -> &'static str {
         (_, Some("BESSEL")) => "+ellps=bessel",
         (_, Some("CLARKE1880")) => "+ellps=clrk80",
         (_, Some("KRASOVSKY" | "KRASSOVSKY")) => "+ellps=krass",
-        _ => "+ellps=WGS84",
+        (_, Some("WGS84" | "GRS80" | "GRS1980")) => "+ellps=WGS84",
+        _ => "",
     }
 }
 

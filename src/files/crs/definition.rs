@@ -18,12 +18,28 @@ impl Definition {
 
     /// The projection, in metres.
     pub fn projection(&self) -> Option<Proj> {
-        Proj::from_proj_string(&self.select(|name| !UNUSED_TERMS.contains(&name))).ok()
+        let terms = self.select(|name| !UNUSED_TERMS.contains(&name));
+        // Naming this datum would ask for its grid files.
+        Proj::from_proj_string(&terms.replace("+datum=NAD27", "+ellps=clrk66")).ok()
     }
 
     /// The terms with which another projection gets the same datum.
     pub fn datum(&self) -> String {
         self.select(|name| DATUM_TERMS.contains(&name))
+    }
+
+    /// If not, that of WGS 84 stands in.
+    pub fn has_ellipsoid(&self) -> bool {
+        ["datum", "ellps", "a", "R"].iter().any(|term| self.value(term).is_some())
+    }
+
+    /// The way from the centre of its ellipsoid to that of WGS 84, in metres, if it says.
+    pub fn datum_shift(&self) -> Option<[f64; 3]> {
+        if matches!(self.value("datum"), Some("WGS84" | "NAD83")) {
+            return Some([0.0; 3]);
+        }
+        let mut numbers = self.value("towgs84")?.split(',').map(|number| number.parse().ok());
+        Some([numbers.next()??, numbers.next()??, numbers.next()??])
     }
 
     pub fn axes(&self) -> Axes {

@@ -41,7 +41,7 @@ impl Globe {
     }
 
     /// The longitude from Greenwich and the latitude of a point of the map, in radians.
-    fn locate(&self, [x, y]: [f64; 2]) -> Option<[f64; 2]> {
+    pub fn locate(&self, [x, y]: [f64; 2]) -> Option<[f64; 2]> {
         let given = (x * self.unit, y * self.unit, 0.0);
         let mut point = given;
         transform(&self.projection, &self.angles, &mut point).ok()?;
@@ -59,6 +59,22 @@ impl Globe {
         let mut point = (longitude, latitude, 0.0);
         transform(&self.angles, &self.projection, &mut point).ok()?;
         (point.0.is_finite() && point.1.is_finite()).then_some([point.0 / self.unit, point.1 / self.unit])
+    }
+
+    /// At the equator, in metres.
+    pub fn radius(&self) -> f64 {
+        self.ellipsoid[0]
+    }
+
+    /// WGS 84 and GRS 80 differ by less than a millimetre, and count as one.
+    pub fn has_other_ellipsoid(&self, other: &Self) -> bool {
+        (0..2).any(|axis| (self.ellipsoid[axis] - other.ellipsoid[axis]).abs() > 10.0)
+    }
+
+    /// The straight way between two longitudes and latitudes, in metres.
+    pub fn distance(&self, from: [f64; 2], to: [f64; 2]) -> f64 {
+        let (from, to) = (self.in_space(from), self.in_space(to));
+        (0..3).map(|axis| (to[axis] - from[axis]).powi(2)).sum::<f64>().sqrt()
     }
 
     /// In metres from the centre of the globe.
@@ -90,6 +106,17 @@ impl GroundSteps {
     /// Of a square metre on the map. It is negative if the map is a mirror image.
     fn area(&self) -> f64 {
         self.x[0] * self.y[1] - self.x[1] * self.y[0]
+    }
+
+    /// The metres on the ground for a metre down the map, and for one across it.
+    pub fn lengths(&self) -> [f64; 2] {
+        [self.y, self.x].map(|[east, north]| east.hypot(north))
+    }
+
+    /// How many degrees the map's axes are from a right angle on the ground.
+    pub fn skew(&self) -> f64 {
+        let overlap = self.x[0] * self.y[0] + self.x[1] * self.y[1];
+        (overlap / self.area()).abs().atan().to_degrees()
     }
 
     /// The direction of the meridian on the map, in degrees clockwise from its top.

@@ -77,23 +77,28 @@ fn name(keys: &Keys, citation: u16) -> Option<String> {
 
 /// PROJ's terms for the ellipsoid and the prime meridian.
 fn datum(keys: &Keys) -> String {
-    // A datum's code is that of its geographic system, plus 2000.
-    let system = code(keys, key::GEOGRAPHIC_CODE).or_else(|| code(keys, key::DATUM_CODE)?.checked_sub(2000));
-    if let Some(definition) = system.and_then(epsg::system).and_then(|crs| crs.definition) {
-        return definition.datum();
+    let registered = |system: Option<u16>| Some(epsg::system(system?)?.definition?.datum());
+    if let Some(terms) = registered(code(keys, key::GEOGRAPHIC_CODE)) {
+        return terms;
     }
     let minor = double(keys, key::SEMI_MINOR_AXIS);
     let inverse_flattening = double(keys, key::INVERSE_FLATTENING).filter(is_size);
     let ellipsoid = match (double(keys, key::SEMI_MAJOR_AXIS), minor, inverse_flattening) {
         (Some(major), _, Some(inverse_flattening)) => format!("+a={major} +rf={inverse_flattening}"),
         (Some(major), minor, None) => format!("+a={major} +b={}", minor.unwrap_or(major)),
-        // The systems from 4001 on are each an ellipsoid alone, whose code is 3000 more.
         (None, ..) => {
-            let system = code(keys, key::ELLIPSOID_CODE).and_then(|code| epsg::system(code.checked_sub(3000)?));
-            system.and_then(|crs| crs.definition).map(|definition| definition.datum()).unwrap_or_default()
+            // An older datum's code is that of its geographic system plus 2000. The systems from 4001 on are each an
+            // ellipsoid alone, whose code is 3000 more.
+            let system = |key, more| code(keys, key)?.checked_sub(more);
+            let terms =
+                registered(system(key::DATUM_CODE, 2000)).or_else(|| registered(system(key::ELLIPSOID_CODE, 3000)));
+            terms.unwrap_or_default()
         }
     };
-    format!("{ellipsoid} +pm={}", double(keys, key::PRIME_MERIDIAN).unwrap_or(0.0))
+    match double(keys, key::PRIME_MERIDIAN) {
+        Some(meridian) => format!("+pm={meridian} {ellipsoid}"),
+        None => ellipsoid,
+    }
 }
 
 /// PROJ's terms for a projection that the file defines. Its lengths are in `unit`, and GDAL gives angles in degrees.

@@ -2,23 +2,32 @@
 //!
 //! Each form of projection is read into a [`Crs`]. Whatever cannot be read is left unknown, and is never an error.
 
+// Only the runner compares systems and doubts them.
+#![cfg_attr(not(feature = "runner"), allow(dead_code))]
+
 mod arcinfo;
+#[cfg(feature = "runner")]
+mod compare;
 mod definition;
+#[cfg(feature = "runner")]
+mod doubt;
 mod epsg;
 mod globe;
 mod keys;
+mod scale;
 mod tree;
 mod wkt;
 
-pub(super) use globe::Globe;
+#[cfg(feature = "runner")]
+pub(crate) use {compare::Agreement, doubt::Doubt};
 
 use super::projection::Projection;
 use definition::Definition;
+use globe::Globe;
 
 /// A coordinate reference system.
 #[derive(Default)]
 pub(super) struct Crs {
-    #[expect(dead_code)]
     pub name: Option<String>,
     /// Its number in the EPSG register, if that says all there is to its horizontal part.
     pub code: Option<u16>,

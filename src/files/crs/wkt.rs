@@ -45,7 +45,10 @@ fn damaged(text: &str) -> Crs {
 
 fn system(node: &Node<'_>) -> Crs {
     let is_geocentric = node.child(&["CS"]).and_then(|cs| cs.value(0)) == Some("Cartesian");
-    let axes = if node.is(PROJECTED) {
+    let has_damaged_unit = node.child(UNIT).is_some() && unit(node).is_none();
+    let axes = if has_damaged_unit && !node.is(GEOGRAPHIC) {
+        Axes::Unknown
+    } else if node.is(PROJECTED) {
         Axes::Projected(unit(node).unwrap_or(1.0))
     } else if node.is(LOCAL) {
         Axes::Local(unit(node).unwrap_or(1.0))
@@ -58,9 +61,17 @@ fn system(node: &Node<'_>) -> Crs {
     // GDAL's first version of Web Mercator is a Mercator on the ellipsoid, and only this extension corrects it.
     let extension = node.child(&["EXTENSION"]).filter(|extension| extension.value(0) == Some("PROJ4"));
     let extension = extension.and_then(|extension| extension.value(1)).map(Definition::new);
-    let spelt = || proj4wkt::wkt_to_projstring(&node.to_string()).ok().map(Definition::new);
-    let definition = extension.or_else(spelt).or_else(|| epsg::system(code?)?.definition);
+    let definition = extension.or_else(|| definition(node)).or_else(|| epsg::system(code?)?.definition);
     Crs { name: node.value(0).map(str::to_owned), code, axes, vertical_unit: None, definition }
+}
+
+fn definition(system: &Node<'_>) -> Option<Definition> {
+    let mut text = system.to_string();
+    // PROJ may name this method's origin so, and `proj4wkt` would pass over it.
+    if text.contains(r#"METHOD["Equidistant Conic""#) {
+        text = text.replace("itude of natural origin", "itude of false origin");
+    }
+    proj4wkt::wkt_to_projstring(&text).ok().map(Definition::new)
 }
 
 /// The unit of a system's axes, in metres or radians. Version 2 may give it with each axis.
