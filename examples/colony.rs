@@ -8,12 +8,14 @@ use celldevs::prelude::*;
 #[cell_space(neighbors = von_neumann, step = 1, params = Growth, dynamic)]
 struct Colony {
     /// The step at which the cell was added.
+    #[cell(range = 0.0..f64::INFINITY)]
     born: f64,
 }
 
 #[derive(Clone, Copy, CellValue)]
 struct Growth {
     /// The chance that a cell buds into one empty place in one step.
+    #[cell(range = 0.0..=1.0)]
     budding: f64,
 }
 

@@ -7,20 +7,26 @@ use celldevs::prelude::*;
 #[cell_space(neighbors = von_neumann, step = 0.25, params = Disease)]
 struct Epidemic {
     /// People who can catch the disease.
+    #[cell(range = 0.0..f64::INFINITY)]
     susceptible: f64,
     /// People who have it.
+    #[cell(range = 0.0..f64::INFINITY)]
     infected: f64,
     /// People who are over it.
+    #[cell(range = 0.0..f64::INFINITY)]
     recovered: f64,
 }
 
 #[derive(Clone, Copy, CellValue)]
 struct Disease {
     /// The infectious contacts of one case in a day.
+    #[cell(range = 0.0..f64::INFINITY)]
     contacts: f64,
     /// The share of cases that end in a day.
+    #[cell(range = 0.0..=1.0)]
     recovery: f64,
-    /// The share of people who move to each neighbouring district in a day; at most 1.
+    /// The share of people who move to each neighbouring district in a day.
+    #[cell(range = 0.0..=1.0)]
     travel: f64,
 }
 

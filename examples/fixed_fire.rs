@@ -4,6 +4,8 @@
 
 use celldevs::pictures::{Palette, Scale};
 use celldevs::prelude::*;
+use celldevs::runner::Run;
+use std::error::Error;
 
 /// In metres.
 const CELL: f64 = 15.24;
@@ -15,7 +17,7 @@ const RATES: [f64; 5] = [17.967136, 5.106976, 1.872060, 1.146091, 0.987474];
 #[cell_space(neighbors = moore)]
 struct FixedFire {
     /// When the fire arrives, in minutes.
-    #[cell(default = f64::INFINITY)]
+    #[cell(default = f64::INFINITY, unit = "min", range = 0.0..)]
     ignition: f64,
 }
 
@@ -32,6 +34,15 @@ impl FixedFire {
     }
 }
 
+fn compare_cells(fire: &mut Space<FixedFire>, run: &mut Run<'_>) -> Result<(), Box<dyn Error>> {
+    let is_other = fire.cell_size().iter().any(|side| (side / CELL - 1.0).abs() > 0.005);
+    if let Some(map) = run.file_of("ignition").filter(|_| is_other && run.georeference().is_some()) {
+        let map = map.display();
+        run.warn(format!("{map}: its cells are taken to be {CELL} m wide; resample it to that, or use `wildfire`"));
+    }
+    Ok(())
+}
+
 fn main() -> std::process::ExitCode {
     let spark = |site: &Site<'_, FixedFire>| {
         let [rows, cols] = site.shape();
@@ -39,6 +50,7 @@ fn main() -> std::process::ExitCode {
     };
     FixedFire::runner([120, 120])
         .init(spark)
+        .prepare_with(compare_cells)
         .show("ignition", Scale::continuous(Palette::Inferno))
         .demo_until(100)
         .time_unit("min")

@@ -6,12 +6,14 @@ use celldevs::prelude::*;
 #[cell_space(neighbors = von_neumann, border = mirror, step = 1, params = Plate)]
 struct Heat {
     /// In degrees.
+    #[cell(range = f64::MIN..=f64::MAX)]
     temperature: f64,
 }
 
 #[derive(Clone, Copy, CellValue)]
 struct Plate {
     /// In cells² per step. Above 0.25 the scheme is unstable.
+    #[cell(range = 0.0..=0.25)]
     diffusivity: f64,
 }
 

@@ -7,6 +7,7 @@ use celldevs::prelude::*;
 #[cell_space(neighbors = von_neumann, border = mirror, params = Plate)]
 struct QuantizedHeat {
     /// In degrees.
+    #[cell(range = f64::MIN..=f64::MAX)]
     temperature: f64,
     #[cell(private)]
     exact: Integrator,
@@ -15,8 +16,10 @@ struct QuantizedHeat {
 #[derive(Clone, Copy, CellValue)]
 struct Plate {
     /// In cells² per unit of time.
+    #[cell(range = 0.0..f64::INFINITY)]
     diffusivity: f64,
     /// In degrees.
+    #[cell(range = f64::MIN_POSITIVE..f64::INFINITY)]
     quantum: f64,
 }
 

@@ -14,9 +14,10 @@ use celldevs::prelude::*;
 #[cell_space(neighbors = von_neumann, params = Bed)]
 pub(crate) struct QuantizedFire {
     /// In degrees above the air.
+    #[cell(range = f64::MIN..=f64::MAX)]
     pub(crate) temperature: f64,
     /// When the cell caught fire, in seconds.
-    #[cell(private, default = f64::INFINITY)]
+    #[cell(private, default = f64::INFINITY, unit = "s", range = 0.0..)]
     pub(crate) ignition: f64,
     #[cell(private)]
     exact: Integrator,
@@ -25,16 +26,22 @@ pub(crate) struct QuantizedFire {
 #[derive(Clone, Copy, CellValue)]
 pub(crate) struct Bed {
     /// In cells² a second.
+    #[cell(range = 0.0..f64::INFINITY)]
     conduction: f64,
     /// The share of its heat that a cell loses to the air in a second.
+    #[cell(range = 0.0..f64::INFINITY)]
     cooling: f64,
     /// The temperature at which the fuel catches.
+    #[cell(range = f64::MIN_POSITIVE..f64::INFINITY)]
     kindling: f64,
     /// How many degrees a cell's fuel is worth.
+    #[cell(range = 0.0..f64::INFINITY)]
     heat: f64,
     /// The share of the remaining fuel that burns in a second.
+    #[cell(range = 0.0..f64::INFINITY)]
     burn_rate: f64,
     /// In degrees.
+    #[cell(range = f64::MIN_POSITIVE..f64::INFINITY)]
     pub(crate) quantum: f64,
 }
 

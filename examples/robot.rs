@@ -5,6 +5,8 @@
 
 use celldevs::pictures::Scale;
 use celldevs::prelude::*;
+use celldevs::runner::Run;
+use std::error::Error;
 
 /// A room in which a robot follows the walls.
 #[cell_space(neighbors = moore, border = fixed, step = 1)]
@@ -55,6 +57,13 @@ impl Room {
     }
 }
 
+fn find_robot(room: &mut Space<Room>, run: &mut Run<'_>) -> Result<(), Box<dyn Error>> {
+    if let Some(plan) = run.file_of("tile").filter(|_| room.cells().all(|cell| cell.tile != Tile::Robot)) {
+        run.warn(format!("{}: there is no robot, so nothing moves; make one tile 3, or `Robot`", plan.display()));
+    }
+    Ok(())
+}
+
 fn main() -> std::process::ExitCode {
     let plan = |site: &Site<'_, Room>| {
         let ([row, col], [rows, cols]) = (site.position(), site.shape());
@@ -67,5 +76,11 @@ fn main() -> std::process::ExitCode {
     };
     let tiles = Scale::categories((0..).map(f64::from).zip(["floor", "wall", "trail", "robot"]));
     let colors = [[245, 243, 238], [70, 74, 84], [140, 190, 230], [215, 50, 40]];
-    Room::runner([24, 36]).init(plan).show("tile", tiles.colors(colors)).until(200).out("robot.gif").main()
+    Room::runner([24, 36])
+        .init(plan)
+        .prepare_with(find_robot)
+        .show("tile", tiles.colors(colors))
+        .until(200)
+        .out("robot.gif")
+        .main()
 }

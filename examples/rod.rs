@@ -9,12 +9,14 @@ use celldevs::prelude::*;
 #[cell_space(dims = 1, border = fixed, step = 0.25, params = Material)]
 struct Rod {
     /// In degrees.
+    #[cell(range = f64::MIN..=f64::MAX)]
     temperature: f64,
 }
 
 #[derive(Clone, Copy, CellValue)]
 struct Material {
     /// In cells² per unit of time. Above 2 the scheme is unstable.
+    #[cell(range = 0.0..=2.0)]
     diffusivity: f64,
 }
 

@@ -8,6 +8,7 @@ use celldevs::prelude::*;
 #[cell_space(dims = 1, border = fixed, params = Settings)]
 struct QuantizedRod {
     /// In degrees.
+    #[cell(range = f64::MIN..=f64::MAX)]
     temperature: f64,
     #[cell(private)]
     exact: Integrator,
@@ -16,8 +17,10 @@ struct QuantizedRod {
 #[derive(Clone, Copy, CellValue)]
 struct Settings {
     /// In cells² per unit of time.
+    #[cell(range = 0.0..f64::INFINITY)]
     diffusivity: f64,
     /// In degrees.
+    #[cell(range = f64::MIN_POSITIVE..f64::INFINITY)]
     quantum: f64,
 }
 

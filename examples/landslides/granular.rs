@@ -12,8 +12,10 @@ pub const FILM: f64 = 0.001;
 #[derive(Clone, Copy, CellValue)]
 pub struct Material {
     /// The tangent of the angle of friction.
+    #[cell(range = 0.0..f64::INFINITY)]
     friction: f64,
     /// Q √ρ, in 1/(s √m).
+    #[cell(range = 0.0..f64::INFINITY)]
     mobility: f64,
 }
 

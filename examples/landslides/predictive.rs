@@ -18,14 +18,19 @@ const SLACK: f64 = 1e-6;
 #[cell_space(neighbors = hex, params = Settings)]
 pub(crate) struct PredictiveSlide {
     /// The surface in metres, debris included, at the time `since`.
+    #[cell(unit = "m", range = -9000.0..=9000.0)]
     elevation: f64,
     /// The depth of loose material at that time, in metres. It is within two quanta of the present depth.
+    // Rounding can leave it just under 0, and a result must do as the next start.
+    #[cell(unit = "m", range = -1e-6..=9000.0)]
     pub(crate) debris: f64,
     /// When `rise` or `rates` last changed, in seconds.
+    #[cell(unit = "s", range = 0.0..f64::INFINITY)]
     pub(crate) since: f64,
     /// Inflow less outflow, in metres a second.
+    #[cell(unit = "m/s", range = f64::MIN..=f64::MAX)]
     pub(crate) rise: f64,
-    #[cell(flow, keep)]
+    #[cell(flow, keep, range = 0.0..f64::INFINITY)]
     rates: [f64; 6],
     /// The depth and the drops for which the rates were worked out.
     #[cell(private)]
@@ -42,6 +47,7 @@ pub(crate) struct Basis {
 pub(crate) struct Settings {
     sand: Material,
     /// In metres.
+    #[cell(unit = "m", range = 1e-4..f64::INFINITY)]
     pub(crate) quantum: f64,
 }
 
@@ -93,5 +99,10 @@ pub(crate) fn cell(elevation: f64, debris: f64) -> PredictiveSlide {
 }
 
 fn main() -> std::process::ExitCode {
-    scenario::runner(48, cell).params(USUAL).until(120).time_unit("s").out("slide_predictive.gif").main()
+    scenario::runner(48, cell, |cell| cell.debris)
+        .params(USUAL)
+        .until(120)
+        .time_unit("s")
+        .out("slide_predictive.gif")
+        .main()
 }

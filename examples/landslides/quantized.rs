@@ -13,8 +13,11 @@ use granular::Material;
 #[cell_space(neighbors = hex, params = Settings)]
 pub(crate) struct QuantizedSlide {
     /// The surface in metres, debris included.
+    #[cell(unit = "m", range = -9000.0..=9000.0)]
     elevation: f64,
     /// The depth of loose material, in metres.
+    // Rounding can leave it just under 0, and a result must do as the next start.
+    #[cell(unit = "m", range = -1e-6..=9000.0)]
     pub(crate) debris: f64,
     #[cell(flow)]
     outflow: [f64; 6],
@@ -30,6 +33,7 @@ pub(crate) struct QuantizedSlide {
 pub(crate) struct Settings {
     sand: Material,
     /// The depth that a cell sends at once, in metres.
+    #[cell(unit = "m", range = 1e-4..f64::INFINITY)]
     pub(crate) quantum: f64,
 }
 
@@ -67,5 +71,10 @@ pub(crate) fn cell(elevation: f64, debris: f64) -> QuantizedSlide {
 }
 
 fn main() -> std::process::ExitCode {
-    scenario::runner(48, cell).params(USUAL).until(120).time_unit("s").out("slide_quantized.gif").main()
+    scenario::runner(48, cell, |cell| cell.debris)
+        .params(USUAL)
+        .until(120)
+        .time_unit("s")
+        .out("slide_quantized.gif")
+        .main()
 }

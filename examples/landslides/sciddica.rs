@@ -12,10 +12,13 @@ use celldevs::prelude::*;
 #[cell_space(neighbors = hex, step = 1, params = Rheology)]
 pub(crate) struct Sciddica {
     /// The surface in metres, debris included.
+    #[cell(unit = "m", range = -9000.0..=9000.0)]
     elevation: f64,
     /// The depth of moving material, in metres.
+    #[cell(unit = "m", range = 0.0..=9000.0)]
     pub(crate) debris: f64,
     /// The depth of soil beneath it that can be eroded.
+    #[cell(unit = "m", range = 0.0..=9000.0)]
     soil: f64,
     /// The debris times its run-up, the height that it could climb.
     #[cell(private)]
@@ -32,16 +35,22 @@ pub(crate) struct Sciddica {
 #[derive(Clone, Copy, CellValue)]
 pub(crate) struct Rheology {
     /// The depth that sticks to the ground, in metres.
+    #[cell(unit = "m", range = 0.0..f64::INFINITY)]
     adherence: f64,
     /// The least drop down which debris flows, in metres.
+    #[cell(unit = "m", range = 0.0..f64::INFINITY)]
     least_drop: f64,
     /// The share of the way to a level surface that one step goes.
+    #[cell(range = 0.0..=1.0)]
     relaxation: f64,
     /// The run-up that friction takes in a step, in metres.
+    #[cell(unit = "m", range = 0.0..f64::INFINITY)]
     run_up_loss: f64,
     /// The energy above which soil is eroded, in m².
+    #[cell(range = 0.0..f64::INFINITY)]
     erosion_threshold: f64,
     /// The soil eroded in a step for each unit of energy, in 1/m.
+    #[cell(range = 0.0..f64::INFINITY)]
     erosion: f64,
 }
 
@@ -113,5 +122,5 @@ pub(crate) fn cell(elevation: f64, debris: f64) -> Sciddica {
 }
 
 fn main() -> std::process::ExitCode {
-    scenario::runner(128, cell).params(USUAL).until(150).out("slide_sciddica.gif").main()
+    scenario::runner(128, cell, |cell| cell.debris).params(USUAL).until(150).out("slide_sciddica.gif").main()
 }

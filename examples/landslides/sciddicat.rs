@@ -13,8 +13,10 @@ use celldevs::prelude::*;
 #[cell_space(neighbors = von_neumann, step = 1, params = Rheology)]
 struct Landslide {
     /// The surface in metres, debris included, as surveyed. It then rises and falls with the debris.
+    #[cell(unit = "m", range = -9000.0..=9000.0)]
     elevation: f64,
     /// The depth of loose material, in metres.
+    #[cell(unit = "m", range = 0.0..=9000.0)]
     debris: f64,
     #[cell(flow)]
     outflow: [f64; 4],
@@ -23,8 +25,10 @@ struct Landslide {
 #[derive(Clone, Copy, CellValue)]
 struct Rheology {
     /// The depth that sticks to the ground, in metres.
+    #[cell(unit = "m", range = 0.0..f64::INFINITY)]
     adherence: f64,
     /// The share of the way to a level surface that one step goes.
+    #[cell(range = 0.0..=1.0)]
     relaxation: f64,
 }
 
@@ -54,10 +58,14 @@ impl Landslide {
 }
 
 fn main() -> std::process::ExitCode {
-    scenario::runner(128, |elevation, debris| Landslide { elevation, debris, ..Landslide::default() })
-        .params(Rheology { adherence: 0.001, relaxation: 0.5 })
-        .until(4000)
-        .demo_until(500)
-        .out("landslide.gif")
-        .main()
+    scenario::runner(
+        128,
+        |elevation, debris| Landslide { elevation, debris, ..Landslide::default() },
+        |cell| cell.debris,
+    )
+    .params(Rheology { adherence: 0.001, relaxation: 0.5 })
+    .until(4000)
+    .demo_until(500)
+    .out("landslide.gif")
+    .main()
 }

@@ -12,8 +12,10 @@ use granular::{FILM, Material};
 #[cell_space(neighbors = hex, step = 0.02, params = Material)]
 pub(crate) struct SteppedSlide {
     /// The surface in metres, debris included.
+    #[cell(unit = "m", range = -9000.0..=9000.0)]
     elevation: f64,
     /// The depth of loose material, in metres.
+    #[cell(unit = "m", range = 0.0..=9000.0)]
     pub(crate) debris: f64,
     #[cell(flow)]
     outflow: [f64; 6],
@@ -54,5 +56,10 @@ pub(crate) fn cell(elevation: f64, debris: f64) -> SteppedSlide {
 }
 
 fn main() -> std::process::ExitCode {
-    scenario::runner(48, cell).params(granular::SAND).until(120).time_unit("s").out("slide_stepped.gif").main()
+    scenario::runner(48, cell, |cell| cell.debris)
+        .params(granular::SAND)
+        .until(120)
+        .time_unit("s")
+        .out("slide_stepped.gif")
+        .main()
 }

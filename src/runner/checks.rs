@@ -5,11 +5,12 @@ use super::failure::{Failure, warn};
 use super::layout::Layout;
 use super::outline::Outline;
 use super::places::coordinates;
+use super::scenario::CellCheck;
 use super::settings::Settings;
 use super::values::{self, Chances};
 use crate::__private::{Scalar, flattened};
 use crate::leaves::{Leaf, leaves};
-use crate::{CellValue, Model, Time};
+use crate::{CellValue, Model, Space, Time};
 use std::path::Path;
 
 /// What becomes of a value that is out of its range.
@@ -88,11 +89,7 @@ pub(super) fn of_layout<M: Model>(
     for field in outline.fields.iter().filter(|field| field.range().is_some()) {
         let of_cell = |cell: usize| {
             let fault = fault(field, given(&layout.groups[layout.group_number(cell)].state, field)?)?;
-            let name = match layout.places.names.get(cell) {
-                Some(name) => format!("`{name}`"),
-                None => format!("{:?}", coordinates(&layout.places.shape, cell).collect::<Vec<_>>()),
-            };
-            Some(format!("{path}, cell {name}: {fault}"))
+            Some(format!("{path}, cell {}: {fault}", cell_name(layout, cell)))
         };
         faults.extend((0..layout.places.count()).find_map(of_cell));
     }
@@ -101,6 +98,28 @@ pub(super) fn of_layout<M: Model>(
         faults.extend(found.map(|fault| explained(param, format!("{path}: {fault}"))));
     }
     faults
+}
+
+fn cell_name<M: Model>(layout: &Layout<M>, cell: usize) -> String {
+    match layout.places.names.get(cell) {
+        Some(name) => format!("`{name}`"),
+        None => format!("{:?}", coordinates(&layout.places.shape, cell).collect::<Vec<_>>()),
+    }
+}
+
+/// The first fault that the scenario's own check finds in the cells that files gave.
+pub(super) fn of_cells<M: Model>(
+    check: &CellCheck<'_, M>,
+    space: &Space<M>,
+    layout: &Layout<M>,
+    settings: &Settings,
+) -> Option<String> {
+    let tables = [&settings.cadmium, &settings.cells, &settings.links].into_iter().flatten();
+    let given = tables.chain(settings.inputs.iter().map(|input| &input.path));
+    let files: Vec<_> = settings.resume.as_ref().map_or_else(|| given.collect(), |path| vec![path]);
+    let files = files.iter().map(|path| path.display().to_string()).reduce(|all, next| format!("{all} and {next}"))?;
+    let (position, fault) = space.iter().find_map(|(position, _)| Some((position, check(space, position).err()?)))?;
+    Some(format!("{files}, cell {}: {fault}", cell_name(layout, layout.number(position))))
 }
 
 /// The first fault of each part of the input.

@@ -13,6 +13,7 @@ type GivenTime = Result<Time, InvalidTime>;
 type Init<'a, M> = Box<dyn Fn(&Site<'_, M>) -> M + Sync + 'a>;
 type Configure<'a, M> = Box<dyn for<'b> Fn(Builder<'b, M>) -> Builder<'b, M> + Sync + 'a>;
 type Verdict = Result<(), Box<dyn std::error::Error>>;
+pub(super) type CellCheck<'a, M> = Box<dyn Fn(&Space<M>, <M as Model>::Position) -> Result<(), String> + Sync + 'a>;
 type Prepare<'a, M> = Box<dyn Fn(&mut Space<M>, &mut Run<'_>) -> Verdict + Sync + 'a>;
 type Conclude<'a, M> = Box<dyn Fn(&Space<M>, &mut Run<'_>) -> Verdict + Sync + 'a>;
 
@@ -28,6 +29,7 @@ pub struct Runner<'a, M: Model> {
     pub(super) seed: u64,
     pub(super) init: Init<'a, M>,
     pub(super) configure: Configure<'a, M>,
+    pub(super) cell_checks: Vec<CellCheck<'a, M>>,
     pub(super) prepare: Prepare<'a, M>,
     pub(super) conclude: Conclude<'a, M>,
     pub(super) migrations: Vec<Migration<M>>,
@@ -57,6 +59,7 @@ pub trait Runnable: Model {
             seed: 0,
             init: Box::new(|_| Self::default()),
             configure: Box::new(|builder| builder),
+            cell_checks: Vec::new(),
             prepare: Box::new(|_, _| Ok(())),
             conclude: Box::new(|_, _| Ok(())),
             migrations: Vec::new(),
@@ -140,6 +143,15 @@ impl<'a, M: Model> Runner<'a, M> {
     pub fn configure(self, configure: impl for<'b> Fn(Builder<'b, M>) -> Builder<'b, M> + Sync + 'a) -> Self {
         let earlier = self.configure;
         Self { configure: Box::new(move |builder| configure(earlier(builder))), ..self }
+    }
+
+    /// Holds each cell that files gave to what no range of one field can say, such as shares that must add up.
+    ///
+    /// It is treated as a range is: the first error is shown with the files and the cell, and ends the program before
+    /// [`prepare`](Self::prepare). Under `--until 0` and `--resume` it is only a warning.
+    pub fn check_cells(mut self, check: impl Fn(&Space<M>, M::Position) -> Result<(), String> + Sync + 'a) -> Self {
+        self.cell_checks.push(Box::new(check));
+        self
     }
 
     /// Checks or changes the space once the files are in it. An error ends the program. `--until 0` skips this.

@@ -173,7 +173,9 @@ impl<'a, M: Model> Setup<'a, M> {
         if let Some(checkpoint) = &self.resumed {
             let params = patched(&runner.params, &settings.params);
             let configure = |builder| self.configured(builder).params(params).threads(threads).engine(engine);
-            return Ok(checkpoint.resume_migrated(&runner.migrations, configure)?);
+            let space = checkpoint.resume_migrated(&runner.migrations, configure)?;
+            self.check_cells(&space, run)?;
+            return Ok(space);
         }
         let (shape, params) = (layout.shape, patched(&self.params()?, varied));
         // A map gives the last two axes their size.
@@ -206,6 +208,7 @@ impl<'a, M: Model> Setup<'a, M> {
         for warning in warnings {
             run.warn(warning);
         }
+        self.check_cells(&space, run)?;
         if is_run {
             (runner.prepare)(&mut space, run).map_err(|error| Failure::Run(error.to_string()))?;
             for event in self.events() {
@@ -217,6 +220,17 @@ impl<'a, M: Model> Setup<'a, M> {
             run.warn(warning);
         }
         Ok(space)
+    }
+
+    fn check_cells(&self, space: &Space<M>, run: &mut Run<'_>) -> Result<(), Failure> {
+        let checks = self.runner.cell_checks.iter();
+        for fault in checks.filter_map(|check| checks::of_cells(check, space, &self.layout, self.settings)) {
+            match Response::of(self.settings, self.end) {
+                Response::Refuse => return Err(Failure::Run(fault)),
+                Response::Warn => run.warn(fault),
+            }
+        }
+        Ok(())
     }
 
     fn events(&self) -> impl Iterator<Item = Result<Event<M>, Failure>> {

@@ -13,10 +13,23 @@ fn slope() -> Folder {
     folder
 }
 
+/// Runs a slide on a map so small that it may reach the edge, which is then all that it warns of.
+#[track_caller]
+fn slide(folder: &Folder, call: &str) {
+    let (status, _, errors) = folder.outcome(&format!("{call} {GIVEN}"));
+    assert!(status == 0 && errors.lines().all(|line| line.contains("reached the edge")), "{call}: {errors}");
+}
+
+#[track_caller]
+fn end_of(folder: &Folder, call: &str, field: &str) -> Vec<f64> {
+    slide(folder, &format!("{call} --out {field}=field.csv"));
+    folder.values("field.csv")
+}
+
 /// The predictive model's cells show their depth as of their last event, and its rate of change.
 fn predicted(folder: &Folder, call: &str, end: f64) -> Vec<f64> {
     let outputs = "--out debris=h.csv --out rise=rise.csv --out since=since.csv";
-    folder.call(&format!("slide_predictive {GIVEN} {call} --until {end} {outputs}"));
+    slide(folder, &format!("slide_predictive {call} --until {end} {outputs}"));
     let [depths, rises, times] = ["h.csv", "rise.csv", "since.csv"].map(|name| folder.values(name));
     (0..depths.len()).map(|i| depths[i] + rises[i] * (end - times[i])).collect()
 }
@@ -30,17 +43,17 @@ fn assert_holds(depths: &[f64], mass: f64) {
 #[test]
 fn every_landslide_moves_its_mass_and_loses_none() {
     let folder = slope();
-    let start = folder.field(&format!("landslide {GIVEN} --until 0"), "debris");
+    let start = end_of(&folder, "landslide --until 0", "debris");
     let runs = ["landslide --until 20", "slide_stepped --until 2", "slide_quantized --until 2"];
-    let ends = runs.map(|call| folder.field(&format!("{call} {GIVEN}"), "debris"));
+    let ends = runs.map(|call| end_of(&folder, call, "debris"));
     for depths in ends.into_iter().chain([predicted(&folder, "", 2.0)]) {
         assert_holds(&depths, 72.0);
         assert!(distance(&depths, &start) > 2.0);
     }
     // What SCIDDICA's debris gains, the soil loses.
     folder.put_grid("soil.asc", [9, 7], |_, _| 1.0);
-    let [debris, soil] = ["debris", "soil"]
-        .map(|field| folder.field(&format!("slide_sciddica {GIVEN} --init soil=soil.asc --until 20"), field));
+    let [debris, soil] =
+        ["debris", "soil"].map(|field| end_of(&folder, "slide_sciddica --init soil=soil.asc --until 20", field));
     assert!(debris.iter().sum::<f64>() > 80.0);
     assert_holds(&[debris, soil].concat(), 72.0 + 63.0);
 }
@@ -48,11 +61,11 @@ fn every_landslide_moves_its_mass_and_loses_none() {
 #[test]
 fn the_event_driven_slides_converge_on_the_stepped_deposit() {
     let folder = slope();
-    let stepped = folder.field(&format!("slide_stepped {GIVEN} --until 40"), "debris");
+    let stepped = end_of(&folder, "slide_stepped --until 40", "debris");
     assert!(stepped[4 * 7..].iter().sum::<f64>() > 65.0, "the debris has come down: {stepped:?}");
     let errors = [0.8, 0.2, 0.05].map(|quantum| {
         let call = format!("--set quantum={quantum}");
-        let quantized = folder.field(&format!("slide_quantized {GIVEN} {call} --until 40"), "debris");
+        let quantized = end_of(&folder, &format!("slide_quantized {call} --until 40"), "debris");
         [quantized, predicted(&folder, &call, 40.0)].map(|depths| distance(&depths, &stepped))
     });
     for model in 0..2 {
@@ -63,7 +76,9 @@ fn the_event_driven_slides_converge_on_the_stepped_deposit() {
 
 #[test]
 fn parameters_that_would_stall_a_run_are_refused() {
-    for (setting, cause) in [("quantum=0", "`quantum` must be"), ("sand.mobility=-1", "`mobility` must be")] {
+    for (setting, cause) in
+        [("quantum=0", "`quantum` is 0, but must be"), ("sand.mobility=-1", "`sand.mobility` is -1, but must be")]
+    {
         for model in ["slide_quantized", "slide_predictive"] {
             Folder::new().assert_fails(&format!("{model} --size 8x8 --set {setting}"), 1, &[cause]);
         }
@@ -81,7 +96,7 @@ fn a_pit_fills_to_the_critical_slope_only_when_cells_predict() {
     };
     ["surface.asc", "debris.asc"].iter().for_each(|name| folder.put_grid(name, [3, 3], depth));
     let peak = |model: &str| {
-        folder.call(&format!("{model} {GIVEN} --set quantum=1 --until 100 --log log.csv"));
+        slide(&folder, &format!("{model} --set quantum=1 --until 100 --log log.csv"));
         let log = records(folder.path("log.csv"));
         let pit = log.iter().filter(|row| (row.text("row"), row.text("col")) == ("1", "1"));
         pit.map(|row| row.number("debris")).fold(0.0, f64::max)

@@ -4,6 +4,7 @@ mod epidemics;
 mod heat;
 mod landslides;
 mod muzy;
+mod nonsense;
 mod robot;
 mod tessina;
 mod troccoli;
