@@ -103,8 +103,11 @@ impl<'a> Map<'a> {
         let system = if is_other_system { format!(" -t_srs {}", leader.system_argument()) } else { String::new() };
         let [left, bottom, right, top] = leader.place.edges(leader.shape());
         let size: Vec<_> = leader.shape().iter().rev().map(usize::to_string).collect();
-        // Heights that were copied from the nearest cell would make steps. Classes must not be blended.
-        let method = if metres_in(self.layer.input.field.quantity.unit).is_some() { "bilinear" } else { "near" };
+        let input = self.layer.input;
+        // Heights that were copied from the nearest cell would make steps. Classes must not be blended, nor no-data
+        // that GDAL does not know of.
+        let may_blend = metres_in(input.field.quantity.unit).is_some() && input.no_data.is_empty();
+        let method = if may_blend { "bilinear" } else { "near" };
         format!(
             "gdalwarp{system} -te {left} {bottom} {right} {top} -ts {} -r {method} -ot Float64 -dstnodata nan {}",
             size.join(" "),
