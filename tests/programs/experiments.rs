@@ -34,7 +34,8 @@ fn a_sweep_gives_a_tidy_table_and_maps() {
 fn ranges_and_intervals_and_a_config_file() {
     let folder = spot();
     for (range, values) in [("0..0.3:0.1", "0 0.1 0.2"), ("-0.1..=0.2:0.1", "-0.1 0 0.1 0.2"), ("1..=2", "1 2")] {
-        folder.call(&format!("{SPOT} --sweep diffusivity={range}"));
+        // Where nothing runs, a value may lie outside the parameter's own range.
+        assert_eq!(folder.outcome(&format!("heat --size 1x1 --until 0 --sweep diffusivity={range}")).0, 0);
         assert_eq!(column(&folder, "diffusivity"), values);
     }
     folder.put("plan.toml", "until = 3\nevery = 2\nstats = 'runs.csv'\n[sweep]\ndiffusivity = [0, 0.25]\n");

@@ -25,7 +25,10 @@ fn set_changes_a_parameter_and_the_summary_describes_the_fields() {
     assert_eq!(folder.summary(call)["fields"]["temperature"], figures);
     assert_eq!(folder.text("out.csv"), "1.0,6.0,1.0\n");
     let text = folder.call(call);
-    assert!(text.contains("temperature  1 to 6, mean 2.66667\n") && text.ends_with("wrote out.csv\n"), "{text}");
+    assert!(
+        text.contains("temperature  1 to 6, mean 2.66667 [finite]\n") && text.ends_with("wrote out.csv\n"),
+        "{text}"
+    );
 }
 
 #[test]

@@ -45,19 +45,20 @@ fn damaged(text: &str) -> Crs {
 
 fn system(node: &Node<'_>) -> Crs {
     let is_geocentric = node.child(&["CS"]).and_then(|cs| cs.value(0)) == Some("Cartesian");
+    let code = epsg_code(node);
+    let has_method = node.child(&["PROJECTION", "CONVERSION", "EXTENSION"]).is_some();
     let has_damaged_unit = node.child(UNIT).is_some() && unit(node).is_none();
     let axes = if has_damaged_unit && !node.is(GEOGRAPHIC) {
         Axes::Unknown
-    } else if node.is(PROJECTED) {
+    } else if node.is(PROJECTED) && (has_method || code.is_some()) {
         Axes::Projected(unit(node).unwrap_or(1.0))
-    } else if node.is(LOCAL) {
+    } else if node.is(PROJECTED) || node.is(LOCAL) {
         Axes::Local(unit(node).unwrap_or(1.0))
     } else if is_geocentric {
         Axes::Unknown
     } else {
         Axes::Geographic(unit(node).map_or(1.0, degrees_in))
     };
-    let code = epsg_code(node);
     // GDAL's first version of Web Mercator is a Mercator on the ellipsoid, and only this extension corrects it.
     let extension = node.child(&["EXTENSION"]).filter(|extension| extension.value(0) == Some("PROJ4"));
     let extension = extension.and_then(|extension| extension.value(1)).map(Definition::new);
