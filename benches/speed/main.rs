@@ -4,6 +4,7 @@ mod devstone;
 mod models;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod released;
 mod table;
 
 use celldevs::events::{AvlTree, BinaryHeap, EventList, Ladder, SortedArray, UnsortedArray};
@@ -209,6 +210,7 @@ fn main() {
     event_list::<BinaryHeap>(&table, "binary heap");
     event_list::<AvlTree>(&table, "AVL tree");
     kernel(&table);
+    released::rows(&table);
     #[cfg(feature = "mpi")]
     ranks::rows(&table);
 }

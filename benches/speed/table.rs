@@ -9,7 +9,7 @@ pub type Outcome = (f64, f64);
 pub struct Table {
     /// Only rows whose names contain one of these are measured.
     filters: Vec<String>,
-    repeats: usize,
+    pub repeats: usize,
     loops: PathBuf,
 }
 

@@ -1,52 +1,18 @@
 //! Rothermel's (1972) rate of surface spread, with Albini's (1976) corrections and an elliptical front.
 //!
-//! The equations are in feet, pounds, minutes and Btu. What goes in and out is in metres, minutes and km/h.
+//! The equations are in feet, pounds, minutes and Btu. What goes in and out is in metres, minutes, km/h and kJ.
 
+use super::vector::Vector;
 use celldevs::CellValue;
-use std::ops::Neg;
 
 pub const METRES_PER_FOOT: f64 = 0.3048;
-/// Surface-to-volume ratios of 10-hour and 100-hour fuel, in 1/ft.
-const COARSE_RATIOS: [f64; 2] = [109.0, 30.0];
-/// In Btu/lb.
-const HEAT_CONTENT: f64 = 8000.0;
+const KILOJOULES_PER_BTU: f64 = 1.055_055_853;
 /// In lb/ft³.
 const PARTICLE_DENSITY: f64 = 32.0;
 const TOTAL_MINERALS: f64 = 0.0555;
 const EFFECTIVE_MINERALS: f64 = 0.010;
-
-/// A vector on the map.
-#[derive(Clone, Copy, Debug, Default, CellValue)]
-pub struct Vector {
-    pub east: f64,
-    pub north: f64,
-}
-
-impl Vector {
-    /// `bearing` is in degrees clockwise from north.
-    pub fn toward(bearing: f64, length: f64) -> Self {
-        let (sin, cos) = bearing.to_radians().sin_cos();
-        Self { east: length * sin, north: length * cos }
-    }
-
-    pub fn length(self) -> f64 {
-        (self.east * self.east + self.north * self.north).sqrt()
-    }
-
-    /// The zero vector has no direction, and stays as it is.
-    fn with_length(self, length: f64) -> Self {
-        let scale = if self.length() > 0.0 { length / self.length() } else { 0.0 };
-        Self { east: self.east * scale, north: self.north * scale }
-    }
-}
-
-impl Neg for Vector {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        Self { east: -self.east, north: -self.north }
-    }
-}
+/// The surface-to-volume ratios, in 1/ft, that part the size classes.
+const CLASS_LIMITS: [f64; 5] = [1200.0, 192.0, 96.0, 48.0, 16.0];
 
 /// Fractions of dry weight.
 #[derive(Clone, Copy)]
@@ -57,23 +23,19 @@ pub struct Moisture {
     pub woody: f64,
 }
 
-/// A live load in lb/ft², and its surface-to-volume ratio in 1/ft.
-pub enum Live {
-    None,
-    Herb(f64, f64),
-    Woody(f64, f64),
-}
-
 pub struct FuelBed {
     /// In ft.
     pub depth: f64,
     /// The moisture at which dead fuel stops burning.
     pub extinction: f64,
-    /// Of 1-hour, 10-hour and 100-hour fuel, in lb/ft².
-    pub dead_loads: [f64; 3],
-    /// The surface-to-volume ratio of 1-hour fuel, in 1/ft.
-    pub fine_ratio: f64,
-    pub live: Live,
+    /// Of 1-hour, 10-hour, 100-hour, live herbaceous and live woody fuel, in lb/ft².
+    pub loads: [f64; 5],
+    /// Their surface-to-volume ratios, in 1/ft.
+    pub ratios: [f64; 5],
+    /// In Btu/lb.
+    pub heat_content: f64,
+    /// Whether its herbs turn into dead fuel as they dry.
+    pub cures: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -83,13 +45,29 @@ struct Particle {
     moisture: f64,
 }
 
+impl Particle {
+    fn size_class(&self) -> usize {
+        CLASS_LIMITS.iter().filter(|&&limit| self.ratio < limit).count()
+    }
+}
+
 fn total(particles: &[Particle], value: impl Fn(&Particle) -> f64) -> f64 {
-    particles.iter().map(value).sum()
+    particles.iter().filter(|p| p.load > 0.0).map(value).sum()
 }
 
 /// A mean that is weighted by surface area.
 fn mean(particles: &[Particle], value: impl Fn(&Particle) -> f64) -> f64 {
     total(particles, |p| p.ratio * p.load * value(p)) / total(particles, |p| p.ratio * p.load)
+}
+
+/// What burns of the dead or of the live fuel, in lb/ft².
+fn damped_load(particles: &[Particle], extinction: f64) -> f64 {
+    let class_load = |p: &Particle| total(particles, |q| if q.size_class() == p.size_class() { q.load } else { 0.0 });
+    match mean(particles, |p| p.moisture) / extinction {
+        r if r < 1.0 => mean(particles, class_load) * (1.0 - 2.59 * r + 5.11 * r * r - 3.52 * r * r * r),
+        // Too wet, or there is no such fuel.
+        _ => 0.0,
+    }
 }
 
 /// A fire without wind or slope.
@@ -104,17 +82,24 @@ pub struct Combustion {
 }
 
 impl FuelBed {
+    /// The four dead loads, of which the last is cured herbs, and the two live ones.
+    fn particles(&self, Moisture { dead, herb, woody }: Moisture) -> [Particle; 6] {
+        let cured = if self.cures { ((1.2 - herb) / 0.9).clamp(0.0, 1.0) } else { 0.0 };
+        let part =
+            |i: usize, share, moisture| Particle { load: self.loads[i] * share, ratio: self.ratios[i], moisture };
+        [
+            part(0, 1.0, dead[0]),
+            part(1, 1.0, dead[1]),
+            part(2, 1.0, dead[2]),
+            part(3, cured, dead[0]),
+            part(3, 1.0 - cured, herb),
+            part(4, 1.0, woody),
+        ]
+    }
+
     pub fn burn(&self, moisture: Moisture) -> Combustion {
-        let ratios = [self.fine_ratio, COARSE_RATIOS[0], COARSE_RATIOS[1]];
-        let mut all: Vec<_> = (0..3)
-            .map(|i| Particle { load: self.dead_loads[i], ratio: ratios[i], moisture: moisture.dead[i] })
-            .collect();
-        match self.live {
-            Live::None => {}
-            Live::Herb(load, ratio) => all.push(Particle { load, ratio, moisture: moisture.herb }),
-            Live::Woody(load, ratio) => all.push(Particle { load, ratio, moisture: moisture.woody }),
-        }
-        let (dead, live) = all.split_at(3);
+        let all = self.particles(moisture);
+        let (dead, live) = all.split_at(4);
 
         let ratio = mean(&all, |p| p.ratio);
         let bulk_density = total(&all, |p| p.load) / self.depth;
@@ -131,14 +116,10 @@ impl FuelBed {
         let fine_live = total(live, |p| p.load * (-500.0 / p.ratio).exp());
         let live_extinction =
             self.extinction.max(2.9 * fine_dead / fine_live * (1.0 - fine_moisture / self.extinction) - 0.226);
-        let damped_load = |particles: &[Particle], extinction: f64| match mean(particles, |p| p.moisture) / extinction {
-            r if r < 1.0 => mean(particles, |p| p.load) * (1.0 - 2.59 * r + 5.11 * r * r - 3.52 * r * r * r),
-            // Too wet, or there is no such fuel.
-            _ => 0.0,
-        };
         let net_load =
             (1.0 - TOTAL_MINERALS) * (damped_load(dead, self.extinction) + damped_load(live, live_extinction));
-        let reaction_intensity = velocity * net_load * HEAT_CONTENT * (0.174 * EFFECTIVE_MINERALS.powf(-0.19)).min(1.0);
+        let mineral_damping = (0.174 * EFFECTIVE_MINERALS.powf(-0.19)).min(1.0);
+        let reaction_intensity = velocity * net_load * self.heat_content * mineral_damping;
 
         let flux_ratio = ((0.792 + 0.681 * ratio.sqrt()) * (packing + 0.1)).exp() / (192.0 + 0.2595 * ratio);
         let heat_sink = bulk_density * mean(&all, |p| heating(p) * (250.0 + 1116.0 * p.moisture));
@@ -152,20 +133,43 @@ impl FuelBed {
     }
 }
 
+/// How a fire's length over its width grows with the wind.
+#[derive(Clone, Copy, CellValue)]
+pub enum Ellipse {
+    Linear,
+    Behave,
+}
+
+impl Ellipse {
+    /// `wind` is in ft/min.
+    fn length_to_width(self, wind: f64) -> f64 {
+        let mph = wind / 88.0;
+        match self {
+            Self::Linear => 1.0 + 0.25 * mph,
+            Self::Behave => (0.936 * (0.1147 * mph).exp() + 0.461 * (-0.0692 * mph).exp() - 0.397).clamp(1.0, 8.0),
+        }
+    }
+}
+
 impl Combustion {
+    /// What the flaming front gives off as it passes, in kJ/m². It takes as long as Anderson (1969) found.
+    pub fn heat(&self) -> f64 {
+        self.reaction_intensity * 384.0 / self.ratio * KILOJOULES_PER_BTU / METRES_PER_FOOT.powi(2)
+    }
+
     /// `wind` is where it blows to, in km/h at midflame height. The length of `uphill` is rise over run.
-    pub fn spread(&self, wind: Vector, uphill: Vector) -> Spread {
+    pub fn spread(&self, wind: Vector, uphill: Vector, ellipse: Ellipse) -> Spread {
         let b = 0.02526 * self.ratio.powf(0.54);
         let c = 7.47 * (-0.133 * self.ratio.powf(0.55)).exp();
         let k = c * self.relative_packing.powf(-0.715 * (-0.000359 * self.ratio).exp());
         let by_wind = wind.with_length(k * (wind.length() * 1000.0 / 60.0 / METRES_PER_FOOT).powf(b));
-        let by_slope = uphill.with_length(5.275 * self.packing.powf(-0.3) * uphill.length().powi(2));
-        let push = Vector { east: by_wind.east + by_slope.east, north: by_wind.north + by_slope.north };
+        let by_slope = uphill.with_length(5.275 * self.packing.powf(-0.3) * uphill.dot(uphill));
+        let push = by_wind + by_slope;
 
         // Beyond this wind the fire gets no faster.
         let effective_wind = (push.length() / k).powf(1.0 / b).min(0.9 * self.reaction_intensity);
         let head_rate = self.base_rate * (1.0 + k * effective_wind.powf(b)) * METRES_PER_FOOT;
-        let length_to_width = 1.0 + effective_wind / 352.0;
+        let length_to_width = ellipse.length_to_width(effective_wind);
         let eccentricity = (length_to_width * length_to_width - 1.0).sqrt() / length_to_width;
         Spread { flank_rate: head_rate * (1.0 - eccentricity), head: push.with_length(eccentricity) }
     }
@@ -181,8 +185,23 @@ pub struct Spread {
 }
 
 impl Spread {
-    /// `way` is in metres. The time is infinite if the fuel is too wet to burn.
-    pub fn minutes_to_cover(self, way: Vector) -> f64 {
-        (way.length() - way.east * self.head.east - way.north * self.head.north) / self.flank_rate
+    /// In m/min.
+    pub fn head_rate(self) -> f64 {
+        self.flank_rate / (1.0 - self.head.length())
     }
+
+    /// How fast the front moves at right angles to itself, in m/min, where the fire has come along `way`.
+    pub fn front_rate(self, way: Vector) -> f64 {
+        self.flank_rate / (way.with_length(1.0) - self.head).length()
+    }
+}
+
+/// Byram's (1959) fireline intensity in kW/m, from the heat in kJ/m² and the rate in m/min.
+pub fn intensity(heat: f64, rate: f64) -> f64 {
+    heat * rate / 60.0
+}
+
+/// His flame length in metres, from that intensity.
+pub fn flame_length(intensity: f64) -> f64 {
+    0.45 * (intensity / KILOJOULES_PER_BTU * METRES_PER_FOOT).powf(0.46) * METRES_PER_FOOT
 }

@@ -1,6 +1,6 @@
 //! Slope and aspect from elevations.
 
-use super::rothermel::Vector;
+use super::vector::Vector;
 
 /// The gradient at a cell, from the way to each neighbour, its rise, and whether it is diagonal.
 ///

@@ -10,6 +10,7 @@ mod events;
 mod examples;
 mod experiments;
 mod flags;
+mod fronts;
 mod graphs;
 mod inputs;
 mod library;
@@ -40,3 +41,6 @@ mod page;
 #[allow(dead_code)]
 #[path = "../../examples/wildfire/rothermel.rs"]
 mod rothermel;
+#[allow(dead_code)]
+#[path = "../../examples/wildfire/vector.rs"]
+mod vector;

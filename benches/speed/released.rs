@@ -1,0 +1,63 @@
+//! Whole programs against those of the last release, on a real landscape.
+
+use crate::table::Table;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+const RELEASE: &str = "7a5ef4d";
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+fn succeed(command: &mut Command) -> Vec<u8> {
+    let output = command.output().expect("the program starts");
+    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
+    output.stdout
+}
+
+/// Builds an example from the sources in the folder `from`.
+fn build(from: &Path, target: &Path, example: &str) -> PathBuf {
+    let arguments = ["build", "--release", "--quiet", "--example", example, "--target-dir"];
+    succeed(Command::new(env!("CARGO")).current_dir(from).args(arguments).arg(target));
+    target.join("release/examples").join(example)
+}
+
+/// Today's example, and the release's.
+fn both(example: &str) -> [PathBuf; 2] {
+    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR"));
+    let (archive, sources) = (scratch.join("released.tar"), scratch.join("released"));
+    std::fs::create_dir_all(&sources).expect("the scratch folder can be written");
+    succeed(Command::new("git").current_dir(ROOT).args(["archive", RELEASE, "-o"]).arg(&archive));
+    succeed(Command::new("tar").current_dir(&sources).arg("-xf").arg(&archive));
+    let target = scratch.parent().expect("it lies in the target folder");
+    [build(Path::new(ROOT), target, example), build(&sources, &sources.join("target"), example)]
+}
+
+/// The time of the run alone, without reading or writing files.
+fn seconds_per_burned_cell(wildfire: &Path, landscape: &Path, flags: &str) -> f64 {
+    let files = "--init elevation=elevation.tif --init fuel=fuel13.tif --threads 1 --json --out";
+    let mut command = Command::new(wildfire);
+    command.current_dir(landscape).args(flags.split_whitespace()).args(files.split(' '));
+    let printed = succeed(command.arg(format!("ignition={}/fire.npy", env!("CARGO_TARGET_TMPDIR"))));
+    let summary: serde_json::Value = serde_json::from_slice(&printed).expect("a summary");
+    let number = |value: &serde_json::Value| value.as_f64().expect("a number");
+    number(&summary["seconds"]) / number(&summary["fields"]["ignition"]["finite"])
+}
+
+pub fn rows(table: &Table) {
+    let landscape = Path::new(ROOT).join("../shared/rasters/wildfire-landfire");
+    let fire = "--set start_row=306 --set start_col=170 --set wind_speed=14 --set dead_moisture=0.04";
+    for (name, until) in
+        [("wildfire, Vermont, 12 hours: a burned cell", 720), ("wildfire, all Vermont: a burned cell", 99_999)]
+    {
+        if !table.wants(name) || !landscape.exists() {
+            continue;
+        }
+        let (programs, flags) = (both("wildfire"), format!("{fire} --until {until}"));
+        let mut best = [f64::INFINITY; 2];
+        for _ in 0..table.repeats {
+            for (best, program) in best.iter_mut().zip(&programs) {
+                *best = best.min(seconds_per_burned_cell(program, &landscape, &flags));
+            }
+        }
+        table.print(name, "version 0.1", Some(1.0 / 3.0), best, |seconds| format!("{:.2} µs", 1e6 * seconds));
+    }
+}

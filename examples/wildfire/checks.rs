@@ -1,0 +1,90 @@
+//! Tells of inputs that would give another fire than was meant.
+
+use super::fire::Wildfire;
+use super::scenario::{North, Scenario};
+use super::wind::WindHeight;
+use celldevs::prelude::*;
+use celldevs::runner::Run;
+use std::collections::BTreeSet;
+use std::error::Error;
+
+type Outcome = Result<(), Box<dyn Error>>;
+
+/// A fill that nothing declares may lie within the range of real heights.
+pub fn cliffs(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
+    let Some(file) = run.file_of("elevation").map(|path| path.display().to_string()) else { return Ok(()) };
+    if let Some((position, [low, high])) = first_cliff(fire) {
+        run.warn(format!(
+            "{file}: the ground leaps between {low} and {high} m at cell {position:?}; if one of these stands for no \
+             data, say so with `--nodata elevation=VALUE`"
+        ));
+    }
+    Ok(())
+}
+
+/// A cell that lies far above or below the one to its left or that over it, and the two elevations.
+fn first_cliff(fire: &Space<Wildfire>) -> Option<([usize; 2], [f64; 2])> {
+    /// Rise over run, and in metres.
+    const STEEPEST: f64 = 10.0;
+    const LOWEST_CLIFF: f64 = 100.0;
+    let ([height, width], [_, cols]) = (fire.cell_size(), fire.shape());
+    let (most, mut latest) = (LOWEST_CLIFF.max(STEEPEST * height.max(width)), vec![f64::NAN; cols]);
+    fire.get_all().enumerate().find_map(|(index, cell)| {
+        let (col, own) = (index % cols, cell.map_or(f64::NAN, |cell| cell.elevation));
+        let above = std::mem::replace(&mut latest[col], own);
+        let other = [above, latest[col.saturating_sub(1)]].into_iter().find(|other| (other - own).abs() > most)?;
+        Some(([index / cols, col], [own.min(other), own.max(other)]))
+    })
+}
+
+pub fn canopy(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
+    let [cover, height, base] =
+        ["canopy.cover", "canopy.height", "canopy.base_height"].map(|x| run.file_of(x).is_some());
+    if !(cover || height || base) {
+        return Ok(());
+    }
+    if fire.params().wind_height == WindHeight::Midflame {
+        run.warn(
+            "the canopy has no effect on a wind at midflame height; give the wind's own with `--set wind_height=…`",
+        );
+    } else if !(cover && height) {
+        return Err("a canopy needs both `--init canopy.cover=FILE` and `--init canopy.height=FILE`".into());
+    } else if !fire.cells().any(|cell| cell.canopy.shelters()) {
+        run.warn("the canopy shelters no cell: that takes a cover of 15 or more, in percent, and a height of 1.8 m");
+    }
+    Ok(())
+}
+
+/// Takes true north from the map, and says how the wind relates to it.
+pub fn north(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
+    let scenario = *fire.params();
+    let given = Some(scenario.true_north).filter(|angle| !angle.is_nan());
+    let angle = given.or_else(|| run.georeference()?.true_north(&fire.shape()));
+    let place = |angle: f64| format!("true north is {angle:.2}° clockwise from the top of the map");
+    match (scenario.north, angle) {
+        (North::True, Some(true_north)) => {
+            fire.set_params(Scenario { true_north, ..scenario })?;
+            run.note(format!("{}, and the wind is given by it", place(true_north)));
+        }
+        (North::True, None) => {
+            let cure = "give the files a projection, or the angle with `--set true_north=DEGREES`";
+            return Err(format!("it is not known where true north lies on this map; {cure}").into());
+        }
+        (North::Map, Some(angle)) if angle.abs() >= 0.5 && scenario.wind_speed > 0.0 => {
+            run.note(format!("{}, but the wind is given by the top; `--set north=true` changes that", place(angle)));
+        }
+        (North::Map, _) => {}
+    }
+    Ok(())
+}
+
+pub fn wet_fuel(fire: &Space<Wildfire>, run: &mut Run) -> Outcome {
+    let mut fuels = BTreeSet::new();
+    fuels.extend(fire.cells().map(|cell| cell.fuel));
+    for fuel in fuels.into_iter().filter(|fuel| !fuel.burns_at(fire.params().moisture())) {
+        if let Some(bed) = fuel.bed() {
+            run.note(format!("the fuel {fuel} is too wet to burn: its moisture of extinction is {}", bed.extinction));
+        }
+    }
+    Ok(())
+}
