@@ -36,6 +36,7 @@ impl Conversion {
     }
 
     /// No-data and names stay as they are. It fails, with the cause, on a number that is no class.
+    #[inline]
     pub fn apply<'a>(&self, stored: Value<'a>) -> Result<Value<'a>, String> {
         if matches!(self, Self::None) {
             return Ok(stored);

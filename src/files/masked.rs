@@ -38,11 +38,7 @@ impl Decoder for Pieces<'_> {
             samples.mask(first, marker)?;
         }
         for mask in &mut self.masks {
-            for index in first..samples.len() {
-                if mask.hides_next().map_err(|error| error.within("its mask"))? {
-                    samples.set_no_data(index)?;
-                }
-            }
+            mask.apply(samples, first).map_err(|error| error.within("its mask"))?;
         }
         Ok(has_more)
     }
@@ -62,16 +58,33 @@ impl<'a> MaskReader<'a> {
         Ok(Self { decoder: mask.decoder()?, piece: Samples::new(mask.sample_type()), given: 0, has_more: true })
     }
 
-    fn hides_next(&mut self) -> Result<bool> {
-        while self.given == self.piece.len() {
-            if !self.has_more {
-                return Err(fault("it has too few cells"));
+    /// Gives its next cells to those of `samples` from `first` on.
+    fn apply(&mut self, samples: &mut Samples, mut first: usize) -> Result<()> {
+        while first < samples.len() {
+            if self.given == self.piece.len() {
+                self.advance()?;
             }
-            self.piece.clear();
-            self.given = 0;
-            self.has_more = self.decoder.read(&mut self.piece)?;
+            let count = (samples.len() - first).min(self.piece.len() - self.given);
+            let size = self.piece.sample_type().size();
+            let cells = self.piece.bytes()[self.given * size..].chunks_exact(size);
+            for (index, bytes) in (first..first + count).zip(cells) {
+                if bytes.iter().all(|&byte| byte == 0) {
+                    samples.set_no_data(index)?;
+                }
+            }
+            first += count;
+            self.given += count;
         }
-        self.given += 1;
-        Ok(self.piece.get(self.given - 1).as_f64() == Some(0.0))
+        Ok(())
+    }
+
+    fn advance(&mut self) -> Result<()> {
+        if !self.has_more {
+            return Err(fault("it has too few cells"));
+        }
+        self.piece.clear();
+        self.given = 0;
+        self.has_more = self.decoder.read(&mut self.piece)?;
+        Ok(())
     }
 }

@@ -45,10 +45,11 @@ impl Marker {
         Self { whole: end.or(self.whole), ..self }
     }
 
+    #[inline]
     pub fn marks(&self, value: Value<'_>) -> bool {
         match value {
             Value::Integer(n) => self.whole == Some(n),
-            Value::Float(x) if x < self.low || x > self.high || self.low.is_nan() => false,
+            Value::Float(x) if !(self.low..=self.high).contains(&x) => false,
             // Whole numbers that lie side by side are different codes or counts, not roundings.
             Value::Float(x) => x.abs() > 1e15 || x.fract() != 0.0 || self.whole.is_none_or(|n| is_same_f32(n, x)),
             Value::NoData | Value::Name(_) => false,

@@ -62,6 +62,7 @@ impl Samples {
         self.bytes.len() / self.sample.size()
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> Value<'_> {
         if self.is_marked(index) {
             return Value::NoData;
@@ -169,8 +170,21 @@ impl Samples {
 
     /// Turns each cell from `first` on that `marker` stands for into no-data.
     pub fn mask(&mut self, first: usize, marker: &Marker) -> Result<()> {
+        let float = |x: f64| marker.marks(Value::Float(x));
+        let integer = |n: i32| marker.marks(Value::Integer(n.into()));
+        // The usual types of maps get a loop of their own, which is several times as fast.
+        match self.sample {
+            SampleType::F32 => self.mask_where(first, |own, at| float(f32::from_ne_bytes(own.raw(at)).into())),
+            SampleType::F64 => self.mask_where(first, |own, at| float(f64::from_ne_bytes(own.raw(at)))),
+            SampleType::I16 => self.mask_where(first, |own, at| integer(i16::from_ne_bytes(own.raw(at)).into())),
+            SampleType::U8 => self.mask_where(first, |own, at| integer(own.bytes[at].into())),
+            _ => self.mask_where(first, |own, at| marker.marks(own.get(at))),
+        }
+    }
+
+    fn mask_where(&mut self, first: usize, is_marked: impl Fn(&Self, usize) -> bool) -> Result<()> {
         for index in first..self.len() {
-            if marker.marks(self.get(index)) {
+            if is_marked(self, index) {
                 self.set_no_data(index)?;
             }
         }

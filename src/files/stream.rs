@@ -77,6 +77,7 @@ pub(crate) struct Cursor<'a> {
 
 impl Cursor<'_> {
     /// The value at `index`, in row-major order. No call may ask for an earlier cell than the call before it.
+    #[inline]
     pub fn get(&mut self, index: usize) -> Result<Value<'_>> {
         if self.file.is_kept {
             return Ok(self.file.samples.get(index));

@@ -31,7 +31,9 @@ impl Value<'_> {
     pub fn as_i128(self) -> Option<i128> {
         match self {
             Self::Integer(n) => Some(n),
-            Self::Float(x) if x.fract() == 0.0 && x.abs() < 1e38 => Some(x as i128),
+            // This is asked of every cell, and the processor has an instruction only for the narrower type.
+            Self::Float(x) if x.abs() < 1e18 => (x as i64 as f64 == x).then_some((x as i64).into()),
+            Self::Float(x) if x.abs() < 1e38 => Some(x as i128),
             _ => None,
         }
     }

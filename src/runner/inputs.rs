@@ -105,6 +105,7 @@ impl Layer<'_> {
     }
 
     /// What a stored value stands for, in the field's unit.
+    #[inline]
     pub fn converted<'b>(&self, stored: Value<'b>) -> Result<Value<'b>, String> {
         let conversion = &self.file.conversion;
         let is_whole = matches!(self.input.field.kind, Kind::Integer { .. });
@@ -116,10 +117,17 @@ impl Layer<'_> {
     }
 
     /// The stored value for `cell` of a space of shape `space`.
+    #[inline]
     pub fn value<'b>(&self, cursor: &'b mut Cursor<'_>, space: &[usize], cell: usize) -> Result<Value<'b>, FileError> {
-        if !self.file.description.is_pattern {
-            return cursor.get(cell);
-        }
+        if self.file.description.is_pattern { self.centred_value(cursor, space, cell) } else { cursor.get(cell) }
+    }
+
+    fn centred_value<'b>(
+        &self,
+        cursor: &'b mut Cursor<'_>,
+        space: &[usize],
+        cell: usize,
+    ) -> Result<Value<'b>, FileError> {
         let index = coordinates(space, cell).zip(&self.shape).zip(space).try_fold(0, |index, ((x, &side), room)| {
             x.checked_sub((room - side) / 2).filter(|&x| x < side).map(|x| index * side + x)
         });
