@@ -63,6 +63,15 @@ impl Band {
         self.is_alpha = beside.is_alpha.or(self.is_alpha);
     }
 
+    /// Whether a word of its name is the start of this single word, as in `US_ELEV2020` for `elevation`.
+    pub fn is_short_for(&self, name: &str) -> bool {
+        let starts_name = |word: &String| {
+            let letters = word.trim_matches(|c: char| c.is_ascii_digit());
+            letters.len() >= 4 && name.starts_with(letters)
+        };
+        !name.contains(['.', '_']) && self.words().iter().any(starts_name)
+    }
+
     /// The words of its name, in lower case.
     pub fn words(&self) -> Vec<String> {
         words(self.name.as_deref().unwrap_or_default())

@@ -12,7 +12,7 @@ use super::masked::Masked;
 use super::options::{BandChoice, ReadOptions};
 use super::source::Source;
 use super::transform::WARP_HINT;
-use super::{geotiff, life};
+use super::{geotiff, landscape, life};
 use crate::units::{Ratio, length_name, metres_in};
 
 pub(super) struct Declared {
@@ -72,10 +72,11 @@ impl File<'_> {
         let named = match (&options.band, &options.field) {
             (Some(BandChoice::Name(name)), _) => Some(band::find(bands, name)?),
             // The bands of a landscape have fixed meanings.
-            (_, Some(field)) if self.format == Format::Landscape => band::find(bands, &field.name).ok(),
+            (_, Some(field)) if self.format == Format::Landscape => landscape::band_for(bands, &field.name)?,
             _ => None,
         };
-        if named.is_none() && bands.iter().filter(|band| band.is_alpha != Some(true)).count() > 1 {
+        let is_first_meant = options.field.as_ref().is_some_and(|field| bands[0].is_short_for(&field.name));
+        if named.is_none() && !is_first_meant && bands.iter().filter(|band| band.is_alpha != Some(true)).count() > 1 {
             let cure = options.cure("band", "BAND", "choose one by its number or name");
             description.warnings.push(fault(format_args!("band 1 is read, but {}; {cure}", band::list(bands))));
         }

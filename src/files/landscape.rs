@@ -3,7 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
-use super::band::Band;
+use super::band::{self, Band};
 use super::conversion::COVER_CLASSES;
 use super::decode::{Body, Decoder, Description, Opened};
 use super::error::{Result, fault, io_fault};
@@ -78,6 +78,12 @@ pub(super) fn open(source: &Source, path: &Path, band: usize) -> Result<Opened> 
         description.warnings.push(fault(cause));
     }
     Ok((description, Box::new(landscape)))
+}
+
+/// The number of the band for a field, if that is named like one that a landscape may have.
+pub(super) fn band_for(bands: &[Band], field: &str) -> Result<Option<usize>> {
+    let all = THEMES.map(|(name, _)| Band::named(name));
+    band::find(&all, field).ok().map(|number| band::find(bands, THEMES[number - 1].0)).transpose()
 }
 
 impl Header {

@@ -20,6 +20,8 @@ struct Reader<'a> {
     unused: usize,
     /// How many values are out of the field's range, and what is wrong with the first.
     out_of_range: Option<(usize, FileError)>,
+    /// A stored value that usually stands for no data, which conversion has brought into the field's range.
+    likely_fill: Option<i128>,
 }
 
 /// A field that no file gives.
@@ -47,7 +49,14 @@ pub(super) struct Filler<'a> {
 impl<'a> Filler<'a> {
     pub fn start(inputs: &'a Inputs<'a>, response: Response) -> Result<Self, FileError> {
         let reader = |layer: &'a Layer<'a>| {
-            Ok(Reader { layer, cursor: layer.file.cursor()?, masked: 0, unused: 0, out_of_range: None })
+            Ok(Reader {
+                layer,
+                cursor: layer.file.cursor()?,
+                masked: 0,
+                unused: 0,
+                out_of_range: None,
+                likely_fill: None,
+            })
         };
         let mut readers = inputs.layers.iter().map(reader).collect::<Result<Vec<_>, FileError>>()?;
         // An enum's variant is read before what it holds.
@@ -95,6 +104,7 @@ impl<'a> Filler<'a> {
     pub fn finish(self) -> Result<Vec<String>, FileError> {
         let mut warnings: Vec<_> = self.readers.iter().filter_map(|reader| reader.warning(self.kept)).collect();
         warnings.extend(self.readers.iter().filter_map(Reader::range_warning));
+        warnings.extend(self.readers.iter().filter_map(Reader::fill_warning));
         warnings.extend(self.invention_warning());
         self.failure.map_or_else(|| self.readers.into_iter().try_for_each(|reader| reader.cursor.finish()), Err)?;
         Ok(warnings)
@@ -128,7 +138,7 @@ impl<'a> Filler<'a> {
     }
 
     fn read_scalars(&mut self, cell: usize) -> Result<(), FileError> {
-        for Reader { layer, cursor, unused, out_of_range, .. } in &mut self.readers {
+        for Reader { layer, cursor, unused, out_of_range, likely_fill, .. } in &mut self.readers {
             let Input { field, path, fill, .. } = layer.input;
             let stored = layer.value(cursor, self.shape, cell)?;
             let is_blank = matches!(stored, Value::NoData);
@@ -147,6 +157,9 @@ impl<'a> Filler<'a> {
             let scalar = scalar.ok_or_else(|| fault(field.refusal(&spell(value)) + &advice(layer, stored)))?;
             self.scalars[field.index] = scalar;
             if field.admits(scalar) {
+                if matches!(layer.file.conversion, Conversion::Linear { .. }) && likely_fill.is_none() {
+                    *likely_fill = stored.as_i128().filter(|&number| is_usual_fill(number, layer.file.sample_type()));
+                }
                 continue;
             }
             let error = || fault(field.out_of_range(&field.text(scalar)) + &advice(layer, stored));
@@ -188,6 +201,11 @@ fn advice(layer: &Layer<'_>, stored: Value<'_>) -> String {
     advice
 }
 
+fn is_usual_fill(stored: i128, sample: SampleType) -> bool {
+    let is_largest = matches!((sample, stored), (SampleType::I16, 32_767) | (SampleType::U16, 65_535));
+    is_largest || matches!(stored, -9999 | -32_767 | -32_768 | -99_999)
+}
+
 fn spell_f32(number: f32) -> String {
     if number.abs() < 1e15 { number.to_string() } else { format!("{number:e}") }
 }
@@ -196,6 +214,15 @@ impl Reader<'_> {
     fn range_warning(&self) -> Option<String> {
         let (count, first) = self.out_of_range.as_ref()?;
         Some(if *count > 1 { format!("{first} ({count} cells are out of range)") } else { first.to_string() })
+    }
+
+    fn fill_warning(&self) -> Option<String> {
+        let Input { field, path, .. } = self.layer.input;
+        let stored = self.likely_fill?;
+        let (path, name) = (path.display(), &field.name);
+        Some(format!(
+            "{path} stores {stored}, which is read as a value; if it stands for no data, say so with `--nodata {name}={stored}`"
+        ))
     }
 
     /// A catchment may well mask most of a map, but a layer of a few points is seldom meant to mask nearly all.

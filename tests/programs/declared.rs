@@ -69,6 +69,23 @@ fn an_undeclared_fill_is_refused_until_a_flag_or_a_config_file_declares_it() {
 }
 
 #[test]
+fn a_fill_that_conversion_brings_into_range_gets_a_warning() {
+    let folder = Folder::new();
+    folder.put("a.csv", "1250,-9999\n");
+    let call = "wildfire --init elevation=a.csv --unit elevation=ft --until 0 --stats s.csv";
+    folder.assert_warns(call, &["a.csv stores -9999", "`--nodata elevation=-9999`"]);
+    assert_eq!(folder.summary(&format!("{call} --nodata elevation=-9999"))["fields"]["elevation"]["sum"], 381.0);
+}
+
+#[test]
+fn only_a_field_that_the_first_band_is_not_named_for_gets_a_warning() {
+    let folder = with_fixture("a.tif", "seeds/tif/declared.tif");
+    folder.call("wildfire --init elevation=a.tif --init fuel=a.tif --band fuel=FBFM13 --until 0 --stats s.csv");
+    let call = "heat --init temperature=a.tif --until 0 --stats s.csv";
+    folder.assert_warns(call, &["a.tif", "1 `ELEV`, 2 `LF2022_FBFM13`, 3 `CH`", "`--band temperature=BAND`"]);
+}
+
+#[test]
 fn a_refusal_shows_the_stored_value() {
     let folder = Folder::new();
     folder.put("a.csv", "0,255\n");
@@ -88,6 +105,33 @@ fn each_field_finds_its_own_band_in_a_landscape() {
     assert_eq!(values(&folder, flags, "canopy_height"), "0.0 1.5 39.0 / _ 0.0 0.0");
     let in_percent = format!("{flags} --unit canopy_cover=%");
     assert_eq!(values(&folder, &in_percent, "canopy_cover"), "0 1 2 / _ 4 99");
+
+    let mut without_crowns = std::fs::read(folder.path("a.lcp")).unwrap();
+    without_crowns[0] = 20;
+    folder.put("a.lcp", without_crowns);
+    folder.assert_fails("wildfire --init canopy.height=a.lcp", 1, &["a.lcp", "no band is named `Canopy height`"]);
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn a_fire_burns_alike_on_the_same_ground_however_it_is_stored() {
+    let cases = [
+        ("elevation-in-feet", "dem_m", "--set start_col=0"),
+        ("scale-offset", "dem_m", "--set start_col=0"),
+        ("undeclared-fill", "dem_ok", "--nodata elevation=-9999"),
+    ];
+    for (case, plain, flags) in cases {
+        let folder = Folder::new();
+        let fuel = folder.borrow(&format!("inputs/{case}/fuel.tif"));
+        let burned = |name: &str| {
+            let dem = folder.borrow(&format!("inputs/{case}/{name}.tif"));
+            let files = format!("--init elevation={dem} --init fuel={fuel} --out ignition=out.asc");
+            folder.call(&format!("wildfire {files} --set wind_speed=0 --until 30 {flags}"));
+            Vec::from_iter(folder.grid("out.asc").rows.concat().iter().map(Option::is_some))
+        };
+        let wanted = burned(plain);
+        assert!(burned("dem") == wanted && wanted.contains(&true) && wanted.contains(&false), "{case}");
+    }
 }
 
 #[test]

@@ -89,14 +89,14 @@ fn each_run_of_an_experiment_starts_from_the_files() {
 fn inputs_that_are_seldom_meant_get_one_warning() {
     let folder = Folder::new();
     folder.put("all.csv", "1,1,1\n".repeat(4));
-    folder.put("point.csv", "NA,0,NA\n".to_owned() + &"NA,NA,NA\n".repeat(3));
+    folder.put("point.csv", "NA,NA,NA\nNA,NA,NA\nNA,0,NA\nNA,NA,NA\n");
     folder.put("strip.csv", "NA,0,NA\n".repeat(4));
     let cases = [
         (
-            "wildfire --init fuel=all.csv --init ignition=point.csv",
-            "point.csv masks 11 cells and leaves 1; `--fill ign",
+            "wildfire --init fuel=all.csv --init elevation=point.csv",
+            "point.csv masks 11 cells and leaves 1; `--fill elevation",
         ),
-        ("wildfire --init fuel=all.csv --init ignition=point.csv --runs 3", "point.csv masks 11 cells"),
+        ("wildfire --init fuel=all.csv --init elevation=point.csv --runs 3", "point.csv masks 11 cells"),
         ("wildfire --init spread=all.csv --until 0", "`--init spread` gives only the variant; `spread.flank"),
         ("sir --size 40 --init i=towns.csv", "the event for [0] at time 1 reaches only masked cells"),
     ];
@@ -105,7 +105,7 @@ fn inputs_that_are_seldom_meant_get_one_warning() {
         let (status, _, errors) = folder.outcome(&format!("{call} --stats stats.csv"));
         assert!(status == 0 && errors.lines().count() == 1 && errors.contains(warning), "{call}: {errors}");
     }
-    folder.call("wildfire --init fuel=all.csv --init ignition=strip.csv --stats stats.csv");
+    folder.call("wildfire --init fuel=all.csv --init elevation=strip.csv --stats stats.csv");
     folder.assert_fails("heat --init temperature=0.1", 2, &["takes a file, not a value"]);
 }
 
