@@ -80,7 +80,7 @@ fn the_extension_picks_the_format() {
 fn help_lists_the_models_own_fields_and_parameters() {
     let help = Folder::new().call("wildfire --help");
     let words = help.split_whitespace().collect::<Vec<_>>().join(" ");
-    for part in ["ignition When the fire arrives, in minutes. [default: inf]", "wind_speed In km/h", "TallGrass (3)"] {
+    for part in ["ignition When the fire arrives. [min, at least 0] [default: inf]", "wind_speed At", "TallGrass (3)"] {
         assert!(words.contains(part), "{help}");
     }
     assert!(words.contains("spread.flank_rate At right angles"), "{help}");
