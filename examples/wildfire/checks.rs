@@ -10,6 +10,13 @@ use std::error::Error;
 
 type Outcome = Result<(), Box<dyn Error>>;
 
+/// No fuel bed is so small, even on a grid that does not lie where degrees would.
+pub fn cell_size(fire: &mut Space<Wildfire>) -> Outcome {
+    let Some(size) = fire.cell_size().into_iter().find(|&size| size < 0.01) else { return Ok(()) };
+    let cure = "give the grid a .prj file, or project it to metres";
+    Err(format!("a cell is {size} wide, which looks like degrees; {cure}").into())
+}
+
 /// A fill that nothing declares may lie within the range of real heights.
 pub fn cliffs(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
     let Some(file) = run.file_of("elevation").map(|path| path.display().to_string()) else { return Ok(()) };

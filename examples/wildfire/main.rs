@@ -28,6 +28,7 @@ fn main() -> std::process::ExitCode {
             let (elevation, fuel) = landscape::at(site.position(), site.shape(), site.params().landscape);
             Wildfire { elevation, fuel, ..Wildfire::default() }
         })
+        .prepare(checks::cell_size)
         .prepare_with(checks::cliffs)
         .prepare_with(checks::canopy)
         .prepare_with(checks::north)

@@ -80,7 +80,7 @@ fn light_mask(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
 fn check_times(fire: &Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
     let Some(file) = run.file_of("ignition").map(|path| path.display().to_string()) else { return Ok(false) };
     let (cells, at_once) = (fire.cells().count(), fire.cells().filter(|cell| cell.ignition == 0.0).count());
-    if 2 * at_once > cells {
+    if 2 * at_once > cells && at_once < cells {
         run.warn(format!(
             "{file} lights {at_once} of {cells} cells at minute 0, since `ignition` is a time; to start where a mask \
              is not 0, use `--init start={file}`"

@@ -37,8 +37,15 @@ pub(super) fn common_place(layers: &[Layer<'_>]) -> Result<Option<Georeference>,
     }
 }
 
-/// Checks the maps' coordinate systems. `usual_size` is the scenario's own cell size, and `is_run` whether time passes.
-pub(super) fn check(inputs: &Inputs<'_>, usual_size: &[f64], response: Response, is_run: bool) -> Result<(), Failure> {
+/// Checks the maps' coordinate systems. `usual_size` is the scenario's own cell size, `reads_size` whether the rule
+/// might ask for one, and `is_run` whether time passes.
+pub(super) fn check(
+    inputs: &Inputs<'_>,
+    usual_size: &[f64],
+    reads_size: bool,
+    response: Response,
+    is_run: bool,
+) -> Result<(), Failure> {
     let Some(leader) = leading_map(&inputs.layers) else { return Ok(()) };
     for map in maps(&inputs.layers) {
         match leader.place.compare_system(map.place, leader.shape()) {
@@ -49,8 +56,8 @@ pub(super) fn check(inputs: &Inputs<'_>, usual_size: &[f64], response: Response,
     }
     let Some(doubt) = leader.place.doubt(leader.shape()) else { return Ok(()) };
     let message = FileError::new(leader.path(), leader.explain(&doubt)).to_string();
-    // A scenario that sets no cell size may well not use one, and then no size can spoil its result.
-    let uses_size = usual_size.iter().any(|&side| side != 1.0);
+    // No size can spoil a result that does not depend on it.
+    let uses_size = reads_size && usual_size.iter().any(|&side| side != 1.0);
     let expects_small_cells = usual_size.iter().any(|&side| side < 1.0);
     match doubt {
         Doubt::LooksLikeDegrees if expects_small_cells => {}

@@ -107,7 +107,7 @@ impl<'a, M: Model> Setup<'a, M> {
         let given = origin.zip(layout.as_ref().map(|layout| layout.places.shape.clone()));
         let given = given.or_else(|| Some(("`--size`".to_owned(), settings.size.clone()?)));
         let inputs = Inputs::read(settings, outline, given, runner.shape.as_ref())?;
-        ground::check(&inputs, &runner.cell_size, response, end > Time::ZERO)?;
+        ground::check(&inputs, &runner.cell_size, M::READS_CELL_SIZE, response, end > Time::ZERO)?;
         inputs.warn_of_parts_left_out(&outline.fields);
         let layout = layout.unwrap_or_else(|| Layout::new(M::Position::from_fn(|axis| inputs.shape[axis])));
         let events = settings.events.as_ref().map(|path| Events::read(path, &layout)).transpose()?;

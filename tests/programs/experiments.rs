@@ -89,8 +89,8 @@ fn each_run_has_its_own_seed() {
 #[test]
 fn a_failed_run_is_named_and_a_wrong_plan_refused() {
     let folder = Folder::new();
-    let failing = "wildfire --size 3x3 --sweep dead_moisture=0.1,0.1,7,8 --threads 4";
-    folder.assert_fails(failing, 1, &["run 2 (--seed 0 --set dead_moisture=7): `dead_moisture` is 7"]);
+    let failing = "wildfire --size 3x3 --sweep start_row=1,1,7,8 --threads 4";
+    folder.assert_fails(failing, 1, &["run 2 (--seed 0 --set start_row=7): the fire cannot start at cell [7, 1]"]);
     for (flags, message) in [
         ("--runs 0", "--runs"),
         ("--sweep wind_sped=1,2", "did you mean `wind_speed`?"),

@@ -60,9 +60,7 @@ fn on_even_ground_the_fire_is_its_ellipse() {
         for cell in cells(shape) {
             let wanted = ellipse.run_of_head(way(cell, start)) * SIDE / head_rate;
             let found = times[cell[0]][cell[1]];
-            // Close by, a cell on the head's line can be due before any neighbour that could tell it.
-            let slack = if wanted * head_rate < 5.0 * SIDE { 0.2 } else { 1e-6 };
-            assert!((found - wanted).abs() <= slack * wanted, "{}: {cell:?} {found} {wanted}", ellipse.flags());
+            assert!((found - wanted).abs() <= 1e-6 * wanted, "{}: {cell:?} {found} {wanted}", ellipse.flags());
         }
     }
 }

@@ -81,8 +81,10 @@ fn coordinates_that_belie_their_system_are_refused_where_the_size_counts() {
         let folder = Folder::new();
         put_map(&folder, prj, corner, size);
         let parts = ["a.asc", cause, "gdal_translate -a_srs"];
-        folder.assert_fails(&format!("{SLIDE} --init elevation=a.asc --init debris=a.asc"), 1, &parts);
-        folder.assert_warns("landslide --init elevation=a.asc --until 0", &parts);
+        folder.assert_fails("slide_stepped --init elevation=a.asc --init debris=a.asc", 1, &parts);
+        folder.assert_warns("slide_stepped --init elevation=a.asc --until 0", &parts);
+        let (status, _, warnings) = folder.outcome(&format!("{SLIDE} --init elevation=a.asc --init debris=a.asc"));
+        assert!(status == 0 && warnings.contains(cause), "{warnings}");
         folder.assert_warns("heat --init temperature=a.asc --until 1", &parts);
     }
 }
@@ -99,7 +101,7 @@ fn small_cells_and_whole_globes_are_no_fault() {
     ] {
         let folder = Folder::new();
         put_map(&folder, prj, corner, size);
-        folder.call(&format!("{SLIDE} --init elevation=a.asc --init debris=a.asc"));
+        folder.call("slide_stepped --init elevation=a.asc --init debris=a.asc --until 0.001 --out debris=out.asc");
     }
     let folder = Folder::new();
     folder.put("a.asc", format!("ncols 4\nnrows 3\nxllcenter 0\nyllcenter -90\ncellsize 90\n{}", "0 ".repeat(12)));

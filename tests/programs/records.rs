@@ -22,7 +22,7 @@ fn statistics_count_variants_and_leave_out_what_is_not_finite() {
     assert_eq!(columns.map(|column| start.text(column)), ["3", "1", "0", "0", ""]);
 
     // A run with no end time still gets about a hundred rows.
-    folder.call("wildfire --init fuel=fuel.csv --stats all.csv");
+    folder.assert_warns("wildfire --init fuel=fuel.csv --stats all.csv", &["no file gives `elevation`"]);
     let rows = records(folder.path("all.csv"));
     let last = rows.last().unwrap();
     assert!((90..=102).contains(&rows.len()), "{}", rows.len());

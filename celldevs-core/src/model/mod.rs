@@ -115,6 +115,8 @@ pub trait Rule<M: Model> {
     const HAS_SIGNIFICANT: bool = false;
     /// Whether a rule might call `elapsed`.
     const READS_ELAPSED: bool;
+    /// Whether a rule might ask how large a cell is.
+    const READS_CELL_SIZE: bool;
     /// The fields that the impl matches on.
     const MATCHED: &'static [&'static str];
     /// Whether the impl has a `loop` or a `while`.

@@ -84,21 +84,21 @@ impl VisitMut for Survey {
     fn visit_item_mut(&mut self, _: &mut Item) {}
 }
 
-/// Methods of `Context` that cannot lead to `elapsed`. One that is missing here only costs eight bytes a cell.
-const TIMELESS: &str = "neighbors neighbor count sum any all at north south west east north_west north_east south_west \
+/// The methods of `Context`. One that is missing here counts as leading to any other.
+const METHODS: &str = "neighbors neighbor count sum any all at north south west east north_west north_east south_west \
     south_east above below base points_up inflow published position position_at position_of center shape cell_size \
-    distance_to time params zone send random chance choose rng add_cell remove_cell move_to_zone link unlink";
+    distance_to time elapsed params zone send random chance choose rng add_cell remove_cell move_to_zone link unlink";
 
-/// Whether the function does anything with its context, its last argument, but call the [`TIMELESS`] methods.
-pub fn may_read_elapsed(function: &ImplItemFn) -> bool {
-    fn escapes(tokens: TokenStream, context: &Ident) -> bool {
+/// Whether the function calls one of `methods` on its context, its last argument, or passes that on.
+pub fn may_call(function: &ImplItemFn, methods: &[&str]) -> bool {
+    fn escapes(tokens: TokenStream, context: &Ident, methods: &[&str]) -> bool {
         let tokens: Vec<_> = tokens.into_iter().collect();
         (0..tokens.len()).any(|i| match &tokens[i..] {
-            [TokenTree::Group(group), ..] => escapes(group.stream(), context),
+            [TokenTree::Group(group), ..] => escapes(group.stream(), context, methods),
             [TokenTree::Ident(name), TokenTree::Punct(dot), TokenTree::Ident(method), ..]
                 if name == context && dot.as_char() == '.' =>
             {
-                !TIMELESS.split(' ').any(|known| method == known)
+                methods.iter().any(|sought| method == sought) || !METHODS.split(' ').any(|known| method == known)
             }
             [TokenTree::Ident(name), ..] => name == context,
             _ => false,
@@ -106,7 +106,7 @@ pub fn may_read_elapsed(function: &ImplItemFn) -> bool {
     }
     match function.sig.inputs.last() {
         Some(FnArg::Typed(argument)) => match &*argument.pat {
-            Pat::Ident(context) => escapes(function.block.to_token_stream(), &context.ident),
+            Pat::Ident(context) => escapes(function.block.to_token_stream(), &context.ident, methods),
             pattern => !matches!(pattern, Pat::Wild(_)),
         },
         _ => true,

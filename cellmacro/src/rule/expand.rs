@@ -13,8 +13,8 @@ pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) ->
     let Survey { written, matched, may_loop, .. } = survey;
     let private = quote!(#root::__private);
     let rules: Vec<_> = hooks.phases.iter().chain(hooks.zones.iter().map(|zone| &zone.rule)).collect();
-    let (phases, reads_elapsed, has_significant) =
-        (hooks.phases.len().max(1), hooks.reads_elapsed, hooks.significant.is_some());
+    let (phases, has_significant) = (hooks.phases.len().max(1), hooks.significant.is_some());
+    let Hooks { reads_elapsed, reads_cell_size, .. } = hooks;
     let applications =
         rules.iter().enumerate().filter(|(_, rule)| rule.is_callable).map(|(number, RuleFn { signature, .. })| {
             let call = call(signature, &["state", "cx"]);
@@ -65,6 +65,7 @@ pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) ->
             const PHASES: usize = #phases;
             const HAS_SIGNIFICANT: bool = #has_significant;
             const READS_ELAPSED: bool = #reads_elapsed;
+            const READS_CELL_SIZE: bool = #reads_cell_size;
             const MATCHED: &'static [&'static str] = &[#(#matched),*];
             const MAY_LOOP: bool = #may_loop;
 

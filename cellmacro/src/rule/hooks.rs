@@ -34,6 +34,7 @@ pub struct Hooks {
     pub boundary: Option<Signature>,
     pub significant: Option<Signature>,
     pub reads_elapsed: bool,
+    pub reads_cell_size: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -202,7 +203,9 @@ impl Hooks {
         function.attrs.push(parse_quote! {
             #[allow(clippy::unused_self, clippy::trivially_copy_pass_by_ref, clippy::needless_pass_by_ref_mut, clippy::missing_const_for_fn)]
         });
-        self.reads_elapsed |= form.receiver == Receiver::Mutable && body::may_read_elapsed(function);
+        let may_call = |methods| form.receiver == Receiver::Mutable && body::may_call(function, methods);
+        self.reads_elapsed |= may_call(&["elapsed"]);
+        self.reads_cell_size |= may_call(&["cell_size", "distance_to"]);
         errors.ok(form.check(&function.sig)).map(|()| function.sig.clone())
     }
 
