@@ -32,6 +32,10 @@ impl Quantity {
         Ok(())
     }
 
+    pub fn is_given(&self) -> bool {
+        self.unit.is_some() || self.range.is_some()
+    }
+
     /// The core's `Quantity`, with the checks that need the field's `kind`.
     pub fn expand(&self, root: &TokenStream, kind: &TokenStream) -> TokenStream {
         let unit = self.unit.as_ref().map_or(String::new(), |unit| unit.value().trim().to_owned());

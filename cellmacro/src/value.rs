@@ -55,6 +55,7 @@ pub struct Members<'a> {
     pub name: &'a Ident,
     pub generics: &'a Generics,
     types: Vec<Type>,
+    has_quantities: bool,
 }
 
 /// One member.
@@ -71,7 +72,7 @@ pub struct Member {
 
 impl<'a> Members<'a> {
     pub fn new(root: &'a TokenStream, name: &'a Ident, generics: &'a Generics) -> Self {
-        Self { root, name, generics, types: Vec::new() }
+        Self { root, name, generics, types: Vec::new(), has_quantities: false }
     }
 
     fn marker(&self, index: usize) -> TokenStream {
@@ -90,6 +91,7 @@ impl<'a> Members<'a> {
             let name = field.ident.as_ref().map_or_else(|| members.len().to_string(), |name| name.unraw().to_string());
             let doc = doc(&field.attrs);
             let kind = quote!(#ops::KIND);
+            self.has_quantities |= quantity.is_given();
             let quantity = quantity.expand(root, &kind);
             let description =
                 quote!(#root::__private::Member { name: #name, doc: #doc, kind: #kind, quantity: #quantity });
@@ -136,7 +138,11 @@ impl<'a> Members<'a> {
         let generics = self.bounded_generics();
         let (parameters, arguments, bounds) = generics.split_for_impl();
         let markers = (0..types.len()).map(|index| self.marker(index));
+        // An associated constant is checked only where it is used, which `cargo check` may never see.
+        let quantity_checks = (self.has_quantities && self.generics.params.is_empty())
+            .then(|| quote!(const _: #root::__private::Kind = <#name as #root::CellValue>::KIND;));
         quote! {
+            #quantity_checks
             struct __Member<T, const INDEX: usize>(::core::marker::PhantomData<T>);
             #(impl #parameters #root::__private::FieldType for #markers #bounds {
                 type Type = #types;

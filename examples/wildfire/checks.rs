@@ -34,10 +34,13 @@ fn first_cliff(fire: &Space<Wildfire>) -> Option<([usize; 2], [f64; 2])> {
     /// Rise over run, and in metres.
     const STEEPEST: f64 = 10.0;
     const LOWEST_CLIFF: f64 = 100.0;
-    let ([height, width], [_, cols]) = (fire.cell_size(), fire.shape());
-    let (most, mut latest) = (LOWEST_CLIFF.max(STEEPEST * height.max(width)), vec![f64::NAN; cols]);
+    let [height, width] = fire.cell_size();
+    let most = LOWEST_CLIFF.max(STEEPEST * height.max(width));
+    let [_, cols] = fire.shape();
+    let mut latest = vec![f64::NAN; cols];
     fire.get_all().enumerate().find_map(|(index, cell)| {
-        let (col, own) = (index % cols, cell.map_or(f64::NAN, |cell| cell.elevation));
+        let col = index % cols;
+        let own = cell.map_or(f64::NAN, |cell| cell.elevation);
         let above = std::mem::replace(&mut latest[col], own);
         let other = [above, latest[col.saturating_sub(1)]].into_iter().find(|other| (other - own).abs() > most)?;
         Some(([index / cols, col], [own.min(other), own.max(other)]))

@@ -67,17 +67,20 @@ impl Wildfire {
         if !is_start && offering == 0 {
             return Next::wait();
         }
+        // A checkpoint of version 0.1 has a spread without a heat.
         let (spread, heat) = match self.spread {
             Some(spread) if !self.heat.is_nan() => (spread, self.heat),
             _ => kindle(cx),
         };
-        (self.spread, self.heat) = (Some(spread), heat);
+        self.spread = Some(spread);
+        self.heat = heat;
         let earlier = self.ignition;
         for index in (0..16).filter(|index| offering >> index & 1 == 1) {
             let Some(wavelet) = offer(index, spread, cx) else { continue };
             let arrival = wavelet.arrival().max(now);
             if arrival < self.ignition && !are_same(self.ignition, arrival) {
-                (self.ignition, self.wavelet) = (arrival, Some(wavelet));
+                self.ignition = arrival;
+                self.wavelet = Some(wavelet);
             }
         }
         if !is_start && self.ignition == earlier {
@@ -99,7 +102,8 @@ impl Wildfire {
 
 /// How the cell would spread the fire, and the heat that it would give off.
 fn kindle(cx: &Context<Wildfire>) -> (Spread, f32) {
-    let (Wildfire { elevation, fuel, canopy, .. }, scenario) = (cx.published(), cx.params());
+    let Wildfire { elevation, fuel, canopy, .. } = cx.published();
+    let scenario = cx.params();
     let adjacent = cx.neighbors().filter(|n| !is_knights_move(n.offset()));
     let uphill = terrain::uphill(adjacent.map(|n| (-step_from(n, cx), n.elevation - elevation, n.is_diagonal())));
     let bed = fuel.bed().expect("only fuel is kindled");
@@ -108,7 +112,7 @@ fn kindle(cx: &Context<Wildfire>) -> (Spread, f32) {
     (combustion.spread(wind, uphill, scenario.ellipse), combustion.heat() as f32)
 }
 
-/// Whether a time is the finite time `b` but for rounding, be it of floats or to the ticks of the clock.
+/// Whether `a` is the finite time `b` but for rounding, be it of floats or to the ticks of the clock.
 fn are_same(a: f64, b: f64) -> bool {
     (a - b).abs() < 2e-9 + 1e-13 * b
 }
@@ -119,15 +123,17 @@ fn is_knights_move([down, right]: [isize; 2]) -> bool {
 
 /// From a neighbour's centre to the cell's, in metres.
 fn step_from(neighbor: Neighbor<Wildfire>, cx: &Context<Wildfire>) -> Vector {
-    let ([down, right], [height, width]) = (neighbor.displacement(), cx.cell_size());
+    let [down, right] = neighbor.displacement();
+    let [height, width] = cx.cell_size();
     Vector { east: -right * width, north: down * height }
 }
 
-/// The wavelet on which the fire would come from a neighbour, to a cell whose pace is `own`.
+/// The wavelet on which the fire would come from the neighbour with this `index`, to a cell whose spread is `own`.
 fn offer(index: usize, own: Spread, cx: &Context<Wildfire>) -> Option<Wavelet> {
     let from = cx.neighbor(index)?;
     let pace = Pace::of(from.spread?)?.mixed(Pace::of(own)?, own_share(from, cx)?);
-    let (step, [height, width]) = (step_from(from, cx), cx.cell_size());
+    let step = step_from(from, cx);
+    let [height, width] = cx.cell_size();
     let steps = cx.neighbors().map(|n| step_from(n, cx));
     let extended = from.wavelet.and_then(|wavelet| wavelet.extended(step, pace, steps, (height * width).sqrt()));
     Some(extended.unwrap_or(Wavelet::new(from.ignition, step, pace)))
@@ -136,7 +142,9 @@ fn offer(index: usize, own: Spread, cx: &Context<Wildfire>) -> Option<Wavelet> {
 /// The share of the step from a neighbour that is taken at the cell's own pace, and not at the neighbour's. `None`
 /// if the step is closed.
 fn own_share(from: Neighbor<Wildfire>, cx: &Context<Wildfire>) -> Option<f64> {
-    let ([down, right], own, scenario) = (from.offset(), cx.published(), cx.params());
+    let [down, right] = from.offset();
+    let own = cx.published();
+    let scenario = cx.params();
     if is_knights_move([down, right]) {
         // It crosses two cells between its ends, whose paces are known only if they are like those.
         let kind = |fuel, canopy: Canopy| (fuel, scenario.wind_height != WindHeight::Midflame && canopy.shelters());
@@ -149,7 +157,8 @@ fn own_share(from: Neighbor<Wildfire>, cx: &Context<Wildfire>) -> Option<f64> {
                 (false, false) => None,
             }
         };
-        let (near, far) = (cx.at([down / 2, right / 2]), cx.at([down.signum(), right.signum()]));
+        let near = cx.at([down / 2, right / 2]);
+        let far = cx.at([down.signum(), right.signum()]);
         return Some((1.0 + share(near)? + share(far)?) / 4.0);
     }
     // A diagonal step cannot pass between two cells that do not burn.

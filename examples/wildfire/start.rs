@@ -11,13 +11,15 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 /// Lights the point that the parameters give, and the cells of the `start` mask. If neither they nor `ignition` give
 /// any, it lights the middle.
 pub fn light(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<()> {
-    let has_starts = light_mask(fire, run)? | check_times(fire, run)?;
+    let has_times = check_times(fire, run)?;
+    let has_mask = light_mask(fire, run)?;
     let start = match given_point(fire, run)? {
         Some(start) => start,
-        None if has_starts => return Ok(()),
+        None if has_times || has_mask => return Ok(()),
         None => fire.shape().map(|side| side as i64 / 2),
     };
-    let (position, [rows, cols]) = (start.map(|x| usize::try_from(x).unwrap_or(usize::MAX)), fire.shape());
+    let position = start.map(|x| usize::try_from(x).unwrap_or(usize::MAX));
+    let [rows, cols] = fire.shape();
     let found = match fire.get(position) {
         Some(cell) if cell.fuel.burns() => return Ok(fire.set(position, Wildfire { ignition: 0.0, ..cell })?),
         Some(cell) => format!("whose fuel {} does not burn", cell.fuel),
@@ -29,7 +31,8 @@ pub fn light(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<()> {
 
 /// The row and column that the parameters give, if any.
 fn given_point(fire: &Space<Wildfire>, run: &Run) -> Outcome<Option<[i64; 2]>> {
-    let (scenario, shape) = (fire.params(), fire.shape());
+    let scenario = fire.params();
+    let shape = fire.shape();
     let cell = Some([scenario.start_row, scenario.start_col]).filter(|&cell| cell != [-1; 2]);
     let on_map = both([scenario.start_x, scenario.start_y], "`start_x` and `start_y`")?;
     let on_globe = both([scenario.start_longitude, scenario.start_latitude], "`start_longitude` and `start_latitude`")?;
@@ -79,7 +82,8 @@ fn light_mask(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
 /// Says whether a file gives any cell a time of ignition.
 fn check_times(fire: &Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
     let Some(file) = run.file_of("ignition").map(|path| path.display().to_string()) else { return Ok(false) };
-    let (cells, at_once) = (fire.cells().count(), fire.cells().filter(|cell| cell.ignition == 0.0).count());
+    let cells = fire.cells().count();
+    let at_once = fire.cells().filter(|cell| cell.ignition == 0.0).count();
     if 2 * at_once > cells && at_once < cells {
         run.warn(format!(
             "{file} lights {at_once} of {cells} cells at minute 0, since `ignition` is a time; to start where a mask \

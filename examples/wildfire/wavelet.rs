@@ -83,7 +83,8 @@ impl Wavelet {
     /// has to drift.
     fn has_no_straighter(self, step: Vector, mut steps: impl Iterator<Item = Vector>) -> bool {
         let way = self.way + step;
-        let (alignment, minutes) = (step.cosine(way) + 1e-9, self.pace.minutes(way));
+        let alignment = step.cosine(way) + 1e-9;
+        let minutes = self.pace.minutes(way);
         !steps.any(|other| other.cosine(way) > alignment && self.pace.minutes(way - other) < minutes)
     }
 }

@@ -74,7 +74,8 @@ fn input(signature: &Signature) -> Option<Form<'_>> {
 }
 
 fn has_grown_into(saved: &str, own: &str) -> bool {
-    let ((saved_roles, saved), (own_roles, own)) = (signature::split_roles(saved), signature::split_roles(own));
+    let (saved_roles, saved) = signature::split_roles(saved);
+    let (own_roles, own) = signature::split_roles(own);
     let forms = Form::parse(saved).zip(Form::parse(own));
     saved_roles == own_roles && forms.is_some_and(|(saved, own)| Mapping::between(&saved, &own).is_some())
 }
