@@ -225,7 +225,8 @@ impl Leaf {
 
     pub fn refusal(&self, value: &str) -> String {
         let value = if value.is_empty() { "an empty value" } else { value };
-        format!("`{}` cannot hold {value}: it holds {}", self.name, self.holds())
+        let unit = if self.quantity.unit.is_empty() { String::new() } else { format!(", in {}", self.quantity.unit) };
+        format!("`{}` cannot hold {value}: it holds {}{unit}", self.name, self.holds())
     }
 
     /// An enum gives its number.

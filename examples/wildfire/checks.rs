@@ -50,19 +50,33 @@ fn first_cliff(fire: &Space<Wildfire>) -> Option<([usize; 2], [f64; 2])> {
 pub fn canopy(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
     let [cover, height, base] =
         ["canopy.cover", "canopy.height", "canopy.base_height"].map(|x| run.file_of(x).is_some());
-    if !(cover || height || base) {
-        return Ok(());
-    }
-    if fire.params().wind_height == WindHeight::Midflame {
-        run.warn(
+    let is_midflame = fire.params().wind_height == WindHeight::Midflame;
+    match (cover || height || base, is_midflame) {
+        (false, true) => {}
+        (false, false) => run.note("no file gives `canopy.cover` and `canopy.height`, so no fuel is sheltered"),
+        (true, true) => run.warn(
             "the canopy has no effect on a wind at midflame height; give the wind's own with `--set wind_height=…`",
-        );
-    } else if !(cover && height) {
-        return Err("a canopy needs both `--init canopy.cover=FILE` and `--init canopy.height=FILE`".into());
-    } else if !fire.cells().any(|cell| cell.canopy.shelters()) {
-        run.warn("the canopy shelters no cell: that takes a cover of 15 or more, in percent, and a height of 1.8 m");
+        ),
+        (true, false) if cover && height => warn_of_odd_trees(fire, run),
+        (true, false) => {
+            return Err("a canopy needs both `--init canopy.cover=FILE` and `--init canopy.height=FILE`".into());
+        }
     }
     Ok(())
+}
+
+/// Layers in the wrong unit leave the fuel without shelter.
+fn warn_of_odd_trees(fire: &Space<Wildfire>, run: &mut Run) {
+    let trees = || fire.cells().map(|cell| cell.canopy).filter(|canopy| canopy.cover > 0.0);
+    let inverted = trees().filter(|canopy| canopy.base_height > canopy.height).count();
+    // LANDFIRE's own layers disagree in a few cells.
+    if 20 * inverted > trees().count() {
+        run.warn(format!(
+            "the crowns' base lies above their top in {inverted} cells; LANDFIRE's needs `--unit canopy.base_height=dm`"
+        ));
+    } else if !trees().any(|canopy| canopy.shelters()) {
+        run.warn("the canopy shelters no cell: that takes a cover of 15 or more, in percent, and a height of 1.8 m");
+    }
 }
 
 /// Takes true north from the map, and says how the wind relates to it.
@@ -95,6 +109,17 @@ pub fn wet_fuel(fire: &Space<Wildfire>, run: &mut Run) -> Outcome {
         if let Some(bed) = fuel.bed() {
             run.note(format!("the fuel {fuel} is too wet to burn: its moisture of extinction is {}", bed.extinction));
         }
+    }
+    Ok(())
+}
+
+pub fn edge(fire: &Space<Wildfire>, run: &mut Run) -> Outcome {
+    let is_at_edge = |[row, col]: [usize; 2]| {
+        let beside = [[row.wrapping_sub(1), col], [row + 1, col], [row, col.wrapping_sub(1)], [row, col + 1]];
+        beside.into_iter().any(|position| fire.get(position).is_none())
+    };
+    if fire.iter().any(|(position, cell)| cell.ignition.is_finite() && is_at_edge(position)) {
+        run.note("the fire reached the edge of the data, and may have been cut short there");
     }
     Ok(())
 }

@@ -61,6 +61,9 @@ impl Wildfire {
             return Next::wait();
         }
         let now = cx.time().as_f64();
+        if let Some(due) = self.wavelet.take_if(|_| self.spread.is_none()) {
+            self.ignition = due.arrival();
+        }
         let is_start = self.ignition.is_finite() && self.spread.is_none();
         // One bit for each neighbour, since a whole one is much to copy.
         let offering = cx.sum(|n| u16::from(are_same(n.ignition, now)) << n.index());

@@ -34,6 +34,7 @@ fn main() -> std::process::ExitCode {
         .prepare_with(checks::north)
         .prepare_with(start::light)
         .conclude(checks::wet_fuel)
+        .conclude(checks::edge)
         // Version 0.1 had eight neighbours.
         .migrate(Migration::new().other_neighbors())
         .demo_until(24 * 60)

@@ -73,7 +73,9 @@ fn given_or(given: f64, otherwise: f64) -> f64 {
 impl Scenario {
     /// Where it blows to on the map, in km/h at `wind_height`.
     pub fn wind(&self) -> Vector {
-        let north = if self.north == North::True { given_or(self.true_north, 0.0) } else { 0.0 };
+        let north = if self.north == North::True { self.true_north } else { 0.0 };
+        // A resumed run is not prepared, and so does not ask its map.
+        assert!(!north.is_nan(), "`north=true` needs `--set true_north=DEGREES` here");
         -Vector::toward(north + self.wind_from, self.wind_speed)
     }
 

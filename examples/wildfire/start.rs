@@ -2,6 +2,7 @@
 
 use super::fire::Wildfire;
 use super::fuel::Fuel;
+use super::wavelet::Wavelet;
 use celldevs::prelude::*;
 use celldevs::runner::Run;
 use std::error::Error;
@@ -11,7 +12,7 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 /// Lights the point that the parameters give, and the cells of the `start` mask. If neither they nor `ignition` give
 /// any, it lights the middle.
 pub fn light(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<()> {
-    let has_times = check_times(fire, run)?;
+    let has_times = light_at_times(fire, run)?;
     let has_mask = light_mask(fire, run)?;
     let start = match given_point(fire, run)? {
         Some(start) => start,
@@ -52,7 +53,11 @@ fn given_point(fire: &Space<Wildfire>, run: &Run) -> Outcome<Option<[i64; 2]>> {
     let position = map.cell_at(x, y, &shape).ok_or_else(|| {
         let (left, right) = (map.left(), map.left() + shape[1] as f64 * map.cell_width());
         let (bottom, top) = (map.top() - shape[0] as f64 * map.cell_height(), map.top());
-        format!("the fire cannot start at x {x}, y {y}, outside the map: x is {left} to {right}, y {bottom} to {top}")
+        let point = on_globe.map_or_else(
+            || format!("x {x}, y {y}"),
+            |[east, north]| format!("{east}° east, {north}° north (x {x:.0}, y {y:.0})"),
+        );
+        format!("the fire cannot start at {point}, outside the map: x is {left} to {right}, y {bottom} to {top}")
     })?;
     Ok(Some(position.map(|x| x as i64)))
 }
@@ -80,7 +85,7 @@ fn light_mask(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
 }
 
 /// Says whether a file gives any cell a time of ignition.
-fn check_times(fire: &Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
+fn light_at_times(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
     let Some(file) = run.file_of("ignition").map(|path| path.display().to_string()) else { return Ok(false) };
     let cells = fire.cells().count();
     let at_once = fire.cells().filter(|cell| cell.ignition == 0.0).count();
@@ -90,12 +95,17 @@ fn check_times(fire: &Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
              is not 0, use `--init start={file}`"
         ));
     }
-    let lit = || fire.iter().filter(|(_, cell)| cell.ignition.is_finite());
-    if lit().next().is_none() {
+    let lit: Vec<_> = fire.iter().filter(|(_, cell)| cell.ignition.is_finite()).collect();
+    if lit.is_empty() {
         run.warn(format!("{file} gives no cell a time of ignition"));
         return Ok(false);
     }
-    check_fuels(lit().map(|(position, cell)| (position, cell.fuel)), &file, run)?;
+    check_fuels(lit.iter().map(|(position, cell)| (*position, cell.fuel)), &file, run)?;
+    // No cell may count as burned before it has.
+    for (position, cell) in lit.into_iter().filter(|(_, cell)| cell.ignition > 0.0 || !cell.fuel.burns()) {
+        let wavelet = cell.fuel.burns().then(|| Wavelet::due_at(cell.ignition));
+        fire.set(position, Wildfire { ignition: f64::INFINITY, wavelet, ..cell })?;
+    }
     Ok(true)
 }
 

@@ -16,7 +16,7 @@ const MOST_DRIFT: f64 = 0.5;
 const LEAST_ALIGNMENT: f64 = 0.7;
 
 /// The inverse of a [`Spread`], in min/m. Unlike rates, paces can be averaged along a path.
-#[derive(Clone, Copy, CellValue)]
+#[derive(Clone, Copy, Default, CellValue)]
 pub struct Pace {
     flank: f64,
     head: Vector,
@@ -59,6 +59,11 @@ impl Wavelet {
     /// One that starts at the time `since`, after its first `step`.
     pub fn new(since: f64, step: Vector, pace: Pace) -> Self {
         Self { way: step, since, pace, area: 0.0 }
+    }
+
+    /// One that has yet to start, in the cell itself.
+    pub fn due_at(time: f64) -> Self {
+        Self::new(time, Vector::default(), Pace::default())
     }
 
     pub fn arrival(self) -> f64 {

@@ -82,13 +82,16 @@ fn words(name: &str) -> Vec<String> {
     name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
-/// The number of the band that has this name, or else the same letters, or else these words among its own.
+/// The number of the band that has this name, or else the same letters, or else these words among its own,
+/// or else this word after a version, as in LANDFIRE's `US_220FBFM40`.
 pub(super) fn find(bands: &[Band], name: &str) -> Result<usize> {
     let wanted = words(name);
     let is_exact = |band: &Band| band.name.as_deref() == Some(name);
     let has_letters = |band: &Band| !wanted.is_empty() && band.words().concat() == wanted.concat();
     let has_words = |band: &Band| !wanted.is_empty() && band.words().windows(wanted.len()).any(|run| run == wanted);
-    for test in [&is_exact as &dyn Fn(&Band) -> bool, &has_letters, &has_words] {
+    let is_versioned = |word: &String| word.trim_start_matches(|c: char| c.is_ascii_digit()) == wanted.concat();
+    let has_version = |band: &Band| !wanted.is_empty() && band.words().iter().any(is_versioned);
+    for test in [&is_exact as &dyn Fn(&Band) -> bool, &has_letters, &has_words, &has_version] {
         let mut numbers = (1..).zip(bands).filter(|(_, band)| test(band)).map(|(number, _)| number);
         match (numbers.next(), numbers.next()) {
             (Some(number), None) => return Ok(number),
@@ -114,4 +117,15 @@ pub(super) fn list(bands: &[Band]) -> String {
     };
     let entries: Vec<_> = (1..).zip(bands).take(MOST_LISTED).map(entry).collect();
     format!("the file has {count}: {}{}", entries.join(", "), if bands.len() > MOST_LISTED { ", …" } else { "" })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Band, find};
+
+    #[test]
+    fn a_version_may_be_glued_to_the_name() {
+        let bands = ["US_240CC", "US_240CH", "US_240CBH", "US_240FBFM40"].map(Band::named);
+        assert_eq!(["fbfm40", "CH", "FBFM4"].map(|name| find(&bands, name).ok()), [Some(4), Some(2), None]);
+    }
 }

@@ -28,6 +28,14 @@ pub(super) trait Fields {
     fn numbers<'a>(&'a self, field: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a> {
         Box::new(self.column(field).map(|scalar| field.number(scalar)))
     }
+
+    /// A picture leaves NaN blank, as masked, so a cell that holds one is drawn as having nothing yet.
+    fn drawn<'a>(&'a self, field: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a> {
+        Box::new(self.column(field).map(|scalar| match scalar {
+            Some(Scalar::Float(number)) if number.is_nan() => f64::INFINITY,
+            _ => field.number(scalar),
+        }))
+    }
 }
 
 impl<M: Model> Fields for Space<M> {
@@ -156,7 +164,7 @@ impl<'a> Outputs<'a> {
         for (_, field, format) in &mut self.files {
             match format {
                 Format::Animation(animation) if is_last || animation.wants_frame() => {
-                    animation.push(&caption, space.numbers(field))
+                    animation.push(&caption, space.drawn(field))
                 }
                 Format::Animation(animation) => animation.skip(),
                 Format::Data(_) | Format::Table(_) | Format::Picture(_) | Format::History(_) => {}
@@ -167,7 +175,7 @@ impl<'a> Outputs<'a> {
     pub fn write(&self, space: &dyn Fields, caption: &str) -> Result<(), FileError> {
         self.files.iter().try_for_each(|(path, field, format)| match format {
             Format::Picture(map) => {
-                OutputFile::write_whole(path, |file| map.write_png(caption, space.numbers(field), file))?;
+                OutputFile::write_whole(path, |file| map.write_png(caption, space.drawn(field), file))?;
                 remove_stale_sidecars(path)
             }
             Format::Animation(animation) => OutputFile::write_whole(path, |file| animation.write_gif(file)),

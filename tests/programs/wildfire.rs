@@ -67,12 +67,21 @@ fn the_fire_starts_where_it_is_told() {
     folder.call(&format!("{BURN} --init ignition=lit.asc --fill ignition=inf"));
     let times = folder.grid("fire.asc").rows;
     assert!(times[0][3] == Some(7.0) && times[2][2] > Some(7.0), "{times:?}");
+    let early = folder.summary(&format!("{BURN} --init ignition=lit.asc --fill ignition=inf --until 6"));
+    assert_eq!(early["fields"]["ignition"]["finite"], 0);
 }
 
 /// The cells that burn at minute 0.
 fn starts(folder: &Folder) -> Vec<usize> {
     let times = folder.grid("fire.asc").rows.concat();
     (0..times.len()).filter(|&cell| times[cell] == Some(0.0)).collect()
+}
+
+#[test]
+fn the_summary_tells_of_a_fire_at_the_edge() {
+    let folder = meadow(|_, _| 100.0);
+    assert!(!folder.call(&format!("{BURN} --until 1")).contains("edge"));
+    assert!(folder.call(BURN).contains("note: the fire reached the edge"));
 }
 
 #[test]
@@ -134,6 +143,9 @@ fn a_wind_above_the_vegetation_is_reduced_by_the_bed_or_the_canopy() {
     }
     folder.assert_warns(&format!("{BURN} {canopy}"), &["no effect", "wind_height"]);
     folder.assert_fails(&format!("{BURN} {wind} --init canopy.cover=cover.asc"), 1, &["canopy.height=FILE"]);
+    folder.put_grid("base.asc", [5, 5], |_, _| 20.0);
+    folder.assert_warns(&format!("{BURN} {wind} {canopy} --init canopy.base_height=base.asc"), &["above their top"]);
+    assert!(folder.call(&format!("{BURN} {wind}")).contains("no fuel is sheltered"));
     folder.put_grid("cover.asc", [5, 5], |_, _| 0.8);
     folder.assert_warns(&format!("{BURN} {wind} {canopy}"), &["shelters no cell", "percent"]);
 }
@@ -216,6 +228,8 @@ fn a_checkpoint_of_version_0_1_opens_whole_and_goes_on() {
         [4, 955, 500, 102, 679]
     );
 
+    let by_north = "wildfire --resume wildfire-map --until 40 --set north=true --out fire.asc";
+    folder.assert_fails(by_north, 1, &["`--set true_north=DEGREES`"]);
     resume("wildfire-map --until 40 --set ellipse=behave --out ignition=fire.asc");
     assert_eq!(folder.grid("fire.asc").header["xllcorner"], -2_200_000.0);
 }
