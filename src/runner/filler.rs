@@ -220,9 +220,8 @@ impl Reader<'_> {
         let Input { field, path, .. } = self.layer.input;
         let stored = self.likely_fill?;
         let (path, name) = (path.display(), &field.name);
-        Some(format!(
-            "{path} stores {stored}, which is read as a value; if it stands for no data, say so with `--nodata {name}={stored}`"
-        ))
+        let cure = format!("if it stands for no data, say so with `--nodata {name}={stored}`");
+        Some(format!("{path} stores {stored}, which is read as a value; {cure}"))
     }
 
     /// A catchment may well mask most of a map, but a layer of a few points is seldom meant to mask nearly all.
