@@ -73,9 +73,11 @@ impl OutputFile {
     pub fn commit(mut self) -> Result<()> {
         let failed = |error| unwritable(&self.path, error);
         self.writer.flush().map_err(failed)?;
-        let Some((temporary, target)) = self.rename else { return Ok(()) };
+        let Some((mut temporary, target)) = self.rename else { return Ok(()) };
         self.writer.get_ref().sync_all().map_err(failed)?;
-        temporary.persist(&target).map_err(|error| failed(error.error))?;
+        // Unlike `persist`, this can replace a file on Windows that we hold open, such as a checkpoint to resume.
+        fs::rename(&temporary, &target).map_err(failed)?;
+        temporary.disable_cleanup(true);
         // This makes the rename outlast a power cut. Not every system can do it, and the file is whole regardless.
         let _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
         Ok(())

@@ -122,7 +122,7 @@ impl Fields for Maps<'_> {
     }
 
     /// Pictures show the ground where nothing ever happened.
-    fn numbers<'a>(&'a self, map: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a> {
+    fn drawn<'a>(&'a self, map: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a> {
         let (measure, means) = &self.means[map.index];
         let hides_zero = self.has_relief && measure.is_probability();
         let is_bare = move |mean: f64, is_masked: bool| mean.is_nan() && !is_masked || mean == 0.0 && hides_zero;

@@ -30,11 +30,6 @@ impl Followers {
 #[cfg(not(feature = "mpi"))]
 impl Followers {
     pub fn join<M: Model>(_: &Runner<'_, M>) -> Self {
-        if let Some(count) = crate::__private::ranks::launched().filter(|&count| count > 1) {
-            warn(format_args!(
-                "each of {count} processes will do the whole run; build with `--features mpi` to share it"
-            ));
-        }
         Self(false)
     }
 

@@ -1,12 +1,13 @@
 //! The course of a call: flags, inputs, one run or many, summary.
 
-use super::failure::Failure;
+use super::failure::{Failure, warn};
 use super::outline::Outline;
 use super::ranks::Followers;
 use super::scenario::Runner;
 use super::settings::{Output, Settings, Span};
 use super::setup::Setup;
 use super::{batch, config, flags, overrides, pages, single, verify};
+use crate::__private::ranks::unjoined;
 use crate::{Model, Time};
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -41,6 +42,9 @@ fn read_settings(outline: &Outline, arguments: Vec<OsString>) -> Result<Settings
 
 fn run<M: Model>(runner: &Runner<'_, M>, arguments: Vec<OsString>) -> Result<(), Failure> {
     let followers = Followers::join(runner);
+    if let Some(warning) = unjoined() {
+        warn(warning);
+    }
     let outline = Outline { life_rule: runner.life_rule.clone(), ..Outline::of::<M>(&runner.params) };
     let mut settings = read_settings(&outline, arguments)?;
     if settings.written().next().is_none() && settings.serve.is_none() && !settings.verify {

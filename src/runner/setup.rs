@@ -147,7 +147,7 @@ impl<'a, M: Model> Setup<'a, M> {
     fn configured<'b>(&self, builder: Builder<'b, M>) -> Builder<'b, M> {
         let builder = (self.runner.configure)(builder);
         let builder = self.settings.partition.iter().fold(builder, |builder, rows| builder.partition(rows.clone()));
-        if self.maps_activity() { builder.count_activity() } else { builder }
+        if self.maps_activity() { builder.count_activity_by_cell() } else { builder }
     }
 
     /// `varied` holds the parameters that an experiment sets.

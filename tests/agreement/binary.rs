@@ -67,10 +67,6 @@ binary! {
             Self::of((outside.position()[0] + outside.position()[1] + time) % 3 == 0)
         }
     }
-}
-
-#[cfg(debug_assertions)]
-binary! {
     triangles[bool = false, true]: neighbors = triangular, border = [open, mirror] => {}
     line[bool = false, true]: neighbors = moore(5), dims = 1, border = wrap => {}
     solid[bool = false, true]: neighbors = von_neumann, dims = 3, border = [fixed, mirror, wrap] => {}

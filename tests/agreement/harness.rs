@@ -119,7 +119,6 @@ macro_rules! ports {
 }
 
 /// The parts of [`Subject`] for a graph whose cells have up to four links.
-#[cfg(debug_assertions)]
 macro_rules! links {
     () => {
         fn link<'a>(
@@ -147,9 +146,7 @@ macro_rules! links {
         }
     };
 }
-#[cfg(debug_assertions)]
-pub(crate) use links;
-pub(crate) use ports;
+pub(crate) use {links, ports};
 
 fn shape<P: Position>(dice: &mut Dice) -> P {
     let sides: &[usize] = match P::DIMS {

@@ -1,7 +1,7 @@
 //! Every engine, instruction set, thread count, split and event list gives what the modular engine gives, bit for
 //! bit, on seeded random rules, shapes and scripts.
 //!
-//! Only an optimised build has the vector instructions. It is slow to compile, so it has fewer models, and more cases.
+//! Only an optimised build has the vector instructions. It runs more cases.
 
 mod binary;
 mod event_lists;

@@ -67,10 +67,6 @@ plain! {
     moore_open: neighbors = moore;
     solid: neighbors = moore, dims = 3, border = [mirror, open, wrap];
     hexagons: neighbors = hex, border = [open, wrap];
-}
-
-#[cfg(debug_assertions)]
-plain! {
     moore_wrap: neighbors = moore, border = wrap;
     wide_mirror: neighbors = von_neumann(2), border = mirror;
     listed_mixed: neighbors = [(-1, 0), (0, 3), (2, -1)], border = [wrap, fixed];
@@ -164,10 +160,6 @@ macro_rules! rich {
 
 rich! {
     rich_hexagons[6]: neighbors = hex, border = [mirror, open] => {} {}
-}
-
-#[cfg(debug_assertions)]
-rich! {
     rich_squares[3]: neighbors = [(0, 1), (1, -1), (-2, 0)], border = [fixed, mirror] => {
         fn boundary(outside: &Outside<Self>) -> Self {
             let time = if outside.params().has(READS_TIME) { outside.time().as_f64() as f32 } else { 0.0 };

@@ -71,10 +71,6 @@ macro_rules! plain {
 
 plain! {
     windows_wrap: 1.0, neighbors = moore, border = wrap;
-}
-
-#[cfg(debug_assertions)]
-plain! {
     moore_open: 0.0, neighbors = moore;
     windows_mirror: 0.5, neighbors = von_neumann(3), border = [mirror, fixed];
     listed_mixed: 0.0, neighbors = [(-1, 0), (0, 3), (2, -1)], border = [mirror, wrap];
@@ -158,10 +154,6 @@ macro_rules! rich {
 
 rich! {
     rich_hexagons[6]: 1.0, (neighbors = hex, border = [mirror, open]) => |cx, hash| {} {} {}
-}
-
-#[cfg(debug_assertions)]
-rich! {
     rich_squares[3]: 0.0, (neighbors = [(0, 1), (1, -1), (-2, 0)], border = [fixed, mirror], dynamic) => |cx, hash| {
         let position = Dice(hash).position(cx.shape());
         match (hash >> 40) % 12 {

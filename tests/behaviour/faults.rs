@@ -154,3 +154,27 @@ fn a_space_too_large_for_memory_is_an_error() {
         );
     }
 }
+
+/// Its loop would never end with two tokens around, which there never are.
+#[cell_space(neighbors = von_neumann, border = wrap, step = 1)]
+struct LoneToken {
+    held: bool,
+}
+
+#[cell_space]
+impl LoneToken {
+    fn transition(&mut self, cx: &Context<Self>) {
+        let mut tokens = cx.count(|n| n.held);
+        while tokens > 1 {
+            tokens = std::hint::black_box(tokens);
+        }
+        self.held = cx.west().held;
+    }
+}
+
+#[test]
+fn a_rule_with_a_loop_is_not_tried_on_states_that_never_occur() {
+    let mut space = LoneToken::space([32, 32]).init(|at| LoneToken { held: at == [3, 0] }).build().unwrap();
+    space.run_until(5).unwrap();
+    assert_eq!(space.get([3, 5]), Some(LoneToken { held: true }));
+}

@@ -110,6 +110,10 @@ fn activity_follows_the_token() {
             (vec![(0.0, 10, 0), (2.0, 3, 2), (4.0, 3, 2)], vec![2, 3, 3, 2, 1, 1, 1, 1, 1, 1], 4)
         );
     }
+    for mut space in on_every_engine(|| ring().count_activity_by_cell()) {
+        space.run_until(4).unwrap();
+        assert_eq!(summary(space.activity().unwrap()), (vec![], vec![2, 3, 3, 2, 1, 1, 1, 1, 1, 1], 4));
+    }
     for mut space in
         on_every_engine(|| SteppedToken::space([5]).init(|[i]| SteppedToken { held: i == 0 }).count_activity())
     {

@@ -1,5 +1,6 @@
 //! How work is shared between ranks. That results stay the same is for all the other tests, which run on ranks too.
 
+use celldevs::events::{BinaryHeap, EventList};
 use celldevs::prelude::*;
 use celldevs::{Builder, ErrorKind, Ranks};
 
@@ -82,4 +83,37 @@ fn a_panic_on_the_last_rank_is_an_error_on_the_first() {
     assert_eq!((error.kind(), error.cell()), (ErrorKind::Panic, Some(&[ROWS - 1, 1][..])));
     assert!(error.to_string().contains("at time 4") && error.to_string().contains("too much fuel"), "{error}");
     assert_eq!(space.get([0, 0]), Some(Ember { fuel: 997 }));
+}
+
+#[derive(Default)]
+struct OwnList(BinaryHeap);
+
+impl EventList for OwnList {
+    fn schedule(&mut self, id: usize, time: Time) {
+        self.0.schedule(id, time);
+    }
+
+    fn cancel(&mut self, id: usize) {
+        self.0.cancel(id);
+    }
+
+    fn next_time(&mut self) -> Time {
+        self.0.next_time()
+    }
+
+    fn take_imminent(&mut self, imminent: &mut Vec<usize>) {
+        self.0.take_imminent(imminent);
+    }
+}
+
+#[test]
+#[ignore = "needs mpirun -n 3"]
+fn only_a_list_of_the_programs_own_stays_on_rank_0() {
+    let wave = || Wave::space([9, 2]).init(|at| Wave { is_wet: at == [0, 0] });
+    for (builder, stays) in [(wave().event_list::<BinaryHeap>(), false), (wave().event_list::<OwnList>(), true)] {
+        let mut space = builder.build().unwrap();
+        space.run().unwrap();
+        assert!(space.cells().all(|cell| cell.is_wet));
+        assert_eq!(space.describe().contains("on rank 0 alone"), stays);
+    }
 }

@@ -1,6 +1,7 @@
 //! The examples, run as their users run them.
 #![cfg(feature = "runner")]
 
+mod aborting;
 mod build;
 mod cadmium;
 mod checkpoints;

@@ -77,3 +77,16 @@ fn a_kill_or_a_schedulers_signal_leaves_a_checkpoint_that_goes_on_exactly() {
         assert_eq!(folder.bytes("a.npy"), folder.bytes("b.npy"));
     }
 }
+
+#[test]
+#[ignore = "needs Open MPI"]
+fn copies_that_slurm_starts_apart_say_so() {
+    let folder = Folder::new();
+    for (has_mpi, cure) in [(true, "srun --mpi=pmix"), (false, "--features mpi")] {
+        let mut command = Command::new(crate::program("heat", has_mpi));
+        command.args(["--size", "4x4", "--out", "a.csv"]).env("SLURM_STEP_NUM_TASKS", "8").current_dir(folder.path(""));
+        let output = command.output().unwrap();
+        let warning = String::from_utf8(output.stderr).unwrap();
+        assert!(output.status.success() && warning.contains("each of 8") && warning.contains(cure), "{warning}");
+    }
+}

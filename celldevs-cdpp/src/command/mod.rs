@@ -13,7 +13,7 @@ mod summary;
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::{Loader, clock, ranks};
-use celldevs::__private::ranks::launched;
+use celldevs::__private::ranks::unjoined;
 use celldevs::__private::{catch_interrupts, is_interrupted};
 use clap::ArgMatches;
 use std::fmt::Display;
@@ -42,11 +42,11 @@ pub fn main(mut loader: Loader) -> ExitCode {
     let subcommand = parsed.as_ref().ok().and_then(ArgMatches::subcommand_name);
     // The server's workers inherit a launcher's environment, but are none of its ranks.
     let is_worker = subcommand == Some(flags::WORKER);
-    let Some(world) = (!is_worker).then(ranks::join).flatten() else {
-        if let Some(count) = launched().filter(|&count| count > 1 && !is_worker && !cfg!(feature = "mpi")) {
-            let message = format!("this build has no MPI, so each of the {count} processes does everything by itself");
-            report(Diagnostic::new(message).note("build it with `--features mpi`").into_warning());
-        }
+    let world = (!is_worker).then(ranks::join).flatten();
+    if let Some(warning) = (!is_worker).then(unjoined).flatten() {
+        report(Diagnostic::new(warning).into_warning());
+    }
+    let Some(world) = world else {
         return act(loader, parsed);
     };
     let Some(matches) = parsed.as_ref().ok().filter(|_| subcommand.is_none()) else {

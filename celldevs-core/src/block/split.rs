@@ -141,7 +141,7 @@ impl<M: Model, B: Component<M>> Split<M, B> {
         source: Source<'_, M>,
     ) -> Result<Self, Error> {
         memory::probe(partition.len() as u128 * (2048 + 64 * M::SLOTS) as u128)?;
-        let mut network = Network::new((env.new_list)(), time);
+        let mut network = Network::new(env.new_list.make(), time);
         for mut block in assemble::<M, B>(env, partition, Packing::of(env, partition.shape[M::DIMS - 1], 1), source)? {
             let outputs =
                 block.cells().patch.importers(None).into_iter().map(|importer| (importer, OutPort::new())).collect();

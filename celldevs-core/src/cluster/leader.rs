@@ -255,6 +255,8 @@ impl<M: Model> Backend<M> for Leader<M> {
     fn describe(&self, env: &Env<M>) -> String {
         let Lead { line, holder, .. } = &mut *self.0.borrow_mut();
         let ranks = if line.world.size == 1 { "1 rank".to_owned() } else { format!("{} ranks", line.world.size) };
-        format!("{ranks}, each with {}", holder.part().describe(env))
+        let has_own_list = M::IS_TIMED && line.world.size > 1 && env.new_list.number().is_none();
+        let lists = if has_own_list { "; the program's own event list is on rank 0 alone" } else { "" };
+        format!("{ranks}, each with {}{lists}", holder.part().describe(env))
     }
 }

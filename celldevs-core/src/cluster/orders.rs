@@ -3,7 +3,7 @@
 use crate::block::{Course, Part};
 use crate::engine::{Record, Stimuli};
 use crate::error::Error;
-use crate::events::{Ladder, List};
+use crate::events::ListMaker;
 use crate::lattice::{Adjacency, BackLink, Link, Position, Topology};
 use crate::limit::RoundLimit;
 use crate::model::{Effects, Env, Facts, Model, Published, Restructure};
@@ -72,6 +72,7 @@ pub(super) struct Opening<M: Model> {
     threads: usize,
     limit: RoundLimit,
     tuning: Tuning,
+    event_list: Option<usize>,
     zones: Vec<u8>,
     links: Vec<Adjacency>,
     conditions: Conditions<M>,
@@ -80,7 +81,7 @@ pub(super) struct Opening<M: Model> {
     pub recipe: Option<Vec<u8>>,
 }
 
-wire!(<M: Model> struct Opening<M> { shape cell_size seed threads limit tuning zones links conditions deal recipe });
+wire!(<M: Model> struct Opening<M> { shape cell_size seed threads limit tuning event_list zones links conditions deal recipe });
 
 impl<M: Model> Opening<M> {
     pub fn of(env: &Env<M>, threads: usize, deal: Deal, recipe: Option<Vec<u8>>) -> Self {
@@ -91,6 +92,7 @@ impl<M: Model> Opening<M> {
             threads,
             limit: env.limit,
             tuning: env.tuning,
+            event_list: env.new_list.number(),
             zones: env.zones.clone(),
             links: env.topology.graph.cells.clone(),
             conditions: Conditions::of(env, true),
@@ -114,7 +116,7 @@ impl<M: Model> Opening<M> {
             ordinal: 0,
             tracing: false,
             threads: if self.threads == 0 { world.threads } else { self.threads },
-            new_list: List::of::<Ladder>,
+            new_list: ListMaker::numbered(self.event_list),
             limit: self.limit,
             canceller: Default::default(),
             tuning: self.tuning,

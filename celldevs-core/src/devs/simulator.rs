@@ -220,5 +220,5 @@ impl fmt::Debug for Simulator {
 
 /// Like [`Simulator::new`], for a program whose ranks all run the same code.
 pub fn on_each_rank(root: Coupled) -> Result<Simulator, Error> {
-    Simulator::build(root, List::of::<Ladder>())
+    Simulator::build(root, List::new(Ladder::default()))
 }

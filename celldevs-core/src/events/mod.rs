@@ -13,7 +13,7 @@ pub use heap::BinaryHeap;
 pub use ladder::Ladder;
 
 use crate::Time;
-use std::any::Any;
+use std::any::{Any, TypeId};
 
 /// Holds at most one due time for each id (Shiginah 5.1).
 ///
@@ -44,7 +44,45 @@ pub(crate) enum List {
 }
 
 /// Makes empty lists of one type.
-pub(crate) type ListMaker = fn() -> List;
+#[derive(Clone, Copy)]
+pub(crate) struct ListMaker {
+    make: fn() -> List,
+    #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
+    type_id: TypeId,
+}
+
+impl ListMaker {
+    pub fn of<L: EventList + Default + 'static>() -> Self {
+        Self { make: || List::new(L::default()), type_id: TypeId::of::<L>() }
+    }
+
+    pub fn make(self) -> List {
+        (self.make)()
+    }
+}
+
+/// Another process can be told only of the lists that this crate has.
+#[cfg(feature = "mpi")]
+impl ListMaker {
+    fn built_in() -> [Self; 5] {
+        [
+            Self::of::<Ladder>(),
+            Self::of::<BinaryHeap>(),
+            Self::of::<AvlTree>(),
+            Self::of::<SortedArray>(),
+            Self::of::<UnsortedArray>(),
+        ]
+    }
+
+    pub fn number(self) -> Option<usize> {
+        Self::built_in().iter().position(|known| known.type_id == self.type_id)
+    }
+
+    /// The default stands in for a list that has no number.
+    pub fn numbered(number: Option<usize>) -> Self {
+        Self::built_in()[number.unwrap_or(0)]
+    }
+}
 
 impl List {
     pub fn new(list: impl EventList + 'static) -> Self {
@@ -53,10 +91,6 @@ impl List {
             Some(ladder) => Self::Default(Box::new(ladder)),
             None => Self::Other(Box::new(list.expect("not taken"))),
         }
-    }
-
-    pub fn of<L: EventList + Default + 'static>() -> Self {
-        Self::new(L::default())
     }
 }
 

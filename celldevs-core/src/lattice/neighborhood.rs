@@ -24,6 +24,11 @@ pub enum Neighborhood {
     Graph,
 }
 
+/// The bounds of every window rest on this, so it must not wrap.
+const fn distance(offset: isize) -> isize {
+    offset.checked_abs().expect("an offset can be negated")
+}
+
 impl Neighborhood {
     #[inline(always)]
     const fn table(self, odd: bool) -> &'static [isize] {
@@ -82,7 +87,8 @@ impl Neighborhood {
     pub(crate) const fn reach(self, dims: usize, axis: usize) -> isize {
         let (mut reach, mut slot) = (0, 0);
         while slot < self.slots(dims) {
-            let (even, odd) = (self.forth(dims, false, slot, axis).abs(), self.forth(dims, true, slot, axis).abs());
+            let even = distance(self.forth(dims, false, slot, axis));
+            let odd = distance(self.forth(dims, true, slot, axis));
             reach = if even > reach { even } else { reach };
             reach = if odd > reach { odd } else { reach };
             slot += 1;
@@ -114,4 +120,15 @@ pub enum Border {
     Mirror,
     /// A given state.
     Fixed,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Neighborhood;
+
+    #[test]
+    #[should_panic = "an offset can be negated"]
+    fn no_offset_lies_beyond_the_reach() {
+        Neighborhood::Square(&[1, isize::MIN]).reach(1, 0);
+    }
 }

@@ -3,9 +3,9 @@
 //! A `match` on three or more variants compiles to a jump that stops the vectoriser. With the variant a constant
 //! there is no jump, and the compiler merges what the runs have in common. A *case* is one variant for each field.
 
-use super::Model;
 use super::field::{FieldType, Zip};
 use super::support::is_among;
+use super::{Facts, Model};
 use crate::value::{CellValue, Kind};
 use std::hint::select_unpredictable;
 use std::marker::PhantomData;
@@ -14,8 +14,7 @@ const MOST_CASES: usize = 16;
 
 /// How many cases the first `fields` fields make. Fields that would make too many are left as they are.
 const fn cases_of<M: Model>(fields: usize) -> usize {
-    // A state that never occurs could make a loop endless.
-    let (Kind::Struct(_, members), false) = (M::KIND, M::MAY_LOOP) else { return 1 };
+    let (Kind::Struct(_, members), true) = (M::KIND, M::CAN_SPECULATE) else { return 1 };
     let (mut some_is_matched, mut field) = (false, 0);
     while field < members.len() {
         some_is_matched |= M::FIELDS[field].cases() > 1 && is_among(members[field].name, M::MATCHED);

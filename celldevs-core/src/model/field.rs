@@ -33,7 +33,12 @@ pub struct Field {
 
 impl Field {
     /// A field of type `F::Type` with the given role.
+    ///
+    /// # Panics
+    /// Unless that is one role. A constant that is also written would share its one column between generations.
     pub const fn new<F: FieldType>(role: u8) -> Self {
+        let is_state = matches!(role & !KEPT, PLAIN | QUANTIZED);
+        assert!(is_state || matches!(role, FLOW | PRIVATE | CONSTANT), "a field has exactly one role");
         let cases = match F::KIND {
             Kind::Enum(_, variants) if variants.len() > 2 => variants.len(),
             _ => 1,
@@ -197,4 +202,21 @@ pub trait PerField: sealed::Sealed + Copy + AsRef<[*mut u8]> + AsMut<[*mut u8]> 
 
 impl<const N: usize> PerField for [*mut u8; N] {
     const NULL: Self = [std::ptr::null_mut(); N];
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Byte;
+
+    impl FieldType for Byte {
+        type Type = u8;
+    }
+
+    #[test]
+    fn a_field_has_one_role() {
+        let roles = (0..=u8::MAX).filter(|&role| std::panic::catch_unwind(|| Field::new::<Byte>(role)).is_ok());
+        assert_eq!(Vec::from_iter(roles), [PLAIN, QUANTIZED, FLOW, PLAIN | KEPT, QUANTIZED | KEPT, PRIVATE, CONSTANT]);
+    }
 }

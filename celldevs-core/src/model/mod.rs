@@ -163,6 +163,8 @@ pub(crate) trait Facts: Model {
     /// Whether some flow is delivered once.
     const HAS_FLOWS: bool = field::any(Self::FIELDS, field::FLOW);
     const HAS_PRIVATE: bool = field::any(Self::FIELDS, field::PRIVATE);
+    /// Whether the rule may be tried on states that never occur. There it might panic, or loop for ever.
+    const CAN_SPECULATE: bool = cfg!(panic = "unwind") && !Self::MAY_LOOP;
     /// Whether a cell's own state can differ from what it published.
     const LAGS: bool = Self::IS_TIMED || Self::HAS_SIGNIFICANT || field::any(Self::FIELDS, field::QUANTIZED);
 }

@@ -24,7 +24,7 @@ impl<M: Model> Alone<M> {
             cell.see(source, record(source).map(|record| record.published));
         }
         sources.retain(|&source| source != id);
-        let (mut network, nudges) = (Network::new((env.new_list)(), Time::ZERO), cell.nudges);
+        let (mut network, nudges) = (Network::new(env.new_list.make(), Time::ZERO), cell.nudges);
         network.add(Box::new(cell));
         if M::IS_TIMED {
             network.deliver(0, nudges, Nudge::Wake);

@@ -40,7 +40,7 @@ impl Modular {
     ) -> Result<Self, Error> {
         let count = env.topology.cells;
         memory::probe(count as u128 * (256 + size_of::<Cell<M>>() + M::SLOTS * (64 + 2 * size_of::<M>())) as u128)?;
-        let mut engine = Self { network: Network::new((env.new_list)(), time), time, homes: Vec::new() };
+        let mut engine = Self { network: Network::new(env.new_list.make(), time), time, homes: Vec::new() };
         let (mut listeners, mut groups) = (vec![Vec::<u32>::new(); count], Vec::<Vec<Cell<M>>>::new());
         for id in 0..count {
             let cell = Cell::new(env, id, time, source());

@@ -1,5 +1,8 @@
 //! The processes of a run on MPI, and how they talk.
 
+#[cfg(all(feature = "mpi", not(unix)))]
+compile_error!("the feature `mpi` needs a Unix system; on Windows, build inside WSL");
+
 #[cfg(feature = "mpi")]
 pub(crate) mod deal;
 mod message;
@@ -15,9 +18,26 @@ pub use {
     world::{Post, World},
 };
 
+fn number(variable: &str) -> Option<usize> {
+    std::env::var(variable).ok()?.parse().ok()
+}
+
+/// A warning, if this is one of several processes that were started together but will each do all the work.
+pub fn unjoined() -> Option<String> {
+    let count = launched().or_else(|| number("SLURM_STEP_NUM_TASKS")).filter(|&count| count > 1)?;
+    #[cfg(feature = "mpi")]
+    if World::get().is_some_and(|world| world.size > 1) {
+        return None;
+    }
+    let cure = match cfg!(feature = "mpi") {
+        true => "start them with this MPI library's `mpirun`, or with `srun --mpi=pmix`,",
+        false => "build with `--features mpi`",
+    };
+    Some(format!("each of {count} processes will do the whole run, and write its files; {cure} to share it"))
+}
+
 /// How many processes a launcher says that it started, if one started this one.
 pub fn launched() -> Option<usize> {
-    let number = |name| std::env::var(name).ok()?.parse().ok();
     // PMIx tells a process only its own rank.
     let of_slurm = || number("PMIX_RANK").map(|rank| number("SLURM_STEP_NUM_TASKS").unwrap_or(rank + 1));
     number("OMPI_COMM_WORLD_SIZE").or_else(|| number("PMI_SIZE")).or_else(of_slurm)

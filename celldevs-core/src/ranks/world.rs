@@ -5,13 +5,15 @@
 
 use crate::threads;
 use mpi::collective::{CommunicatorCollectives, SystemOperation};
-use mpi::environment::{Threading, Universe};
+use mpi::environment::Threading;
 use mpi::point_to_point::{Destination, MatchedReceiveVec, Source};
 use mpi::request::{LocalScope, Request, scope};
 use mpi::topology::{Communicator, SimpleCommunicator};
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::sync::mpsc::{self, Sender};
 use std::sync::{Mutex, MutexGuard, OnceLock};
+use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 /// MPI counts in 32 bits. A message ends with its first piece that is shorter than this.
@@ -30,9 +32,42 @@ pub struct World {
 
 /// The right to call MPI, which one thread has at a time.
 pub struct Post {
-    universe: Option<Universe>,
+    session: Option<Session>,
     waiting: Duration,
     bytes_sent: u64,
+}
+
+/// A thread that does nothing but start MPI and shut it down. The standard wants both from one thread, and that
+/// which builds the first space need not be the one that ends the process.
+struct Session {
+    /// Dropped when it is time to shut down.
+    open: Sender<()>,
+    thread: JoinHandle<()>,
+}
+
+impl Session {
+    fn start() -> Option<Self> {
+        let (open, until_closed) = mpsc::channel();
+        let (report, started) = mpsc::channel();
+        let hold = move || {
+            let Some((universe, threading)) = mpi::initialize_with_threading(Threading::Serialized) else { return };
+            if threading < Threading::Serialized {
+                World::abort("this MPI library cannot be called from several threads in turn");
+            }
+            _ = report.send(());
+            _ = until_closed.recv();
+            drop(universe);
+        };
+        let thread = thread::Builder::new().name("celldevs-mpi".to_owned()).stack_size(8 << 20).spawn(hold);
+        let thread =
+            thread.unwrap_or_else(|error| World::abort(format_args!("cannot start a thread for MPI: {error}")));
+        started.recv().ok().map(|()| Self { open, thread })
+    }
+
+    fn finish(self) {
+        drop(self.open);
+        _ = self.thread.join();
+    }
 }
 
 impl World {
@@ -44,14 +79,11 @@ impl World {
 
     /// A program that has started MPI itself keeps it for itself.
     fn start() -> Option<Self> {
-        let (universe, threading) = mpi::initialize_with_threading(Threading::Serialized)?;
-        if threading < Threading::Serialized {
-            Self::abort("this MPI library cannot be called from several threads in turn");
-        }
-        let all = universe.world();
+        let session = Session::start()?;
+        let all = SimpleCommunicator::world();
         // A launcher may have bound this process to some of the cores already.
         let share = cores().unwrap_or(threads::available()) / all.split_shared(0).size() as usize;
-        let post = Mutex::new(Post { universe: Some(universe), waiting: Duration::ZERO, bytes_sent: 0 });
+        let post = Mutex::new(Post { session: Some(session), waiting: Duration::ZERO, bytes_sent: 0 });
         let (rank, size) = (all.rank() as usize, all.size() as usize);
         Some(Self { rank, size, threads: share.clamp(1, threads::available()), post })
     }
@@ -95,12 +127,17 @@ fn cores() -> Option<usize> {
 
 impl Post {
     fn all(&self) -> SimpleCommunicator {
-        self.universe.as_ref().unwrap_or_else(|| World::abort("MPI has already been shut down")).world()
+        if self.session.is_none() {
+            World::abort("MPI has already been shut down");
+        }
+        SimpleCommunicator::world()
     }
 
     /// Shuts MPI down. Every rank must.
     pub fn finish(&mut self) {
-        self.universe = None;
+        if let Some(session) = self.session.take() {
+            session.finish();
+        }
     }
 
     /// The time spent waiting and the bytes sent since the last call.

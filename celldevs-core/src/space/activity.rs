@@ -7,6 +7,13 @@ use crate::time::Time;
 
 /// The counts of transitions and of publications.
 pub type SavedCounts = (u64, u64);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Counting {
+    ByCell,
+    ByCellAndInstant,
+}
+
 /// How much happened.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -22,15 +29,16 @@ pub struct Counts {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Activity<P> {
     shape: P,
+    counting: Counting,
     cells: Vec<Counts>,
     history: Vec<(Time, Counts)>,
     total: Counts,
 }
 
 impl<P: Position> Activity<P> {
-    pub(super) fn new(shape: P) -> Result<Self, Error> {
+    pub(super) fn new(shape: P, counting: Counting) -> Result<Self, Error> {
         let cells = memory::filled(Counts::default(), shape.as_ref().iter().product())?;
-        Ok(Self { shape, cells, history: Vec::new(), total: Counts::default() })
+        Ok(Self { shape, counting, cells, history: Vec::new(), total: Counts::default() })
     }
 
     pub(super) fn count(
@@ -42,10 +50,10 @@ impl<P: Position> Activity<P> {
         if transitions.is_empty() && publications.len() == 0 {
             return;
         }
-        if self.history.last().is_none_or(|last| last.0 != time) {
+        if self.counting == Counting::ByCellAndInstant && self.history.last().is_none_or(|last| last.0 != time) {
             self.history.push((time, Counts::default()));
         }
-        for counts in [&mut self.total, &mut self.history.last_mut().expect("pushed").1] {
+        for counts in self.history.last_mut().map(|(_, counts)| counts).into_iter().chain([&mut self.total]) {
             counts.transitions += transitions.len() as u64;
             counts.publications += publications.len() as u64;
         }
@@ -57,7 +65,9 @@ impl<P: Position> Activity<P> {
     pub(super) fn restore(&mut self, cells: &[SavedCounts], history: &[(Time, SavedCounts)]) {
         let counts = |&(transitions, publications): &SavedCounts| Counts { transitions, publications };
         self.cells = cells.iter().map(counts).collect();
-        self.history = history.iter().map(|(time, at)| (*time, counts(at))).collect();
+        if self.counting == Counting::ByCellAndInstant {
+            self.history = history.iter().map(|(time, at)| (*time, counts(at))).collect();
+        }
         let sum = |part: fn(&SavedCounts) -> u64| cells.iter().map(part).fold(0, u64::saturating_add);
         self.total = counts(&(sum(|cell| cell.0), sum(|cell| cell.1)));
     }
@@ -80,7 +90,7 @@ impl<P: Position> Activity<P> {
         &self.cells
     }
 
-    /// The counts of each instant at which anything happened.
+    /// The counts of each instant at which anything happened, unless they are counted only by cell.
     pub fn history(&self) -> &[(Time, Counts)] {
         &self.history
     }

@@ -1,5 +1,6 @@
 //! Builds a space.
 
+use super::activity::Counting;
 use super::site::{Site, site};
 use super::structure::add_link;
 use super::{Activity, Space};
@@ -7,7 +8,7 @@ use super::{Activity, Space};
 use crate::cluster;
 use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
-use crate::events::{EventList, Ladder, List, ListMaker};
+use crate::events::{EventList, Ladder, ListMaker};
 use crate::lattice::{Link, MAX_DIMS, Position, Region, Topology};
 use crate::limit::{DEFAULT_ROUNDS, RoundLimit};
 use crate::model::capability::Graph;
@@ -81,7 +82,7 @@ pub struct Builder<'a, M: Model> {
     choice: Choice<M>,
     new_list: ListMaker,
     max_rounds: u64,
-    counts_activity: bool,
+    counting: Option<Counting>,
     tuning: Tuning,
     cuts: Vec<usize>,
     /// What other ranks need to make the cells that `init` would.
@@ -103,9 +104,9 @@ pub fn builder<'a, M: Model>(shape: M::Position) -> Builder<'a, M> {
         seed: 0,
         threads: 0,
         choice: Choice { modular: None, split: None },
-        new_list: List::of::<Ladder>,
+        new_list: ListMaker::of::<Ladder>(),
         max_rounds: DEFAULT_ROUNDS,
-        counts_activity: false,
+        counting: None,
         tuning: Tuning::default(),
         cuts: Vec::new(),
         recipe: None,
@@ -240,7 +241,7 @@ impl<'a, M: Model> Builder<'a, M> {
 
     /// Chooses the event list, in place of [`Ladder`].
     pub fn event_list<L: EventList + Default + 'static>(self) -> Self {
-        Self { new_list: List::of::<L>, ..self }
+        Self { new_list: ListMaker::of::<L>(), ..self }
     }
 
     /// Sets how often each cell may run within one instant, on average, before the instant counts as endless. The
@@ -252,7 +253,13 @@ impl<'a, M: Model> Builder<'a, M> {
     /// Counts transitions and publications for [`Space::activity`]. A stepped model then runs cell by cell, which is
     /// several times slower.
     pub fn count_activity(self) -> Self {
-        Self { counts_activity: true, ..self }
+        Self { counting: Some(Counting::ByCellAndInstant), ..self }
+    }
+
+    /// Like [`count_activity`](Self::count_activity), but leaves [`Activity::history`] empty, so that memory does not
+    /// grow as the run goes on. If both are called, the history is kept.
+    pub fn count_activity_by_cell(self) -> Self {
+        Self { counting: self.counting.or(Some(Counting::ByCell)), ..self }
     }
 
     /// Makes the space, at time 0.
@@ -296,7 +303,7 @@ impl<'a, M: Model> Builder<'a, M> {
             effects: Default::default(),
             boundary_reads_time,
             ports: Default::default(),
-            activity: self.counts_activity.then(|| Activity::new(self.shape)).transpose()?,
+            activity: self.counting.map(|counting| Activity::new(self.shape, counting)).transpose()?,
             failure: None,
             env: Arc::new(env),
         })

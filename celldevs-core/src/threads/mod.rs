@@ -7,7 +7,7 @@ pub(crate) use pool::{Pool, for_each};
 use crate::tuning::Tuning;
 use pool::LINGER;
 use std::fmt;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// More threads than any machine has cores is a mistake.
@@ -26,7 +26,7 @@ pub(crate) fn available() -> usize {
 pub(crate) struct Sharing {
     threads: usize,
     eager: bool,
-    pool: Option<&'static Pool>,
+    pool: Option<Arc<Pool>>,
     /// Nanoseconds.
     unit_cost: f64,
     /// Until when helpers would be awake, had the last batch that was worth sharing been shared.
@@ -56,7 +56,7 @@ impl Sharing {
 
     /// The pool for a batch of `tasks` with `units` of work between them, or `None` to run it here.
     #[inline]
-    pub fn pool_for(&mut self, tasks: usize, units: usize) -> Option<&'static Pool> {
+    pub fn pool_for(&mut self, tasks: usize, units: usize) -> Option<&Pool> {
         let length = self.unit_cost * units as f64;
         if self.threads < 2 || tasks < 2 || (length < WORTH_SHARING && !self.eager) {
             return None;
@@ -67,18 +67,20 @@ impl Sharing {
         if follows_closely || length > WORTH_WAKING || self.eager { self.start() } else { None }
     }
 
-    fn start(&mut self) -> Option<&'static Pool> {
+    fn start(&mut self) -> Option<&Pool> {
         if self.pool.is_none() {
             self.pool = Pool::of(self.threads - 1);
-            self.threads = self.pool.map_or(1, |_| self.threads);
         }
-        self.pool
+        if self.pool.is_none() {
+            self.threads = 1;
+        }
+        self.pool.as_deref()
     }
 }
 
 impl fmt::Display for Sharing {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.threads, self.pool) {
+        match (self.threads, &self.pool) {
             (1, _) => write!(f, "1 thread"),
             (threads, Some(_)) => write!(f, "{threads} threads"),
             (threads, None) => write!(f, "1 of {threads} threads so far"),

@@ -7,7 +7,7 @@
 use rayon_core::{ThreadPool, ThreadPoolBuilder, Yield};
 use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -39,20 +39,46 @@ impl Account {
     }
 }
 
+/// A pool's threads end with the last space that uses it.
+struct Pools {
+    in_use: Vec<Weak<Pool>>,
+    /// Kept, so that one space after another does not start its threads anew.
+    latest: Option<Arc<Pool>>,
+}
+
+impl Pools {
+    const fn new() -> Self {
+        Self { in_use: Vec::new(), latest: None }
+    }
+
+    fn get(&mut self, helpers: usize) -> Option<Arc<Pool>> {
+        self.in_use.retain(|pool| pool.strong_count() > 0);
+        let mut running = self.in_use.iter().filter_map(Weak::upgrade);
+        let pool = match running.find(|pool| pool.helpers.current_num_threads() == helpers) {
+            Some(pool) => pool,
+            None => {
+                let pool = Arc::new(Pool::start(helpers)?);
+                self.in_use.push(Arc::downgrade(&pool));
+                pool
+            }
+        };
+        self.latest = Some(Arc::clone(&pool));
+        Some(pool)
+    }
+}
+
 impl Pool {
     /// `None` if the threads cannot be started; results are the same without.
-    pub(super) fn of(helpers: usize) -> Option<&'static Self> {
-        static POOLS: Mutex<Vec<&'static Pool>> = Mutex::new(Vec::new());
-        let mut pools = POOLS.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(pool) = pools.iter().find(|pool| pool.helpers.current_num_threads() == helpers) {
-            return Some(pool);
-        }
+    pub(super) fn of(helpers: usize) -> Option<Arc<Self>> {
+        static POOLS: Mutex<Pools> = Mutex::new(Pools::new());
+        POOLS.lock().unwrap_or_else(PoisonError::into_inner).get(helpers)
+    }
+
+    fn start(helpers: usize) -> Option<Self> {
         let builder = ThreadPoolBuilder::new().num_threads(helpers).thread_name(|i| format!("celldevs-{i}"));
         // Rules get the stack that they would have on a main thread.
-        let (helpers, account) =
-            (builder.stack_size(8 << 20).build().ok()?, Account { balance: 0.0, rests_until: Instant::now() });
-        pools.push(Box::leak(Box::new(Self { helpers, account: Mutex::new(account) })));
-        pools.last().copied()
+        let helpers = builder.stack_size(8 << 20).build().ok()?;
+        Some(Self { helpers, account: Mutex::new(Account { balance: 0.0, rests_until: Instant::now() }) })
     }
 
     /// Each thread starts on a stretch of the tasks that is its own in every batch, and so in its cache. Then it
@@ -122,4 +148,18 @@ pub(crate) fn for_each<T: Send>(pool: Option<&Pool>, tasks: &mut [T], work: impl
         let task = tasks[number].lock().unwrap_or_else(PoisonError::into_inner).take();
         task.map(|task| work(number, task)).is_some()
     });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Arc, Pools};
+
+    #[test]
+    fn a_pool_lasts_while_it_is_used_or_is_the_latest() {
+        let mut pools = Pools::new();
+        let used = pools.get(1).unwrap();
+        let [earlier, latest] = [2, 3].map(|helpers| Arc::downgrade(&pools.get(helpers).unwrap()));
+        assert_eq!([earlier, latest].map(|pool| pool.strong_count()), [0, 1]);
+        assert!(Arc::ptr_eq(&used, &pools.get(1).unwrap()));
+    }
 }

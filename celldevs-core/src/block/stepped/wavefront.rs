@@ -57,6 +57,10 @@ pub(super) struct Wavefront<M: Model> {
 impl<M: Model> Wavefront<M> {
     /// For `count` slabs that are laid out as those of `cells`. `None` if they are too few or too large.
     pub fn new(env: &Env<M>, cells: &Cells<M>, count: usize) -> Option<Self> {
+        // Later steps run before an earlier one is known to leave the structure as it is.
+        if M::SPEC.dynamic && !M::CAN_SPECULATE {
+            return None;
+        }
         let slabs = Slabs::new(&env.topology, &cells.patch.layout, env.topology.reach[M::DIMS - 1] as usize);
         let Size { workers, steps, in_flight, room } =
             Size::new(&slabs, count, Store::<M>::CELL_BYTES, M::PHASES, env.threads, env.tuning.eager)?;

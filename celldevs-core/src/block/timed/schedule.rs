@@ -25,7 +25,7 @@ pub(super) struct Schedule<M> {
 
 impl<M: Model> Schedule<M> {
     pub fn new(env: &Env<M>, len: usize, exports: bool) -> Result<Self, Error> {
-        let (list, exported) = ((env.new_list)(), exports.then(env.new_list));
+        let (list, exported) = (env.new_list.make(), exports.then(|| env.new_list.make()));
         Ok(Self { numbers: memory::filled(NONE, len)?, agendas: Vec::new(), free: Vec::new(), list, exported })
     }
 

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 
 /// The ports that lack a coupling, and all that `flatten` would refuse. Both follow the order of the components.
 pub(crate) fn inspect(root: &Coupled) -> (Vec<String>, Vec<Error>) {
-    let mut flat = Flattener::new(List::of::<Ladder>());
+    let mut flat = Flattener::new(List::new(Ladder::default()));
     let (mut faults, mut declared, mut couplings) = (Vec::new(), Vec::new(), Vec::new());
     let mut visit = |name: &str, parent, ports: Ports, is_coupled| {
         faults.extend(flat.add_place(name.to_owned(), parent).err());

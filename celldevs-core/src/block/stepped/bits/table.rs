@@ -23,7 +23,7 @@ pub(in crate::block::stepped) const fn is_binary<M: Model>() -> bool {
         },
         _ => false,
     };
-    let is_simple = !M::LAGS && !M::IS_GRAPH && !M::SPEC.has_input && M::PHASES == 1;
+    let is_simple = M::CAN_SPECULATE && !M::LAGS && !M::IS_GRAPH && !M::SPEC.has_input && M::PHASES == 1;
     if !(has_two_states && is_simple && M::FIELDS[0].is(PLAIN) && M::SLOTS < 1 << INPUTS) {
         return false;
     }
