@@ -1,9 +1,10 @@
 //! `--config`: the flags as a TOML file. Each entry is turned into its flag, so both mean the same.
 
 use super::failure::Failure;
+use super::flag_list::{Array, Flag};
+use super::flags;
 use super::outline::Outline;
 use super::settings::{Settings, has_extension};
-use super::{flags, overrides};
 use crate::files::{FileError, read_text};
 use crate::names::unknown;
 use clap::Arg;
@@ -13,7 +14,6 @@ use toml::Value;
 const MOST_MIB: u64 = 1;
 /// Of a name such as `wind.speed`, of which each value below it gets a copy.
 const LONGEST_NAME: usize = 256;
-const SWITCHES: [&str; 5] = ["infinity-as-nodata", "json", "mutual", "serve", "verify"];
 
 pub(super) fn apply(outline: &Outline, path: &Path, settings: &mut Settings) -> Result<(), Failure> {
     if has_extension(path, "json") {
@@ -24,25 +24,24 @@ pub(super) fn apply(outline: &Outline, path: &Path, settings: &mut Settings) -> 
         let (cause, line) = syntax_error(&text, error.span().map_or(0, |span| span.start), error.message());
         FileError::new(path, cause).at(format!("line {line}"))
     })?;
-    let command = flags::command(outline);
-    let keys = || command.get_arguments().filter_map(Arg::get_long).filter(|&key| key != "config");
-    if let Some(key) = table.keys().find(|key| keys().all(|known| known != *key)) {
-        return Err(FileError::new(path, unknown("settings", key, keys())).into());
+    let mut known = flags::all(outline);
+    known.retain(|flag| flag.name != "config");
+    if let Some(key) = table.keys().find(|&key| known.iter().all(|flag| flag.name != key)) {
+        return Err(FileError::new(path, unknown("settings", key, known.iter().map(|flag| flag.name))).into());
     }
-    for flag in command.get_arguments() {
-        let Some((key, value)) = flag.get_long().and_then(|key| Some((key, table.get(key)?))) else { continue };
-        let parse = |()| {
-            command.clone().try_get_matches_from(arguments(key, value)).map_err(|error| {
-                error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
-            })
-        };
-        check_kind(flag, value)
-            .and_then(parse)
-            .and_then(|flags| overrides::apply(outline, &flags, settings))
-            .map_err(|cause| FileError::new(path, cause).at(format!("key `{key}`")))?;
+    let folder = path.parent().unwrap_or(Path::new(""));
+    for flag in &known {
+        let Some(value) = table.get(flag.name) else { continue };
+        check_kind(&flag.arg, value)
+            .and_then(|()| flags::command(outline).try_get_matches_from(arguments(flag, value)).map_err(first_line))
+            .and_then(|matches| flags::apply(outline, &matches, folder, settings))
+            .map_err(|cause| FileError::new(path, cause).at(format!("key `{}`", flag.name)))?;
     }
-    settings.start_paths_at(path.parent().unwrap_or(Path::new("")));
     Ok(())
+}
+
+fn first_line(error: clap::Error) -> String {
+    error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: ").to_owned()
 }
 
 /// Any value can be spelt as a flag's, so `log = false` would write a file called `false`.
@@ -81,42 +80,39 @@ fn syntax_error(text: &str, offset: usize, message: &str) -> (String, usize) {
     (format!("{message}{hint}"), number + 1)
 }
 
-fn arguments(key: &str, value: &Value) -> Vec<String> {
-    match value {
-        Value::Boolean(is_on) if SWITCHES.contains(&key) => is_on.then(|| format!("--{key}")).into_iter().collect(),
-        Value::Array(numbers) if ["size", "partition"].contains(&key) => {
-            let between = if key == "size" { "x" } else { "," };
-            vec![format!("--{key}={}", numbers.iter().map(plain).collect::<Vec<_>>().join(between))]
+fn arguments(flag: &Flag<'_>, value: &Value) -> Vec<String> {
+    let key = flag.name;
+    let may_stand_alone = flag.arg.get_num_args().is_some_and(|count| count.min_values() == 0);
+    let texts = match (value, flag.array) {
+        (Value::Boolean(is_on), _) if may_stand_alone => return Vec::from_iter(is_on.then(|| format!("--{key}"))),
+        (Value::Array(parts), Array::Joined(between)) => vec![joined(parts, between)],
+        (Value::Array(values), Array::Repeated) => values.iter().map(plain).collect(),
+        (Value::Table(table), array) => {
+            table.iter().flat_map(|(name, value)| assignments(name, value, array)).collect()
         }
-        Value::Array(values) if ["out", "history"].contains(&key) => {
-            values.iter().map(|value| format!("--{key}={}", plain(value))).collect()
-        }
-        Value::Table(table) => table
-            .iter()
-            .flat_map(|(name, value)| assignments(name, value, ["sweep", "random", "nodata"].contains(&key)))
-            .map(|pair| format!("--{key}={pair}"))
-            .collect(),
-        _ => vec![format!("--{key}={}", plain(value))],
-    }
+        _ => vec![plain(value)],
+    };
+    texts.iter().map(|text| format!("--{key}={text}")).collect()
 }
 
-/// `NAME=VALUE` for each scalar in `value`, or for each list of them if the flag `takes_lists`.
-fn assignments(name: &str, value: &Value, takes_lists: bool) -> Vec<String> {
+/// `NAME=VALUE` for each scalar in `value`, or for each list of them if arrays are `Listed`.
+fn assignments(name: &str, value: &Value, array: Array) -> Vec<String> {
     match value {
-        Value::Table(table) => table
-            .iter()
-            .flat_map(|(member, value)| assignments(&format!("{name}.{member}"), value, takes_lists))
-            .collect(),
-        Value::Array(values) if takes_lists => {
-            vec![format!("{name}={}", values.iter().map(plain).collect::<Vec<_>>().join(","))]
+        Value::Table(table) => {
+            table.iter().flat_map(|(member, value)| assignments(&format!("{name}.{member}"), value, array)).collect()
         }
+        Value::Array(values) if array == Array::Listed => vec![format!("{name}={}", joined(values, ","))],
         Value::Array(values) => values
             .iter()
             .enumerate()
-            .flat_map(|(i, value)| assignments(&format!("{name}[{i}]"), value, false))
+            .flat_map(|(i, value)| assignments(&format!("{name}[{i}]"), value, array))
             .collect(),
         _ => vec![format!("{name}={}", plain(value))],
     }
+}
+
+fn joined(values: &[Value], between: &str) -> String {
+    values.iter().map(plain).collect::<Vec<_>>().join(between)
 }
 
 fn plain(value: &Value) -> String {

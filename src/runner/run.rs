@@ -6,7 +6,7 @@ use super::ranks::Followers;
 use super::scenario::Runner;
 use super::settings::{Output, Settings, Span};
 use super::setup::Setup;
-use super::{batch, config, flags, overrides, pages, single, verify};
+use super::{batch, config, flags, pages, single, verify};
 use crate::__private::ranks::unjoined;
 use crate::{Model, Time};
 use std::ffi::OsString;
@@ -36,7 +36,7 @@ fn read_settings(outline: &Outline, arguments: Vec<OsString>) -> Result<Settings
     if let Some(path) = flags.get_one::<PathBuf>("config") {
         config::apply(outline, path, &mut settings)?;
     }
-    overrides::apply(outline, &flags, &mut settings).and_then(|()| settings.check()).map_err(Failure::Call)?;
+    flags::apply(outline, &flags, "".as_ref(), &mut settings).and_then(|()| settings.check()).map_err(Failure::Call)?;
     Ok(settings)
 }
 

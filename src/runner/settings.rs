@@ -52,15 +52,6 @@ pub(super) enum Span {
     History,
 }
 
-impl Span {
-    pub fn flag(self) -> &'static str {
-        match self {
-            Self::End => "out",
-            Self::History => "history",
-        }
-    }
-}
-
 /// `--out` or `--history`.
 #[derive(Clone)]
 pub(super) struct Output {
@@ -150,33 +141,9 @@ impl Settings {
         self.serve.is_some() || self.outputs.iter().any(Output::is_page)
     }
 
-    /// The flags that name one file each.
-    pub fn files(&mut self) -> [(&'static str, &mut Option<PathBuf>); 9] {
-        [
-            ("cells", &mut self.cells),
-            ("links", &mut self.links),
-            ("cadmium", &mut self.cadmium),
-            ("events", &mut self.events),
-            ("stats", &mut self.stats),
-            ("log", &mut self.log),
-            ("cadmium-log", &mut self.cadmium_log),
-            ("checkpoint", &mut self.checkpoint),
-            ("resume", &mut self.resume),
-        ]
-    }
-
     pub fn written(&self) -> impl Iterator<Item = &PathBuf> {
         let maps = self.outputs.iter().map(|output| &output.path).chain(self.maps.iter().map(|map| &map.1));
         maps.chain([&self.stats, &self.log, &self.cadmium_log, &self.checkpoint].into_iter().flatten())
-    }
-
-    /// Has every path so far start at `folder`.
-    pub fn start_paths_at(&mut self, folder: &Path) {
-        let start = |path: &mut PathBuf| *path = folder.join(&*path);
-        self.inputs.iter_mut().for_each(|input| start(&mut input.path));
-        self.outputs.iter_mut().for_each(|output| start(&mut output.path));
-        self.maps.iter_mut().for_each(|map| start(&mut map.1));
-        self.files().into_iter().filter_map(|(_, path)| path.as_mut()).for_each(start);
     }
 
     /// Refuses what cannot go together.

@@ -87,3 +87,23 @@ fn help_lists_the_models_own_fields_and_parameters() {
     let model = help.split_once("Fields:\n").unwrap().1;
     assert!(model.lines().all(|line| line.is_empty() || line.starts_with("  ") || line == "Parameters:"), "{model}");
 }
+
+#[test]
+fn the_manual_names_every_flag() {
+    let words = |text: &str| -> Vec<String> {
+        text.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').map(str::to_owned).collect()
+    };
+    let folder = Folder::new();
+    let mut flags = words(&folder.call("heat --help"));
+    flags.retain(|word| word.starts_with("--"));
+    // The help hides the flags that a model has no use for, but the answer to an unknown key lists them.
+    folder.put("run.toml", "0 = 0");
+    let (_, _, errors) = folder.outcome("heat --config run.toml");
+    let (_, keys) = errors.split_once("which are ").unwrap();
+    flags.extend(keys.trim().split(", ").map(|key| format!("--{key}")));
+    assert!(flags.iter().any(|flag| flag == "--mutual"), "{flags:?}");
+
+    let manual = words(include_str!("../../docs/runner.md"));
+    flags.retain(|flag| !manual.contains(flag));
+    assert!(flags.is_empty(), "docs/runner.md does not name {flags:?}");
+}
