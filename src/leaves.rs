@@ -1,12 +1,13 @@
 //! The scalars of a type, by the names that flags use, and their conversion from and to values in files.
 
-use crate::__private::{CONSTANT, Kind, Member, Quantity, Scalar, flattened};
+use crate::__private::{CONSTANT, Kind, Member, Quantity, Scalar};
 use crate::files::{SampleType, Value};
 use crate::names::unknown;
 #[cfg(feature = "viewer")]
 use crate::pictures::Scale;
 use crate::units;
-use crate::{CellValue, IntoTime, Model, Time};
+use crate::{IntoTime, Time};
+use celldevs_core::untyped::Schema;
 
 /// One scalar of a flattened value, such as `fuel`, `wind.speed` or `outflow[2]`.
 #[derive(Clone)]
@@ -19,29 +20,41 @@ pub(crate) struct Leaf {
     pub index: usize,
     pub is_constant: bool,
     /// The variants that it lies in, each as its enum's index and its own.
-    variants: Vec<(usize, usize)>,
+    pub variants: Vec<(usize, usize)>,
 }
 
 /// New values for some scalars, by index. Of two for one scalar, the later counts.
 pub(crate) type Patch = Vec<(usize, Scalar)>;
 
-pub(crate) fn patched<T: CellValue>(value: &T, patch: &[(usize, Scalar)]) -> T {
-    let mut scalars = flattened(value);
-    patch.iter().for_each(|&(index, scalar)| scalars[index] = scalar);
-    T::from_scalars(&mut scalars.iter()).expect("each scalar was checked against its type")
+pub(crate) fn apply(patch: &[(usize, Scalar)], value: &mut [Scalar]) {
+    for &(index, scalar) in patch {
+        value[index] = scalar;
+    }
+}
+
+pub(crate) fn patched(value: &[Scalar], patch: &[(usize, Scalar)]) -> Vec<Scalar> {
+    let mut value = value.to_vec();
+    apply(patch, &mut value);
+    value
 }
 
 /// As [`patched`], but refuses a value that would be lost.
-pub(crate) fn checked<T: CellValue>(value: &T, patch: &[(usize, Scalar)], leaves: &[Leaf]) -> Result<T, String> {
+pub(crate) fn checked(value: &[Scalar], patch: &[(usize, Scalar)], leaves: &[Leaf]) -> Result<Vec<Scalar>, String> {
     let value = patched(value, patch);
-    let scalars = flattened(&value);
-    patch.iter().try_for_each(|&(index, _)| leaves[index].check_chosen(&scalars)).map(|()| value)
+    patch.iter().try_for_each(|&(index, _)| leaves[index].check_chosen(&value))?;
+    Ok(value)
 }
 
-pub(crate) fn fields<M: Model>() -> Vec<Leaf> {
-    let members = if let Kind::Struct(_, members) = M::KIND { members } else { &[] };
-    let roles = members.iter().zip(M::FIELDS).flat_map(|(member, field)| vec![field.is(CONSTANT); member.kind.width()]);
-    leaves(M::KIND).into_iter().zip(roles).map(|(leaf, is_constant)| Leaf { is_constant, ..leaf }).collect()
+/// The value of scalars that leaves of its type have given.
+pub(crate) fn typed<T: crate::CellValue>(scalars: &[Scalar]) -> T {
+    T::from_scalars(&mut scalars.iter()).expect("each scalar was checked against its type")
+}
+
+pub(crate) fn fields(schema: &Schema) -> Vec<Leaf> {
+    let members = if let Kind::Struct(_, members) = schema.state { members } else { &[] };
+    let roles =
+        members.iter().zip(schema.fields).flat_map(|(member, field)| vec![field.is(CONSTANT); member.kind.width()]);
+    leaves(schema.state).into_iter().zip(roles).map(|(leaf, is_constant)| Leaf { is_constant, ..leaf }).collect()
 }
 
 /// What a picture shows unless told: the first field that is not constant.
@@ -212,6 +225,17 @@ impl Leaf {
                 exact.or_else(|| variants.iter().position(|variant| is_named(variant.name))).map(Scalar::Variant)
             }
             Kind::Array(..) | Kind::Struct(..) => None,
+        }
+    }
+
+    /// Whether `scalar` is of its kind. That of a damaged file may be of another.
+    pub fn can_be(&self, scalar: Scalar) -> bool {
+        match (self.kind, scalar) {
+            (Kind::Enum(_, variants), Scalar::Variant(index)) => index < variants.len(),
+            (Kind::Integer { signed, .. }, Scalar::Signed(_)) => signed,
+            (Kind::Integer { signed, .. }, Scalar::Unsigned(_)) => !signed,
+            (Kind::Bool, Scalar::Bool(_)) | (Kind::Float(_), Scalar::Float(_)) | (Kind::Time, Scalar::Time(_)) => true,
+            _ => false,
         }
     }
 

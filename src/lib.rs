@@ -112,6 +112,7 @@ pub mod verify;
 pub mod viewer;
 
 #[cfg(feature = "files")]
+#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the viewer uses all of it"))]
 mod fields;
 mod integrator;
 #[cfg(feature = "files")]
@@ -130,7 +131,11 @@ mod units;
 // Generated code names this crate.
 extern crate self as celldevs;
 
-pub use celldevs_core::*;
+pub use celldevs_core::{
+    Activity, Builder, Canceller, CellInput, CellOutput, CellValue, Context, Counts, Engine, Error, ErrorKind,
+    IntoTime, InvalidTime, Model, Neighbor, Neighbors, Next, Outside, Position, Publication, RankReport, Ranks, Region,
+    Restructure, Rng, Site, Space, Time, Watch, devs, events, rand_core,
+};
 pub use cellmacro::{CellValue, cell_space};
 pub use integrator::{Crossing, Integrator};
 

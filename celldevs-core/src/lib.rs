@@ -4,6 +4,7 @@
 
 pub mod devs;
 pub mod events;
+pub mod untyped;
 pub mod verify;
 
 mod block;
@@ -68,9 +69,7 @@ pub mod __private {
     pub use crate::quantity::{Bounds, Quantity};
     pub use crate::random::{mix, unit};
     pub use crate::runtime::{Draws, Lattice, Rounds, guarded, inputs_of, outputs_of};
-    pub use crate::space::{
-        SavedCell, Snapshot, builder, map_zone_params, params_of, setting_of_runner, site, tune, unbounded,
-    };
+    pub use crate::space::{builder, tune};
     pub use crate::tuning::{Tuning, Vectors};
     pub use crate::value::{Kind, Member, Scalar, ScalarSink, ScalarSource, Variant, debug, flattened};
     pub use crate::verify::cell_frame::Cue;
@@ -83,7 +82,6 @@ pub mod __private {
     #[cfg(feature = "mpi")]
     pub mod cluster {
         pub use crate::cluster::*;
-        pub use crate::space::with_recipe;
     }
 
     /// Values as bytes.

@@ -44,6 +44,8 @@ mod value;
 mod wkt;
 mod xml;
 
+#[cfg(feature = "runner")]
+pub(crate) use checkpoint::{Changes, Reading};
 pub use checkpoint::{Checkpoint, Migration};
 pub use csv::{Row, Table};
 pub use error::FileError;

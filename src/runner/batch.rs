@@ -1,9 +1,9 @@
 //! The runs of `--sweep` and `--runs`, their table and their maps.
 
-use super::experiment::{Experiment, Trial};
+use super::experiment::{Plan, Trial};
 use super::failure::Failure;
 use super::hooks::NoteCounts;
-use super::interrupts::catch_interrupts;
+use super::interrupts::{catch_interrupts, is_interrupted};
 use super::means::CellMeans;
 use super::measure::Measure;
 use super::outputs::{Column, Fields, Outputs};
@@ -13,32 +13,33 @@ use super::setup::Setup;
 use super::statistics::{Statistics, StatisticsFile};
 use super::summary::{Outcome, Summary};
 use crate::__private::Scalar;
-use crate::fields::flatten;
+use crate::fields::presence;
 use crate::leaves::Leaf;
 use crate::pictures::{Palette, Scale};
-use crate::{Error, Model, Time};
+use crate::{Error, Time};
+use celldevs_core::untyped::{AnySpace, Observers};
 use std::time::Instant;
 
 /// A run's rows of statistics, its values for each map, and its notes.
 type Yield = (Vec<Statistics>, Vec<Vec<f64>>, Vec<String>);
 
-pub(super) fn run<M: Model>(setup: &Setup<'_, M>) -> Result<Summary, Failure> {
+pub(super) fn run(setup: &Setup<'_>) -> Result<Summary, Failure> {
     let (settings, experiment) = (setup.settings, plan(setup)?);
     let (count, workers) = (experiment.count(), experiment.workers());
     let first = experiment.trial(0);
     let sample = setup.build(&mut setup.new_run(), &first.patch, first.seed(), 1);
     let sample = sample.map_err(|failure| blame(&first, failure))?;
-    let outputs = Outputs::plan(setup, &map_outputs(setup)?, &sample)?;
-    let is_masked = sample.get_all().map(|cell| cell.is_none()).collect();
+    let outputs = Outputs::plan(setup, &map_outputs(setup)?, &*sample)?;
+    let is_masked = presence(&*sample).map(|is_present| !is_present).collect();
     drop(sample);
     let means = settings.maps.iter().map(|(measure, _)| (measure, CellMeans::default())).collect();
-    let mut maps = Maps { means, is_masked, has_relief: setup.runner.relief.is_some() };
+    let mut maps = Maps { means, is_masked, has_relief: setup.scenario.relief.is_some() };
     catch_interrupts();
     let mut stats = settings.stats.as_ref().map(StatisticsFile::create).transpose()?;
 
     let (clock, bar) = (Instant::now(), Bar::of_runs(count));
     let threads = if count == 1 { settings.threads } else { 1 };
-    let run = |trial: &Trial<M::Params>| run_trial(setup, trial, threads).map_err(|failure| blame(trial, failure));
+    let run = |trial: &Trial<()>| run_trial(setup, trial, threads).map_err(|failure| blame(trial, failure));
     let mut note_counts = NoteCounts::default();
     experiment.run(run, |trial, (rows, values, notes)| {
         note_counts.add(notes);
@@ -57,44 +58,55 @@ pub(super) fn run<M: Model>(setup: &Setup<'_, M>) -> Result<Summary, Failure> {
     Ok(Summary::new(setup, spent, Outcome::Runs { count, workers }, note_counts.lines(count)))
 }
 
-fn plan<M: Model>(setup: &Setup<'_, M>) -> Result<Experiment<M::Params>, Failure> {
+fn plan(setup: &Setup<'_>) -> Result<Plan, Failure> {
     let settings = setup.settings;
-    let start = Experiment::new(setup.params()?).runs(settings.runs.unwrap_or(1)).seed(setup.seed);
     let wrong = |error: Error| Failure::Call(error.to_string());
-    let swept = settings.sweeps.iter().try_fold(start, |plan, (name, values)| plan.sweep(name, values));
-    let drawn = settings.draws.iter().try_fold(swept.map_err(wrong)?, |plan, (name, values)| plan.random(name, values));
-    Ok(drawn.map_err(wrong)?.threads(settings.threads))
+    let mut plan = Plan::new(setup.outline.schema.params, setup.params()?);
+    plan.runs = settings.runs.unwrap_or(1);
+    plan.seed = setup.seed;
+    plan.threads = settings.threads;
+    for (name, values) in &settings.sweeps {
+        plan = plan.sweep(name, values).map_err(wrong)?;
+    }
+    for (name, values) in &settings.draws {
+        plan = plan.random(name, values).map_err(wrong)?;
+    }
+    Ok(plan)
 }
 
 /// Adds the flags that repeat a failed run on its own.
-fn blame<P>(trial: &Trial<P>, failure: Failure) -> Failure {
+fn blame(trial: &Trial<()>, failure: Failure) -> Failure {
     let Failure::Run(cause) = failure else { return failure };
     let flags: String = trial.settings.iter().map(|(name, value)| format!(" --set {name}={value}")).collect();
     Failure::Run(format!("run {} (--seed {}{flags}): {cause}", trial.number(), trial.seed()))
 }
 
-fn run_trial<M: Model>(setup: &Setup<'_, M>, trial: &Trial<M::Params>, threads: usize) -> Result<Yield, Failure> {
+fn run_trial(setup: &Setup<'_>, trial: &Trial<()>, threads: usize) -> Result<Yield, Failure> {
     let (settings, mut rows) = (setup.settings, Vec::new());
     let mut run = setup.new_run();
     let mut space = setup.build(&mut run, &trial.patch, trial.seed(), threads)?;
-    Bar::hidden().follow(space.canceller(), &mut || match settings.every.filter(|_| settings.stats.is_some()) {
-        _ if setup.end == Time::ZERO => Ok(()),
-        Some(interval) => space.watch().every(interval, |space| rows.push(Statistics::of(space))).run_until(setup.end),
-        None => space.run_until(setup.end),
-    })?;
-    setup.conclude(&space, &mut run)?;
-    if settings.stats.is_some() && rows.last().is_none_or(|row| row.time() != space.time()) {
-        rows.push(Statistics::of(&space));
+    if setup.end > Time::ZERO {
+        let interval = settings.every.filter(|_| settings.stats.is_some());
+        let mut add_row = |space: &dyn AnySpace| rows.push(Statistics::of_view(space));
+        Bar::hidden().follow(space.canceller(), &mut || {
+            let mut observers = Observers::default();
+            if let Some(interval) = interval {
+                observers.every = Some((interval, &mut add_row));
+            }
+            space.run_until(setup.end, observers)
+        })?;
+    } else if is_interrupted() {
+        return Err(Failure::Interrupted);
     }
-    let values = |measure: &Measure| {
-        let mut scalars = Vec::new();
-        space.get_all().map(|cell| measure.of(flatten(cell, &mut scalars))).collect()
-    };
-    Ok((rows, settings.maps.iter().map(|(measure, _)| values(measure)).collect(), run.notes))
+    setup.conclude(&*space, &mut run)?;
+    if settings.stats.is_some() && rows.last().is_none_or(|row| row.time() != space.time()) {
+        rows.push(Statistics::of_view(&*space));
+    }
+    Ok((rows, settings.maps.iter().map(|(measure, _)| measure.of(&*space)).collect(), run.notes))
 }
 
 /// Each map as a field of [`Maps`].
-fn map_outputs<M: Model>(setup: &Setup<'_, M>) -> Result<Vec<Output>, Failure> {
+fn map_outputs(setup: &Setup<'_>) -> Result<Vec<Output>, Failure> {
     let mut outputs = Vec::new();
     for (index, (measure, path)) in setup.settings.maps.iter().enumerate() {
         if has_extension(path, "gif") {

@@ -5,12 +5,13 @@ use super::failure::{Failure, warn};
 use super::layout::Layout;
 use super::outline::Outline;
 use super::places::coordinates;
-use super::scenario::CellCheck;
+use super::program::Program;
 use super::settings::Settings;
 use super::values::{self, Chances};
-use crate::__private::{Scalar, flattened};
+use crate::__private::Scalar;
+use crate::Time;
 use crate::leaves::{Leaf, leaves};
-use crate::{CellValue, Model, Space, Time};
+use celldevs_core::untyped::{AnySpace, Schema};
 use std::path::Path;
 
 /// What becomes of a value that is out of its range.
@@ -78,17 +79,12 @@ pub(super) fn of_saved(path: &Path, outline: &Outline, saved: &[Scalar]) -> Vec<
 }
 
 /// The first fault of each field and parameter in a table of cells or a Cadmium scenario.
-pub(super) fn of_layout<M: Model>(
-    path: &str,
-    layout: &Layout<M>,
-    outline: &Outline,
-    settings: &Settings,
-) -> Vec<String> {
+pub(super) fn of_layout(path: &str, layout: &Layout, outline: &Outline, settings: &Settings) -> Vec<String> {
     let given = |patch: &[(usize, Scalar)], leaf: &Leaf| patch.iter().rfind(|set| set.0 == leaf.index).map(|set| set.1);
     let mut faults = Vec::new();
     for field in outline.fields.iter().filter(|field| field.range().is_some()) {
         let of_cell = |cell: usize| {
-            let fault = fault(field, given(&layout.groups[layout.group_number(cell)].state, field)?)?;
+            let fault = fault(field, given(&layout.group(cell).state, field)?)?;
             Some(format!("{path}, cell {}: {fault}", cell_name(layout, cell)))
         };
         faults.extend((0..layout.places.count()).find_map(of_cell));
@@ -100,35 +96,38 @@ pub(super) fn of_layout<M: Model>(
     faults
 }
 
-fn cell_name<M: Model>(layout: &Layout<M>, cell: usize) -> String {
+fn cell_name(layout: &Layout, cell: usize) -> String {
     match layout.places.names.get(cell) {
         Some(name) => format!("`{name}`"),
         None => format!("{:?}", coordinates(&layout.places.shape, cell).collect::<Vec<_>>()),
     }
 }
 
-/// The first fault that the scenario's own check finds in the cells that files gave.
-pub(super) fn of_cells<M: Model>(
-    check: &CellCheck<'_, M>,
-    space: &Space<M>,
-    layout: &Layout<M>,
+/// The first fault that each of the scenario's own checks finds in the cells that files gave.
+pub(super) fn of_cells(
+    program: &dyn Program,
+    space: &dyn AnySpace,
+    layout: &Layout,
     settings: &Settings,
-) -> Option<String> {
+) -> Vec<String> {
     let tables = [&settings.cadmium, &settings.cells, &settings.links].into_iter().flatten();
     let given = tables.chain(settings.inputs.iter().map(|input| &input.path));
     let files: Vec<_> = settings.resume.as_ref().map_or_else(|| given.collect(), |path| vec![path]);
-    let files = files.iter().map(|path| path.display().to_string()).reduce(|all, next| format!("{all} and {next}"))?;
-    let (position, fault) = space.iter().find_map(|(position, _)| Some((position, check(space, position).err()?)))?;
-    Some(format!("{files}, cell {}: {fault}", cell_name(layout, layout.number(position))))
+    if files.is_empty() {
+        return Vec::new();
+    }
+    let files = Vec::from_iter(files.iter().map(|path| path.display().to_string())).join(" and ");
+    let faults = program.faulty_cells(space).into_iter();
+    faults.map(|(cell, fault)| format!("{files}, cell {}: {fault}", cell_name(layout, cell))).collect()
 }
 
 /// The first fault of each part of the input.
-pub(super) fn of_events<M: Model>(path: &Path, events: &Events<M>) -> Vec<String> {
+pub(super) fn of_events(path: &Path, schema: &Schema, events: &Events) -> Vec<String> {
     let of_part = |part: Leaf| {
         events.each().find_map(|(time, _, input)| {
-            let fault = fault(&part, part.among(&flattened(&input))?)?;
+            let fault = fault(&part, part.among(input)?)?;
             Some(format!("{}, the event at time {time}: {fault}", path.display()))
         })
     };
-    leaves(M::Input::KIND).into_iter().filter(|part| part.range().is_some()).filter_map(of_part).collect()
+    leaves(schema.input).into_iter().filter(|part| part.range().is_some()).filter_map(of_part).collect()
 }

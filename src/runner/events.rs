@@ -4,11 +4,11 @@ use super::columns::{CELL, Columns};
 use super::layout::Layout;
 use super::places::{self, Places};
 use super::values::split_range;
-use crate::__private::unbounded;
+use crate::__private::Scalar;
 use crate::files::{FileError, Table, afford, quoted};
 use crate::leaves::{checked, leaves};
-use crate::{CellValue, Error, IntoTime, Model, Position, Region, Space, Time};
-use std::fmt;
+use crate::{Error, IntoTime, Time};
+use celldevs_core::untyped::AnySpace;
 use std::ops::Range;
 use std::path::Path;
 
@@ -17,24 +17,24 @@ const MOST_ROWS: usize = 10_000_000;
 /// About the most memory that an event takes beside its input, from file to engine.
 const EVENT_BYTES: usize = 512;
 
-pub(super) type Event<M> = (Time, Region<<M as Model>::Position>, <M as Model>::Input);
+/// Its time, a range on each axis of the space, and its input.
+pub(super) type Event<'a> = (Time, Vec<Range<usize>>, &'a [Scalar]);
 
-/// Timed inputs from [a table](super#events).
 #[derive(Clone)]
-pub struct Events<M: Model> {
+pub(super) struct Events {
     /// Each with a range on every axis of `shape`.
-    events: Vec<(Time, Vec<Range<usize>>, M::Input)>,
+    events: Vec<(Time, Vec<Range<usize>>, Vec<Scalar>)>,
     shape: Vec<usize>,
-    warnings: Vec<String>,
+    /// Those of the space, which has one where a graph stands for a grid.
+    dims: usize,
+    pub warnings: Vec<String>,
 }
 
-impl<M: Model> Events<M> {
-    /// Reads the table at `path`, which names cells as `layout` does.
-    ///
-    /// # Errors
-    /// If the table cannot be read, lacks a column, or holds a time, a cell or a value that cannot be.
-    pub fn read(path: impl AsRef<Path>, layout: &Layout<M>) -> Result<Self, FileError> {
-        let (path, places, parts) = (path.as_ref(), &layout.places, leaves(M::Input::KIND));
+impl Events {
+    pub fn read(path: &Path, layout: &Layout) -> Result<Self, FileError> {
+        let places = &layout.places;
+        let parts = leaves(layout.schema.input);
+        let default = layout.schema.default_input();
         let table = Table::read_with(path, &mut |_, fields| places.has(fields[0]))?;
         let mut columns = Columns::new(&table, path);
         let times = columns.require(&["time"])?;
@@ -45,7 +45,7 @@ impl<M: Model> Events<M> {
         };
         let axes = places.columns().iter().map(require).collect::<Result<Vec<_>, _>>()?;
         columns.take_leaves(&parts, true)?;
-        let event_bytes = EVENT_BYTES + 4 * size_of::<M::Input>();
+        let event_bytes = EVENT_BYTES + 2 * size_of_val(&default[..]);
         columns.afford(event_bytes)?;
         let (mut events, mut rows, warnings) = (Vec::new(), 0, columns.rest()?.into_iter().collect());
         for row in table.rows() {
@@ -55,9 +55,8 @@ impl<M: Model> Events<M> {
             })?;
             let ranges = axes.iter().enumerate().map(|(axis, &column)| range(places, axis, row.text(column)));
             let ranges = ranges.collect::<Result<Vec<_>, _>>().map_err(|cause| columns.error(row, cause))?;
-            let input = checked(&M::Input::initial_value(), &columns.patch(row)?, &parts)
-                .map_err(|cause| columns.error(row, cause))?;
-            if ranges.len() != layout.shape.as_ref().len() {
+            let input = checked(&default, &columns.patch(row)?, &parts).map_err(|cause| columns.error(row, cause))?;
+            if ranges.len() != layout.shape.len() {
                 rows += ranges.iter().rev().skip(1).map(Range::len).product::<usize>();
                 if rows > MOST_ROWS {
                     let cause = format!("the events cover over {MOST_ROWS} rows of cells; use a model on a lattice");
@@ -67,28 +66,23 @@ impl<M: Model> Events<M> {
             events.push((time, ranges, input));
         }
         afford(rows, event_bytes / 4, "rows of cells").map_err(|error| error.in_file(path))?;
-        Ok(Self { events, shape: places.shape.clone(), warnings })
+        Ok(Self { events, shape: places.shape.clone(), dims: layout.shape.len(), warnings })
     }
 
-    /// What the table holds that is not used, for people to read.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
+    pub fn len(&self) -> usize {
+        self.events.len()
     }
 
-    /// Hands each event to [`Space::inject`], in the order of the table.
-    ///
-    /// # Errors
-    /// As there.
-    pub fn inject(&self, space: &mut Space<M>) -> Result<(), Error> {
-        self.each().try_for_each(|(time, to, input)| unbounded::inject(space, time, to, input))
-    }
-
-    pub(super) fn each(&self) -> impl Iterator<Item = Event<M>> {
+    pub fn each(&self) -> impl Iterator<Item = Event<'_>> {
         self.events.iter().flat_map(|(time, ranges, input)| {
-            let whole = (ranges.len() == M::Position::DIMS).then(|| unbounded::region(ranges));
+            let whole = (ranges.len() == self.dims).then(|| ranges.clone());
             let rows = whole.is_none().then(|| runs(&self.shape, ranges)).into_iter().flatten();
-            whole.into_iter().chain(rows.map(|run| unbounded::region(&[run]))).map(|to| (*time, to, *input))
+            whole.into_iter().chain(rows.map(|run| vec![run])).map(|to| (*time, to, &input[..]))
         })
+    }
+
+    pub fn inject(&self, space: &mut dyn AnySpace) -> Result<(), Error> {
+        self.each().try_for_each(|(time, to, input)| space.inject(time, &to, input))
     }
 }
 
@@ -117,7 +111,7 @@ fn range(places: &Places, axis: usize, text: &str) -> Result<Range<usize>, Strin
 }
 
 /// The rows of a box on a grid, as ranges of cell numbers.
-fn runs(shape: &[usize], ranges: &[Range<usize>]) -> impl Iterator<Item = Range<usize>> {
+pub(super) fn runs(shape: &[usize], ranges: &[Range<usize>]) -> impl Iterator<Item = Range<usize>> {
     let sides: Vec<_> = ranges.iter().map(Range::len).collect();
     let width = sides[sides.len() - 1];
     (0..sides.iter().product()).step_by(width).map(move |inside| {
@@ -125,10 +119,4 @@ fn runs(shape: &[usize], ranges: &[Range<usize>]) -> impl Iterator<Item = Range<
         let first = places::number(shape, &first);
         first..first + width
     })
-}
-
-impl<M: Model> fmt::Debug for Events<M> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Events").field("count", &self.events.len()).finish_non_exhaustive()
-    }
 }

@@ -3,10 +3,9 @@
 //! Results are handed over in the order of the runs, so nothing made from them depends on the thread count.
 
 use super::values::{self, Chances};
-use crate::__private::{Scalar, error, flattened, mix, unit};
-use crate::leaves::{Leaf, Patch, find, leaves, patched};
-use crate::{CellValue, Error, ErrorKind};
-use std::fmt;
+use crate::__private::{Kind, Scalar, error, mix, unit};
+use crate::leaves::{Leaf, Patch, find, leaves};
+use crate::{Error, ErrorKind};
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
@@ -15,19 +14,19 @@ const BACKLOG: usize = 2;
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
 
-/// A plan of runs over parameters of type `P`. See [Experiments](super#experiments).
+/// What an [`Experiment`](super::Experiment) holds, for parameters of any type.
 #[derive(Clone)]
-#[must_use = "nothing runs until `run` is called"]
-pub struct Experiment<P> {
-    params: P,
+pub(super) struct Plan {
+    kind: Kind,
+    pub params: Vec<Scalar>,
     sweeps: Vec<(Leaf, Vec<Scalar>)>,
     draws: Vec<(Leaf, Chances)>,
-    runs: u64,
-    seed: u64,
-    threads: usize,
+    pub runs: u64,
+    pub seed: u64,
+    pub threads: usize,
 }
 
-/// One run of an [`Experiment`].
+/// One run of an [`Experiment`](super::Experiment).
 #[derive(Clone, Debug)]
 pub struct Trial<P> {
     number: u64,
@@ -54,22 +53,27 @@ impl<P> Trial<P> {
     pub fn params(&self) -> &P {
         &self.params
     }
+
+    pub(super) fn with_params<Q>(&self, params: Q) -> Trial<Q> {
+        Trial {
+            number: self.number,
+            seed: self.seed,
+            params,
+            patch: self.patch.clone(),
+            settings: self.settings.clone(),
+        }
+    }
 }
 
 fn invalid(cause: String) -> Error {
     error(ErrorKind::Invalid, cause)
 }
 
-impl<P: CellValue> Experiment<P> {
-    /// One run with these parameters and seed 0.
-    pub fn new(params: P) -> Self {
-        Self { params, sweeps: Vec::new(), draws: Vec::new(), runs: 1, seed: 0, threads: 0 }
+impl Plan {
+    pub fn new(kind: Kind, params: Vec<Scalar>) -> Self {
+        Self { kind, params, sweeps: Vec::new(), draws: Vec::new(), runs: 1, seed: 0, threads: 0 }
     }
 
-    /// Tries each of a parameter's `values`, written as for `--sweep`, with all the values of the others.
-    ///
-    /// # Errors
-    /// If there is no such parameter, it already varies, or a value does not fit it.
     pub fn sweep(mut self, name: &str, values: &str) -> Result<Self, Error> {
         let leaf = self.fixed_param(name)?;
         let values = values::list(&leaf, values).map_err(invalid)?;
@@ -77,10 +81,6 @@ impl<P: CellValue> Experiment<P> {
         Ok(self)
     }
 
-    /// Draws a parameter anew for each seed from `values`, written as for `--random`.
-    ///
-    /// # Errors
-    /// As for [`sweep`](Self::sweep).
     pub fn random(mut self, name: &str, values: &str) -> Result<Self, Error> {
         let leaf = self.fixed_param(name)?;
         let chances = Chances::parse(&leaf, values).map_err(invalid)?;
@@ -93,25 +93,10 @@ impl<P: CellValue> Experiment<P> {
         if varying.any(|leaf| leaf.name == name) {
             return Err(invalid(format!("`{name}` already varies")));
         }
-        let params = leaves(P::KIND);
+        let params = leaves(self.kind);
         let leaf = find(&params, "parameters", name).map_err(invalid)?;
-        leaf.check_chosen(&flattened(&self.params)).map_err(invalid)?;
+        leaf.check_chosen(&self.params).map_err(invalid)?;
         Ok(leaf.clone())
-    }
-
-    /// Sets how many seeds each point of the sweep is run with.
-    pub fn runs(self, runs: u64) -> Self {
-        Self { runs, ..self }
-    }
-
-    /// Sets the first seed. The others follow it.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
-    }
-
-    /// Sets how many runs go on at once. The default, 0, means one for each core.
-    pub fn threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
     }
 
     /// How many runs there are in all, or `u64::MAX` if there are more.
@@ -120,7 +105,7 @@ impl<P: CellValue> Experiment<P> {
     }
 
     /// The seed changes fastest, and the first sweep slowest.
-    pub(super) fn trial(&self, number: u64) -> Trial<P> {
+    pub fn trial(&self, number: u64) -> Trial<()> {
         let (seed, mut point) = (self.seed.wrapping_add(number % self.runs), number / self.runs);
         let mut chosen = Vec::new();
         for (leaf, values) in self.sweeps.iter().rev() {
@@ -133,23 +118,20 @@ impl<P: CellValue> Experiment<P> {
         }));
         let patch: Patch = chosen.iter().map(|(leaf, value)| (leaf.index, *value)).collect();
         let settings = chosen.iter().map(|(leaf, value)| (leaf.name.clone(), leaf.text(*value))).collect();
-        Trial { number, seed, params: patched(&self.params, &patch), patch, settings }
+        Trial { number, seed, params: (), patch, settings }
     }
 
-    pub(super) fn workers(&self) -> usize {
+    pub fn workers(&self) -> usize {
         let cores = || thread::available_parallelism().map_or(1, usize::from);
         let threads = if self.threads == 0 { cores() } else { self.threads };
         threads.min(self.count().try_into().unwrap_or(usize::MAX))
     }
 
     /// Calls `run` for each trial on some thread, and `take` with each result in order on this one.
-    ///
-    /// # Errors
-    /// The first error in that order, once the runs under way have ended.
     pub fn run<T: Send, E: Send>(
         &self,
-        run: impl Fn(&Trial<P>) -> Result<T, E> + Sync,
-        mut take: impl FnMut(&Trial<P>, T) -> Result<(), E>,
+        run: impl Fn(&Trial<()>) -> Result<T, E> + Sync,
+        mut take: impl FnMut(&Trial<()>, T) -> Result<(), E>,
     ) -> Result<(), E> {
         let (count, workers, run) = (self.count(), self.workers(), &run);
         thread::scope(|scope| {
@@ -173,11 +155,5 @@ impl<P: CellValue> Experiment<P> {
             }
             Ok(())
         })
-    }
-}
-
-impl<P: CellValue> fmt::Debug for Experiment<P> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Experiment").field("count", &self.count()).field("seed", &self.seed).finish_non_exhaustive()
     }
 }

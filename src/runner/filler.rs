@@ -2,13 +2,13 @@
 
 use super::checks::Response;
 use super::inputs::{Inputs, Layer};
+use super::layout::Layout;
 use super::outline::Outline;
 use super::places::coordinates;
 use super::settings::Input;
 use crate::__private::Scalar;
-use crate::CellValue;
 use crate::files::{Conversion, Cursor, FileError, SampleType, Value};
-use crate::leaves::{Leaf, spell};
+use crate::leaves::{Leaf, apply, spell};
 use crate::units::metres_in;
 
 struct Reader<'a> {
@@ -40,14 +40,15 @@ pub(super) struct Filler<'a> {
     readers: Vec<Reader<'a>>,
     unread: Vec<Unread<'a>>,
     response: Response,
-    scalars: Vec<Scalar>,
+    /// If files list the cells.
+    layout: Option<&'a Layout>,
     /// The cells that are not masked.
     kept: usize,
     failure: Option<FileError>,
 }
 
 impl<'a> Filler<'a> {
-    pub fn start(inputs: &'a Inputs<'a>, response: Response) -> Result<Self, FileError> {
+    pub fn start(inputs: &'a Inputs<'a>, layout: Option<&'a Layout>, response: Response) -> Result<Self, FileError> {
         let reader = |layer: &'a Layer<'a>| {
             Ok(Reader {
                 layer,
@@ -61,15 +62,7 @@ impl<'a> Filler<'a> {
         let mut readers = inputs.layers.iter().map(reader).collect::<Result<Vec<_>, FileError>>()?;
         // An enum's variant is read before what it holds.
         readers.sort_by_key(|reader| reader.layer.input.field.index);
-        Ok(Self {
-            shape: &inputs.shape,
-            readers,
-            unread: Vec::new(),
-            response,
-            scalars: Vec::new(),
-            kept: 0,
-            failure: None,
-        })
+        Ok(Self { shape: &inputs.shape, readers, unread: Vec::new(), response, layout, kept: 0, failure: None })
     }
 
     /// Asks for a warning if made-up values of the scenario end up beside those of the files.
@@ -84,20 +77,22 @@ impl<'a> Filler<'a> {
         self.read_mask(cell).map_err(|error| self.fail(error)).unwrap_or(false)
     }
 
-    /// `state`, with the files' values for a cell that is not masked.
-    pub fn fill<T: CellValue>(&mut self, cell: usize, state: T) -> T {
-        if self.readers.is_empty() {
-            return state;
+    /// Whether files say anything of the cells.
+    pub fn has_files(&self) -> bool {
+        self.layout.is_some() || !self.readers.is_empty()
+    }
+
+    /// Puts the files' values in the `state` of a cell that is not masked.
+    pub fn fill(&mut self, cell: usize, state: &mut [Scalar]) {
+        if let Some(layout) = self.layout {
+            apply(&layout.group(cell).state, state);
         }
-        self.scalars.clear();
-        state.to_scalars(&mut self.scalars);
         for unread in &mut self.unread {
-            unread.is_invented |= !is_same(self.scalars[unread.field.index], unread.default);
+            unread.is_invented |= !is_same(state[unread.field.index], unread.default);
         }
-        if let Err(error) = self.read_scalars(cell) {
+        if let Err(error) = self.read_scalars(cell, state) {
             self.fail(error);
         }
-        T::from_scalars(&mut self.scalars.iter()).expect("each scalar was checked against its type")
     }
 
     /// Gives the warnings.
@@ -137,12 +132,12 @@ impl<'a> Filler<'a> {
         Ok(blanks > 0)
     }
 
-    fn read_scalars(&mut self, cell: usize) -> Result<(), FileError> {
+    fn read_scalars(&mut self, cell: usize, state: &mut [Scalar]) -> Result<(), FileError> {
         for Reader { layer, cursor, unused, out_of_range, likely_fill, .. } in &mut self.readers {
             let Input { field, path, fill, .. } = layer.input;
             let stored = layer.value(cursor, self.shape, cell)?;
             let is_blank = matches!(stored, Value::NoData);
-            if !field.is_chosen(&self.scalars) {
+            if !field.is_chosen(state) {
                 *unused += usize::from(!is_blank);
                 continue;
             }
@@ -155,7 +150,7 @@ impl<'a> Filler<'a> {
             })?;
             let scalar = if is_blank { *fill } else { field.scalar(value) };
             let scalar = scalar.ok_or_else(|| fault(field.refusal(&spell(value)) + &advice(layer, stored)))?;
-            self.scalars[field.index] = scalar;
+            state[field.index] = scalar;
             if field.admits(scalar) {
                 if matches!(layer.file.conversion, Conversion::Linear { .. }) && likely_fill.is_none() {
                     *likely_fill = stored.as_i128().filter(|&number| is_usual_fill(number, layer.file.sample_type()));

@@ -4,9 +4,9 @@ use super::columns::{CELL, Columns};
 use super::layout::{CELL_BYTES, Group, LINK_BYTES, Layout};
 use super::places::Places;
 use super::sheet::unguarded;
-use crate::Model;
 use crate::files::{FileError, Table, quoted};
 use crate::leaves::{checked, fields};
+use celldevs_core::untyped::Schema;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -20,27 +20,22 @@ pub enum Links {
     Mutual,
 }
 
-impl<M: Model> Layout<M> {
-    /// Reads a graph from [two tables](super#graphs).
-    ///
-    /// # Errors
-    /// If the model is not a graph, a table cannot be read, a value does not fit its field, or a link is repeated
-    /// or names no cell.
-    pub fn read_graph(cells: impl AsRef<Path>, links: impl AsRef<Path>, way: Links) -> Result<Self, FileError> {
-        let mut layout = Self::read_cells(cells.as_ref())?;
-        layout.read_links(links.as_ref(), way)?;
-        let (last, name) = (layout.names().len() - 1, layout.names().last().map(|name| name.to_lowercase()));
+impl Layout {
+    pub fn read_graph(schema: &'static Schema, cells: &Path, links: &Path, way: Links) -> Result<Self, FileError> {
+        let mut layout = Self::read_cells(schema, cells)?;
+        layout.read_links(links, way)?;
+        let (last, name) = (layout.places.names.len() - 1, layout.places.names.last().map(|name| name.to_lowercase()));
         let is_linked = layout.links.iter().any(|&(from, to, _)| from == last || to == last);
         if !is_linked && matches!(name.as_deref(), Some("total" | "totals" | "grand total" | "sum")) {
             layout
                 .warnings
-                .push(format!("{}: the last row looks like a total, but is read as a cell", cells.as_ref().display()));
+                .push(format!("{}: the last row looks like a total, but is read as a cell", cells.display()));
         }
         Ok(layout)
     }
 
-    fn read_cells(path: &Path) -> Result<Self, FileError> {
-        if !M::SPEC.neighborhood.is_graph() {
+    fn read_cells(schema: &'static Schema, path: &Path) -> Result<Self, FileError> {
+        if !schema.is_graph() {
             return Err(FileError::new(path, "a table of cells needs a model with `neighbors = graph`"));
         }
         let mut marked = Vec::new();
@@ -49,12 +44,13 @@ impl<M: Model> Layout<M> {
             marked.extend(is_cell.then(|| entries[0].to_owned()));
             is_cell
         })?;
-        let fields = fields::<M>();
+        let fields = fields(schema);
+        let default = schema.default_state();
         let mut columns = Columns::new(&table, path);
         let names = columns.require(CELL)?;
         columns.take_leaves(&fields, false)?;
         let mut warnings: Vec<_> = columns.rest()?.into_iter().collect();
-        columns.afford(CELL_BYTES + 4 * size_of::<M>())?;
+        columns.afford(CELL_BYTES + 4 * schema.state_bytes)?;
         let (mut places, mut groups) = (Places::grid(&[0]), Vec::new());
         for row in table.rows() {
             match unguarded(row.text(names)).as_str() {
@@ -65,7 +61,7 @@ impl<M: Model> Layout<M> {
                 _ => {}
             }
             let state = columns.patch(row)?;
-            checked(&M::default(), &state, &fields).map_err(|cause| columns.error(row, cause))?;
+            checked(&default, &state, &fields).map_err(|cause| columns.error(row, cause))?;
             groups.push(Group { state, zone: 0 });
         }
         if groups.is_empty() {
@@ -77,7 +73,7 @@ impl<M: Model> Layout<M> {
             group_of: (0..groups.len()).map(|cell| (cell, cell)).collect(),
             groups,
             warnings,
-            ..Self::of(places)
+            ..Self::new(schema, places)
         })
     }
 

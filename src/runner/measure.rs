@@ -1,8 +1,10 @@
 //! What `--mean` and `--probability` take from a cell.
 
 use super::outline::Outline;
-use crate::__private::{Kind, Scalar};
+use crate::__private::Kind;
+use crate::fields::Chunks;
 use crate::leaves::Leaf;
+use celldevs_core::untyped::SpaceView;
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 /// Each sign comes before those that it starts with.
@@ -57,11 +59,17 @@ impl Measure {
         self.test.is_some()
     }
 
-    /// Of the cell that has these scalars. A masked one has none, and gives NaN.
-    pub fn of(&self, scalars: &[Scalar]) -> f64 {
-        let number = self.field.number(self.field.among(scalars));
+    /// At each position. A masked one gives NaN.
+    pub fn of(&self, space: &dyn SpaceView) -> Vec<f64> {
+        let values = Chunks::new(space, [&self.field]).flat_map(|chunk| {
+            let cells = self.field.numbers_in(chunk).into_iter().zip(&chunk.is_present);
+            cells.map(|(number, &is_present)| if is_present { self.of_number(number) } else { f64::NAN }).collect()
+        });
+        values.collect()
+    }
+
+    fn of_number(&self, number: f64) -> f64 {
         match self.test {
-            _ if scalars.is_empty() => f64::NAN,
             None => number,
             Some(Test::Finite) => number.is_finite().into(),
             Some(Test::Compare(orders, value)) => {

@@ -1,11 +1,13 @@
 //! What the command line needs to know of a model, whatever its type.
 
-use crate::__private::{Border, Kind, Scalar, flattened};
+use super::scenario::Scenario;
+use crate::__private::{Border, Scalar};
 use crate::files::Rule;
 use crate::leaves::{Leaf, fields, find, leaves};
-use crate::{CellValue, Model, Position};
+use celldevs_core::untyped::Schema;
 
 pub(super) struct Outline {
+    pub schema: &'static Schema,
     pub name: &'static str,
     pub doc: &'static str,
     pub dims: usize,
@@ -20,19 +22,20 @@ pub(super) struct Outline {
 }
 
 impl Outline {
-    pub fn of<M: Model>(params: &M::Params) -> Self {
+    pub fn new(schema: &'static Schema, scenario: &Scenario) -> Self {
         Self {
-            name: if let Kind::Struct(name, _) = M::KIND { name } else { "model" },
-            doc: M::SPEC.doc,
-            dims: M::Position::DIMS,
-            is_graph: M::SPEC.neighborhood.is_graph(),
-            has_input: M::SPEC.has_input,
-            borders: M::SPEC.borders,
-            life_rule: None,
-            fields: fields::<M>(),
-            params: leaves(M::Params::KIND),
-            default_cell: flattened(&M::default()),
-            default_params: flattened(params),
+            schema,
+            name: schema.name(),
+            doc: schema.spec.doc,
+            dims: schema.dims,
+            is_graph: schema.is_graph(),
+            has_input: schema.spec.has_input,
+            borders: schema.spec.borders,
+            life_rule: scenario.life_rule.clone(),
+            fields: fields(schema),
+            params: leaves(schema.params),
+            default_cell: schema.default_state(),
+            default_params: scenario.params.clone(),
         }
     }
 

@@ -8,11 +8,12 @@ use super::settings::{Output, Span, has_extension};
 use super::setup::Setup;
 use super::sheet::{Sheet, column_name};
 use crate::__private::Scalar;
-use crate::fields::column;
+use crate::Time;
+use crate::fields::{Chunks, column, numbers};
 use crate::files::{FileError, Georeference, OutputFile, Raster, remove_stale_sidecars};
 use crate::leaves::{Leaf, first_changing};
 use crate::pictures::{Animation, Map, Scale, Tiling};
-use crate::{Model, Space, Time};
+use celldevs_core::untyped::SpaceView;
 use std::path::{Path, PathBuf};
 
 const FORMATS: &str =
@@ -21,26 +22,29 @@ const FORMATS: &str =
 /// One field's scalar at every position, where it has one.
 pub(super) type Column<'a> = Box<dyn Iterator<Item = Option<Scalar>> + 'a>;
 
-/// A space of any model.
+/// What outputs are made of.
 pub(super) trait Fields {
     fn column<'a>(&'a self, field: &'a Leaf) -> Column<'a>;
+    /// As a picture takes them.
+    fn drawn<'a>(&'a self, field: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a>;
+}
 
-    fn numbers<'a>(&'a self, field: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a> {
-        Box::new(self.column(field).map(|scalar| field.number(scalar)))
+impl Fields for &dyn SpaceView {
+    fn column<'a>(&'a self, field: &'a Leaf) -> Column<'a> {
+        Box::new(column(*self, field))
     }
 
     /// A picture leaves NaN blank, as masked, so a cell that holds one is drawn as having nothing yet.
     fn drawn<'a>(&'a self, field: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a> {
-        Box::new(self.column(field).map(|scalar| match scalar {
-            Some(Scalar::Float(number)) if number.is_nan() => f64::INFINITY,
-            _ => field.number(scalar),
+        Box::new(Chunks::new(*self, [field]).flat_map(|chunk| {
+            let mut numbers = field.numbers_in(chunk);
+            for (number, is_present) in numbers.iter_mut().zip(field.presence_in(chunk)) {
+                if is_present && number.is_nan() {
+                    *number = f64::INFINITY;
+                }
+            }
+            numbers
         }))
-    }
-}
-
-impl<M: Model> Fields for Space<M> {
-    fn column<'a>(&'a self, field: &'a Leaf) -> Column<'a> {
-        Box::new(column(self, field))
     }
 }
 
@@ -61,36 +65,37 @@ pub(super) struct Outputs<'a> {
 
 impl<'a> Outputs<'a> {
     /// Checks that each output can be written, so that no run is wasted.
-    pub fn plan<M: Model>(setup: &'a Setup<'_, M>, wanted: &[Output], space: &Space<M>) -> Result<Self, Failure> {
-        let Setup { runner, outline, inputs, layout, .. } = setup;
+    pub fn plan(setup: &'a Setup<'_>, wanted: &[Output], space: &dyn SpaceView) -> Result<Self, Failure> {
+        let Setup { scenario, outline, inputs, layout, .. } = setup;
         let named = |name: &String| outline.field(name).map_err(Failure::in_scenario);
-        runner.scales.iter().try_for_each(|(field, _)| named(field).map(drop))?;
-        let shown = runner.shown.as_ref().map(named).transpose()?.or_else(|| first_changing(&outline.fields));
+        scenario.scales.iter().try_for_each(|(field, _)| named(field).map(drop))?;
+        let shown = scenario.shown.as_ref().map(named).transpose()?.or_else(|| first_changing(&outline.fields));
         let shown = shown.ok_or_else(|| Failure::Run("the model's fields hold no values".to_owned()))?;
-        let relief = runner.relief.as_ref().map(named).transpose()?;
+        let relief = scenario.relief.as_ref().map(named).transpose()?;
         let look = |field: &Leaf, scale: &Option<Scale>| {
-            let own = || runner.scales.iter().rfind(|(name, _)| *name == field.name).map(|(_, scale)| scale.clone());
+            let own = || scenario.scales.iter().rfind(|(name, _)| *name == field.name).map(|(_, scale)| scale.clone());
             let scale = scale.clone().or_else(own).unwrap_or_else(|| field.default_scale());
             (format!("{}: {}", outline.name, field.label()), scale)
         };
         let map = |field: &Leaf, scale: &Option<Scale>| {
             let (title, scale) = look(field, scale);
-            let mut map = Map::new(&inputs.shape, Tiling::of(M::SPEC.neighborhood)).title(&title).scale(scale);
-            if let [.., height, width] = *space.cell_size().as_ref() {
+            let mut map =
+                Map::new(&inputs.shape, Tiling::of(outline.schema.spec.neighborhood)).title(&title).scale(scale);
+            if let [.., height, width] = space.cell_size()[..] {
                 map = map.cell_size([height, width]);
             }
             relief
                 .into_iter()
-                .fold(map, |map, relief| map.relief_from(inputs.shape.iter().product(), space.numbers(relief)))
+                .fold(map, |map, relief| map.relief_from(inputs.shape.iter().product(), numbers(space, relief)))
         };
 
-        let georeference = inputs.georeference.clone().or_else(|| match *space.cell_size().as_ref() {
+        let georeference = inputs.georeference.clone().or_else(|| match space.cell_size()[..] {
             [height, width] if [height, width] != [1.0; 2] => {
                 Some(Georeference::new(0.0, height * inputs.shape[0] as f64, [height, width]))
             }
             _ => None,
         });
-        let mut outputs = Self { files: Vec::new(), places: &layout.places, time_unit: runner.time_unit.clone() };
+        let mut outputs = Self { files: Vec::new(), places: &layout.places, time_unit: scenario.time_unit.clone() };
         for Output { span, field, path, scale } in wanted.iter().filter(|output| !output.is_page()) {
             let (whole, field) = (field.is_none().then(|| outline.fields.clone()), field.as_ref().unwrap_or(shown));
             let format = match path {

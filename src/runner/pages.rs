@@ -4,8 +4,10 @@ use super::failure::Failure;
 use super::interrupts::is_interrupted;
 use super::setup::Setup;
 use crate::files::{FileError, OutputFile};
-use crate::viewer::{Recording, Server, Viewer};
-use crate::{Model, Space};
+use crate::viewer::Server;
+use crate::viewer::recorder::Recorder;
+use crate::viewer::settings::PageSettings;
+use celldevs_core::untyped::SpaceView;
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::Duration;
@@ -13,22 +15,27 @@ use std::time::Duration;
 /// How long Ctrl-C may go unnoticed while the page holds the run.
 const POLL: Duration = Duration::from_millis(50);
 
-pub(super) struct Pages<'a, M: Model> {
+pub(super) struct Pages<'a> {
     /// One with no file is only served.
-    recordings: Vec<(Option<&'a Path>, Recording<M>)>,
+    recordings: Vec<(Option<&'a Path>, Recorder)>,
     server: Option<Server>,
 }
 
-impl<'a, M: Model> Pages<'a, M> {
+impl<'a> Pages<'a> {
     /// Checks that each page can be written, and starts the server.
-    pub fn plan(setup: &'a Setup<'_, M>, space: &Space<M>) -> Result<Self, Failure> {
-        let Setup { runner, settings, layout, .. } = setup;
+    pub fn plan(setup: &'a Setup<'_>, space: &dyn SpaceView) -> Result<Self, Failure> {
+        let Setup { scenario, settings, layout, .. } = setup;
         let failed = |error: io::Error| Failure::Run(error.to_string());
         let start = |field: Option<&str>| {
-            let viewer = Viewer::of(space).time_unit(&runner.time_unit).cell_names(&layout.places.names);
-            let viewer = runner.scales.iter().fold(viewer, |viewer, (field, scale)| viewer.show(field, scale.clone()));
-            let viewer = runner.relief.iter().fold(viewer, |viewer, field| viewer.relief(field));
-            field.into_iter().fold(viewer, Viewer::open_on).start().map_err(failed)
+            let settings = PageSettings {
+                time_unit: scenario.time_unit.trim().to_owned(),
+                scales: scenario.scales.clone(),
+                opening: field.map(str::to_owned),
+                relief: scenario.relief.clone(),
+                names: layout.places.names.clone(),
+                ..PageSettings::new(setup.outline.name)
+            };
+            settings.start(space).map_err(failed)
         };
         let mut recordings = Vec::new();
         for output in settings.outputs.iter().filter(|output| output.is_page()) {
@@ -50,9 +57,10 @@ impl<'a, M: Model> Pages<'a, M> {
     }
 
     /// Returns once the live page, if there is one, lets the run go on.
-    pub fn add_frame(&mut self, space: &Space<M>, is_last: bool) {
-        let add = if is_last || self.server.is_some() { Recording::record } else { Recording::offer };
-        self.recordings.iter_mut().for_each(|(_, recording)| add(recording, space.time(), space));
+    pub fn add_frame(&mut self, space: &dyn SpaceView, is_last: bool) {
+        for (_, recorder) in &mut self.recordings {
+            recorder.add(space.time(), space, is_last || self.server.is_some());
+        }
         if let Some(server) = self.server.as_ref().filter(|_| !is_last) {
             while !is_interrupted() && !server.wait_for(POLL) {}
         }

@@ -4,7 +4,6 @@ use super::inputs::{Inputs, Layer};
 use super::patterns;
 use super::setup::Setup;
 use crate::__private::{Kind, Scalar};
-use crate::Model;
 use crate::files::{Feed, FileError, Georeference, Rule, Value};
 use crate::leaves::Leaf;
 use crate::units::metres_in;
@@ -18,7 +17,7 @@ pub(super) struct RasterWriter {
 }
 
 impl RasterWriter {
-    pub fn new<M: Model>(setup: &Setup<'_, M>, field: &Leaf, place: Option<&Georeference>) -> Self {
+    pub fn new(setup: &Setup<'_>, field: &Leaf, place: Option<&Georeference>) -> Self {
         let Inputs { layers, shape, .. } = &setup.inputs;
         let source = layers.iter().find(|layer| layer.input.field.name == field.name);
         let unit = match (field.quantity.unit, field.kind) {

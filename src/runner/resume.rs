@@ -4,13 +4,12 @@ use super::checks::{self, Response};
 use super::failure::{Failure, warn};
 use super::outline::Outline;
 use super::places::{Places, spell_shape};
-use super::scenario::Runner;
+use super::scenario::Scenario;
 use super::settings::Settings;
-use crate::__private::flattened;
 use crate::__private::wire::Wire;
-use crate::files::{Checkpoint, FileError, Georeference};
+use crate::Time;
+use crate::files::{Checkpoint, FileError, Georeference, Reading};
 use crate::leaves::patched;
-use crate::{CellValue, Model, Time};
 use std::path::Path;
 
 /// What the runner keeps beside the space: the end time, the place on the map, and the shape, origin and names
@@ -27,16 +26,22 @@ pub(super) struct Resumed {
     pub places: Places,
 }
 
+/// Parameters that the file lacks are the scenario's, unless they are set.
+pub(super) fn reading<'a>(
+    checkpoint: &'a Checkpoint,
+    scenario: &'a Scenario,
+    outline: &Outline,
+    settings: &Settings,
+) -> Result<Reading<'a>, FileError> {
+    let versions: Vec<_> = scenario.versions.iter().collect();
+    checkpoint.reading(outline.schema, &versions, &patched(&scenario.params, &settings.params))
+}
+
 impl Resumed {
     /// The command that started the run may be given again, but must not ask for another run.
-    pub fn read<M: Model>(
-        path: &Path,
-        runner: &Runner<'_, M>,
-        outline: &Outline,
-        settings: &Settings,
-    ) -> Result<Self, Failure> {
+    pub fn read(path: &Path, scenario: &Scenario, outline: &Outline, settings: &Settings) -> Result<Self, Failure> {
         let checkpoint = Checkpoint::open(path)?;
-        let reading = checkpoint.reading(&runner.migrations, &patched(&runner.params, &settings.params))?;
+        let reading = reading(&checkpoint, scenario, outline, settings)?;
         let (snapshot, refuse) = (&*reading.snapshot, |cause: String| Failure::from(FileError::new(path, cause)));
         let (mut end, mut georeference, mut places) = (None, None, Places::grid(&snapshot.shape));
         let damaged = || refuse("its contents are not those of a checkpoint".to_owned());
@@ -52,9 +57,12 @@ impl Resumed {
             && count(&places.shape) == count(&snapshot.shape)
             && places.shape.len() == places.origin.len();
         let is_grid = places.shape == snapshot.shape && places.origin.len() == outline.dims;
-        let params = M::Params::from_scalars(&mut snapshot.params.iter());
-        let params =
-            params.filter(|_| (is_graph || is_grid) && snapshot.shape.len() == outline.dims).ok_or_else(damaged)?;
+        let saved = &snapshot.params;
+        let has_params =
+            saved.len() == outline.params.len() && outline.params.iter().all(|param| param.can_be(saved[param.index]));
+        if !(has_params && (is_graph || is_grid) && snapshot.shape.len() == outline.dims) {
+            return Err(damaged());
+        }
 
         if let Some(size) = settings.size.as_ref().filter(|&size| *size != places.shape && *size != snapshot.shape) {
             return Err(refuse(format!(
@@ -66,9 +74,9 @@ impl Resumed {
         if let Some(seed) = settings.seed.filter(|&seed| seed != snapshot.seed) {
             return Err(refuse(format!("its seed is {}, but `--seed` gives {seed}", snapshot.seed)));
         }
-        let (asked, saved) = (flattened(&patched(&params, &settings.params)), flattened(&params));
+        let asked = patched(saved, &settings.params);
         for param in &outline.params {
-            let [asked, saved] = [&asked, &saved].map(|scalars| param.text_or_blank(param.among(scalars)));
+            let [asked, saved] = [&asked, saved].map(|scalars| param.text_or_blank(param.among(scalars)));
             if asked != saved {
                 return Err(refuse(format!("its `{}` is {saved}, but `--set` gives {asked}", param.name)));
             }

@@ -2,31 +2,28 @@
 
 use super::failure::{Failure, warn};
 use super::outline::Outline;
-use super::ranks::Followers;
-use super::scenario::Runner;
+use super::program::Program;
+use super::scenario::Scenario;
 use super::settings::{Output, Settings, Span};
 use super::setup::Setup;
 use super::{batch, config, flags, pages, single, verify};
 use crate::__private::ranks::unjoined;
-use crate::{Model, Time};
+use crate::Time;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-impl<M: Model> Runner<'_, M> {
-    /// Runs as the program's arguments say. The status is 0 when done, 1 for a bad file or a failed run, 2 for a
-    /// wrong call and 130 when interrupted.
-    pub fn main(self) -> ExitCode {
-        self.main_with(std::env::args_os().skip(1))
-    }
-
-    /// Like [`main`](Self::main), with other arguments. They do not include the program's name.
-    pub fn main_with(self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-        match run(&self, arguments.into_iter().map(Into::into).collect()) {
-            Ok(()) => ExitCode::SUCCESS,
-            Err(failure) => failure.report(),
-        }
+/// `has_followers` says whether other ranks can make their own cells.
+pub(super) fn main(
+    scenario: &Scenario,
+    program: &dyn Program,
+    has_followers: bool,
+    arguments: Vec<OsString>,
+) -> ExitCode {
+    match run(scenario, program, has_followers, arguments) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(),
     }
 }
 
@@ -40,33 +37,37 @@ fn read_settings(outline: &Outline, arguments: Vec<OsString>) -> Result<Settings
     Ok(settings)
 }
 
-fn run<M: Model>(runner: &Runner<'_, M>, arguments: Vec<OsString>) -> Result<(), Failure> {
-    let followers = Followers::join(runner);
+fn run(
+    scenario: &Scenario,
+    program: &dyn Program,
+    has_followers: bool,
+    arguments: Vec<OsString>,
+) -> Result<(), Failure> {
     if let Some(warning) = unjoined() {
         warn(warning);
     }
-    let outline = Outline { life_rule: runner.life_rule.clone(), ..Outline::of::<M>(&runner.params) };
+    let outline = Outline::new(program.schema(), scenario);
     let mut settings = read_settings(&outline, arguments)?;
     if settings.written().next().is_none() && settings.serve.is_none() && !settings.verify {
         if settings.is_experiment() {
             settings.stats = Some("runs.csv".into());
         } else {
-            let outputs = runner.outputs.iter().map(|(span, text)| Output::parse(&outline, *span, text));
+            let outputs = scenario.outputs.iter().map(|(span, text)| Output::parse(&outline, *span, text));
             settings.outputs = outputs.collect::<Result<_, _>>().map_err(Failure::in_scenario)?;
-            settings.stats.clone_from(&runner.stats);
+            settings.stats.clone_from(&scenario.stats);
             settings.check().map_err(Failure::Call)?;
         }
     }
     // In an experiment an interval adds rows, which only the flag asks for.
     if settings.every.is_none() && !settings.is_experiment() {
-        settings.every = runner.every.transpose().map_err(Failure::in_scenario)?;
+        settings.every = scenario.every.transpose().map_err(Failure::in_scenario)?;
         let has_history = settings.outputs.iter().any(|output| output.span == Span::History);
-        settings.every = settings.every.or(M::SPEC.step.filter(|_| has_history));
+        settings.every = settings.every.or(outline.schema.spec.step.filter(|_| has_history));
         if settings.every == Some(Time::ZERO) {
             return Err(Failure::in_scenario("an interval must be positive"));
         }
     }
-    let setup = Setup::read(runner, &outline, &settings, followers)?;
+    let setup = Setup::read(scenario, program, &outline, &settings, has_followers)?;
     let verified = settings.verify.then(|| verify::run(&setup)).transpose()?;
     let (mut summary, server) =
         if settings.is_experiment() { (batch::run(&setup)?, None) } else { single::run(&setup)? };

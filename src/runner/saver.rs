@@ -6,7 +6,7 @@ use super::resume::Notes;
 use super::setup::Setup;
 use crate::__private::wire::Wire;
 use crate::files::{Checkpoint, FileError, OutputFile};
-use crate::{Model, Space};
+use celldevs_core::untyped::AnySpace;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
@@ -24,7 +24,7 @@ pub(super) struct Saver<'a> {
 }
 
 impl<'a> Saver<'a> {
-    pub fn new<M: Model>(setup: &Setup<'a, M>) -> Result<Option<Self>, Failure> {
+    pub fn new(setup: &Setup<'a>) -> Result<Option<Self>, Failure> {
         let Some(path) = &setup.settings.checkpoint else { return Ok(None) };
         OutputFile::check(path)?;
         let (Places { shape, origin, names, .. }, mut notes) = (setup.layout.places.clone(), Vec::new());
@@ -40,11 +40,11 @@ impl<'a> Saver<'a> {
         }))
     }
 
-    pub fn save_if_due<M: Model>(&mut self, space: &Space<M>) -> Result<(), FileError> {
+    pub fn save_if_due(&mut self, space: &dyn AnySpace) -> Result<(), FileError> {
         if self.last.elapsed() < self.gap { Ok(()) } else { self.save(space) }
     }
 
-    pub fn save<M: Model>(&mut self, space: &Space<M>) -> Result<(), FileError> {
+    pub fn save(&mut self, space: &dyn AnySpace) -> Result<(), FileError> {
         let clock = Instant::now();
         Checkpoint::save_with_notes(space, self.path, self.notes.clone())?;
         // A large space spends at most a tenth of its time on this.

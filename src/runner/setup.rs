@@ -1,7 +1,7 @@
 //! Checks the input files once, and builds spaces from them and the scenario.
 
 use super::checks::{self, Response};
-use super::events::{Event, Events};
+use super::events::{Event, Events, runs};
 use super::failure::{Failure, warn};
 use super::filler::Filler;
 use super::graph::Links;
@@ -10,45 +10,48 @@ use super::hooks::{Run, Warnings};
 use super::inputs::Inputs;
 use super::layout::Layout;
 use super::outline::Outline;
-use super::places::spell_shape;
-use super::ranks::Followers;
-use super::resume::Resumed;
-use super::scenario::Runner;
+use super::places::{Places, spell_shape};
+use super::program::{Contents, Execution, Program};
+use super::resume::{self, Resumed};
+use super::scenario::Scenario;
 use super::settings::Settings;
-use crate::__private::{Scalar, builder, map_zone_params, setting_of_runner, unbounded};
+use crate::__private::Scalar;
 use crate::files::Checkpoint;
 use crate::leaves::{checked, patched};
-use crate::{Builder, Engine, Model, Position, Site, Space, Time};
-use std::cell::RefCell;
+use crate::{Engine, Time};
+use celldevs_core::untyped::{AnySpace, Schema};
+use std::ops::Range;
 
 /// How many steps a run takes, and how many frames it draws, unless told.
 pub(super) const USUAL_COUNT: u64 = 100;
 
-pub(super) struct Setup<'a, M: Model> {
-    pub runner: &'a Runner<'a, M>,
+pub(super) struct Setup<'a> {
+    pub scenario: &'a Scenario,
+    pub program: &'a dyn Program,
     pub outline: &'a Outline,
     pub settings: &'a Settings,
     pub inputs: Inputs<'a>,
-    pub layout: Layout<M>,
+    pub layout: Layout,
     pub end: Time,
     pub seed: u64,
-    events: Option<Events<M>>,
+    events: Option<Events>,
     resumed: Option<Checkpoint>,
-    followers: Followers,
+    /// Whether other ranks can make their own cells.
+    has_followers: bool,
     warnings: Warnings,
 }
 
 /// The layout, if files give it, and the name of the one that sets its shape.
-fn read_layout<M: Model>(settings: &Settings) -> Result<Option<(String, Layout<M>)>, Failure> {
+fn read_layout(schema: &'static Schema, settings: &Settings) -> Result<Option<(String, Layout)>, Failure> {
     let way = if settings.mutual { Links::Mutual } else { Links::Directed };
     let (path, layout) = match (&settings.cadmium, &settings.cells, &settings.links) {
-        (Some(path), ..) => (path, Layout::<M>::read_cadmium(path)?),
-        (_, Some(cells), Some(links)) => (cells, Layout::read_graph(cells, links, way)?),
+        (Some(path), ..) => (path, Layout::read_cadmium(schema, path)?),
+        (_, Some(cells), Some(links)) => (cells, Layout::read_graph(schema, cells, links, way)?),
         _ => return Ok(None),
     };
-    layout.warnings().iter().for_each(warn);
+    layout.warnings.iter().for_each(warn);
     let (name, shape) = (path.display().to_string(), &layout.places.shape);
-    match settings.size.as_ref().filter(|size| size[..] != *layout.shape.as_ref()) {
+    match settings.size.as_ref().filter(|size| **size != layout.shape) {
         Some(size) => Err(Failure::Run(format!(
             "{name}: its shape is {}, but `--size` gives {}",
             spell_shape(shape),
@@ -58,26 +61,29 @@ fn read_layout<M: Model>(settings: &Settings) -> Result<Option<(String, Layout<M
     }
 }
 
-fn usual_end<M: Model>(runner: &Runner<'_, M>, is_demo: bool) -> Result<Time, Failure> {
-    let until = runner.demo_until.filter(|_| is_demo).or(runner.until).transpose().map_err(crate::Error::from)?;
-    Ok(until.or(M::SPEC.step.map(|step| step * USUAL_COUNT)).unwrap_or(Time::INFINITY))
+fn usual_end(scenario: &Scenario, schema: &Schema, is_demo: bool) -> Result<Time, Failure> {
+    let until = scenario.demo_until.filter(|_| is_demo).or(scenario.until).transpose().map_err(crate::Error::from)?;
+    Ok(until.or(schema.spec.step.map(|step| step * USUAL_COUNT)).unwrap_or(Time::INFINITY))
 }
 
-impl<'a, M: Model> Setup<'a, M> {
+impl<'a> Setup<'a> {
     pub fn read(
-        runner: &'a Runner<'a, M>,
+        scenario: &'a Scenario,
+        program: &'a dyn Program,
         outline: &'a Outline,
         settings: &'a Settings,
-        followers: Followers,
+        has_followers: bool,
     ) -> Result<Self, Failure> {
-        if let Some(name) = setting_of_runner(&(runner.configure)(builder::<M>(runner.shape))) {
+        let schema = outline.schema;
+        if let Some(name) = program.misplaced_setting(&scenario.shape) {
             return Err(Failure::in_scenario(format!(
                 "`configure` sets `{name}`; use the runner's own method or flag"
             )));
         }
-        let seed = settings.seed.unwrap_or(runner.seed);
+        let seed = settings.seed.unwrap_or(scenario.seed);
         let of = |inputs, layout, end, events| Self {
-            runner,
+            scenario,
+            program,
             outline,
             settings,
             inputs,
@@ -86,34 +92,34 @@ impl<'a, M: Model> Setup<'a, M> {
             seed,
             events,
             resumed: None,
-            followers,
+            has_followers,
             warnings: Warnings::default(),
         };
         if let Some(path) = &settings.resume {
             let Resumed { checkpoint, seed, end, georeference, places } =
-                Resumed::read(path, runner, outline, settings)?;
-            let usual = end.filter(|&end| end > Time::ZERO).map_or_else(|| usual_end(runner, false), Ok)?;
+                Resumed::read(path, scenario, outline, settings)?;
+            let usual = end.filter(|&end| end > Time::ZERO).map_or_else(|| usual_end(scenario, schema, false), Ok)?;
             let end = settings.until.unwrap_or(usual.max(checkpoint.time()));
-            let setup = of(Inputs::none(places.shape.clone(), georeference), Layout::of(places), end, None);
+            let setup = of(Inputs::none(places.shape.clone(), georeference), Layout::new(schema, places), end, None);
             return Ok(Self { seed, resumed: Some(checkpoint), ..setup });
         }
-        let end = settings.until.map_or_else(|| usual_end(runner, settings.reads_no_cells()), Ok)?;
+        let end = settings.until.map_or_else(|| usual_end(scenario, schema, settings.reads_no_cells()), Ok)?;
         let response = Response::of(settings, end);
         response.to(checks::of_flags(outline, settings))?;
-        let (origin, layout) = read_layout::<M>(settings)?.unzip();
+        let (origin, layout) = read_layout(schema, settings)?.unzip();
         if let Some((path, layout)) = origin.as_ref().zip(layout.as_ref()) {
             response.to(checks::of_layout(path, layout, outline, settings))?;
         }
         let given = origin.zip(layout.as_ref().map(|layout| layout.places.shape.clone()));
         let given = given.or_else(|| Some(("`--size`".to_owned(), settings.size.clone()?)));
-        let inputs = Inputs::read(settings, outline, given, runner.shape.as_ref())?;
-        ground::check(&inputs, &runner.cell_size, M::READS_CELL_SIZE, response, end > Time::ZERO)?;
+        let inputs = Inputs::read(settings, outline, given, &scenario.shape)?;
+        ground::check(&inputs, &scenario.cell_size, schema.reads_cell_size, response, end > Time::ZERO)?;
         inputs.warn_of_parts_left_out(&outline.fields);
-        let layout = layout.unwrap_or_else(|| Layout::new(M::Position::from_fn(|axis| inputs.shape[axis])));
+        let layout = layout.unwrap_or_else(|| Layout::new(schema, Places::grid(&inputs.shape)));
         let events = settings.events.as_ref().map(|path| Events::read(path, &layout)).transpose()?;
-        events.iter().flat_map(Events::warnings).for_each(warn);
+        events.iter().flat_map(|events| &events.warnings).for_each(warn);
         if let Some((path, events)) = settings.events.as_ref().zip(events.as_ref()) {
-            response.to(checks::of_events(path, events))?;
+            response.to(checks::of_events(path, schema, events))?;
         }
         Ok(of(inputs, layout, end, events))
     }
@@ -123,31 +129,25 @@ impl<'a, M: Model> Setup<'a, M> {
     }
 
     /// Shows the scenario the end of a run.
-    pub fn conclude(&self, space: &Space<M>, run: &mut Run<'_>) -> Result<(), Failure> {
+    pub fn conclude(&self, space: &dyn AnySpace, run: &mut Run<'_>) -> Result<(), Failure> {
         if self.end == Time::ZERO {
             return Ok(());
         }
-        (self.runner.conclude)(space, run).map_err(|error| Failure::Run(error.to_string()))
+        self.program.conclude(space, run).map_err(|error| Failure::Run(error.to_string()))
     }
 
     /// The scenario's parameters, with those of the files and then of `--set` in their place.
-    pub fn params(&self) -> Result<M::Params, Failure> {
+    pub fn params(&self) -> Result<Vec<Scalar>, Failure> {
         let patch = [&self.layout.zones[0].1[..], &self.settings.params].concat();
-        checked(&self.runner.params, &patch, &self.outline.params).map_err(Failure::Call)
+        checked(&self.scenario.params, &patch, &self.outline.params).map_err(Failure::Call)
     }
 
     /// Whether a page wants the activity, and the run is small enough to bear the cost of counting it.
     fn maps_activity(&self) -> bool {
         const MOST_CELL_STEPS: f64 = 1e8;
-        let steps = M::SPEC.step.map_or(USUAL_COUNT as f64, |step| self.end.as_f64() / step.as_f64());
+        let steps = self.outline.schema.spec.step.map_or(USUAL_COUNT as f64, |step| self.end.as_f64() / step.as_f64());
         let cells: f64 = self.inputs.shape.iter().map(|&side| side as f64).product();
         self.settings.has_page() && self.end > Time::ZERO && cells * steps.max(USUAL_COUNT as f64) <= MOST_CELL_STEPS
-    }
-
-    fn configured<'b>(&self, builder: Builder<'b, M>) -> Builder<'b, M> {
-        let builder = (self.runner.configure)(builder);
-        let builder = self.settings.partition.iter().fold(builder, |builder, rows| builder.partition(rows.clone()));
-        if self.maps_activity() { builder.count_activity_by_cell() } else { builder }
     }
 
     /// `varied` holds the parameters that an experiment sets.
@@ -157,7 +157,7 @@ impl<'a, M: Model> Setup<'a, M> {
         varied: &[(usize, Scalar)],
         seed: u64,
         threads: usize,
-    ) -> Result<Space<M>, Failure> {
+    ) -> Result<Box<dyn AnySpace>, Failure> {
         self.build_on(self.settings.engine, run, varied, seed, threads)
     }
 
@@ -168,63 +168,71 @@ impl<'a, M: Model> Setup<'a, M> {
         varied: &[(usize, Scalar)],
         seed: u64,
         threads: usize,
-    ) -> Result<Space<M>, Failure> {
-        let Self { runner, settings, inputs, layout, .. } = self;
+    ) -> Result<Box<dyn AnySpace>, Failure> {
+        let partition = self.settings.partition.as_deref();
+        let execution = Execution { engine, threads, partition, counts_activity: self.maps_activity() };
         if let Some(checkpoint) = &self.resumed {
-            let params = patched(&runner.params, &settings.params);
-            let configure = |builder| self.configured(builder).params(params).threads(threads).engine(engine);
-            let space = checkpoint.resume_migrated(&runner.migrations, configure)?;
-            self.check_cells(&space, run)?;
+            let space = self.restore(checkpoint, &execution)?;
+            self.check_cells(&*space, run)?;
             return Ok(space);
         }
-        let (shape, params) = (layout.shape, patched(&self.params()?, varied));
-        // A map gives the last two axes their size.
-        let mapped = |axis: usize| inputs.cell_size()?.get((axis + 2).checked_sub(M::Position::DIMS)?).copied();
-        let cell_size = M::Position::point_from_fn(|axis| mapped(axis).unwrap_or(runner.cell_size[axis]));
-        let is_run = self.end > Time::ZERO || settings.checkpoint.is_some();
-        let mut filler = Filler::start(inputs, Response::of(settings, self.end))?;
-        if is_run && !settings.has_layout() {
+        let contents = self.contents(varied, seed)?;
+        let is_run = self.end > Time::ZERO || self.settings.checkpoint.is_some();
+        let listed = self.settings.has_layout().then_some(&self.layout);
+        let mut filler = Filler::start(&self.inputs, listed, Response::of(self.settings, self.end))?;
+        if is_run && listed.is_none() {
             filler.watch_other_fields(self.outline);
         }
-        let files = RefCell::new(filler);
-        let first_state = |site: &Site<'_, M>| {
-            let cell = layout.number(site.position());
-            // Files that list the cells leave nothing of the scenario's.
-            let state = if settings.has_layout() { layout.state(cell, M::default()) } else { (runner.init)(site) };
-            files.borrow_mut().fill(cell, state)
-        };
-        let is_masked = |position| files.borrow_mut().is_masked(layout.number(position));
-        let builder = builder::<M>(shape).init_with(first_state).mask(is_masked);
-        let builder = if settings.reads_no_cells() { self.followers.share(builder, params, seed) } else { builder };
-        let mut builder = self.configured(builder.cell_size(cell_size));
-        if !settings.has_layout() {
-            builder = unbounded::with_links(builder, runner.links.iter().copied());
-        }
-        let overrides = [&settings.params, varied].concat();
-        let builder = map_zone_params(layout.furnish(builder, &runner.params), |params| patched(params, &overrides));
-        let space = builder.params(params).seed(seed).threads(threads).engine(engine).build();
-        let warnings = files.into_inner().finish()?;
+        let space = self.program.build(&contents, &mut filler, &execution);
+        let warnings = filler.finish()?;
         let mut space = space?;
         for warning in warnings {
             run.warn(warning);
         }
-        self.check_cells(&space, run)?;
+        self.check_cells(&*space, run)?;
         if is_run {
-            (runner.prepare)(&mut space, run).map_err(|error| Failure::Run(error.to_string()))?;
+            self.program.prepare(&mut *space, run).map_err(|error| Failure::Run(error.to_string()))?;
             for event in self.events() {
                 let (time, to, input) = event?;
-                unbounded::inject(&mut space, time, to, input)?;
+                space.inject(time, &to, input)?;
             }
         }
-        if let Some(warning) = self.lost_events(&space) {
+        if let Some(warning) = self.lost_events(&*space) {
             run.warn(warning);
         }
         Ok(space)
     }
 
-    fn check_cells(&self, space: &Space<M>, run: &mut Run<'_>) -> Result<(), Failure> {
-        let checks = self.runner.cell_checks.iter();
-        for fault in checks.filter_map(|check| checks::of_cells(check, space, &self.layout, self.settings)) {
+    fn restore(&self, checkpoint: &Checkpoint, execution: &Execution<'_>) -> Result<Box<dyn AnySpace>, Failure> {
+        let reading = resume::reading(checkpoint, self.scenario, self.outline, self.settings)?;
+        let mut cells = reading.cells()?;
+        let space = self.program.restore(&reading.snapshot, &mut |cell| cells.next(cell), execution);
+        cells.finish(space.as_ref().err())?;
+        Ok(space?)
+    }
+
+    fn contents(&self, varied: &[(usize, Scalar)], seed: u64) -> Result<Contents<'_>, Failure> {
+        let Self { scenario, settings, inputs, layout, .. } = self;
+        let dims = self.outline.dims;
+        // A map gives the last two axes their size.
+        let mapped = |axis: usize| inputs.cell_size()?.get((axis + 2).checked_sub(dims)?).copied();
+        // Files that list the cells leave nothing of the scenario's.
+        let uses_scenario = !settings.has_layout();
+        Ok(Contents {
+            layout,
+            cell_size: (0..dims).map(|axis| mapped(axis).unwrap_or(scenario.cell_size[axis])).collect(),
+            seed,
+            default_params: &scenario.params,
+            overrides: [&settings.params, varied].concat(),
+            params: patched(&self.params()?, varied),
+            links: if uses_scenario { &scenario.links } else { &[] },
+            uses_init: uses_scenario,
+            is_made_on_ranks: self.has_followers && settings.reads_no_cells(),
+        })
+    }
+
+    fn check_cells(&self, space: &dyn AnySpace, run: &mut Run<'_>) -> Result<(), Failure> {
+        for fault in checks::of_cells(self.program, space, &self.layout, self.settings) {
             match Response::of(self.settings, self.end) {
                 Response::Refuse => return Err(Failure::Run(fault)),
                 Response::Warn => run.warn(fault),
@@ -233,22 +241,25 @@ impl<'a, M: Model> Setup<'a, M> {
         Ok(())
     }
 
-    fn events(&self) -> impl Iterator<Item = Result<Event<M>, Failure>> {
+    fn events(&self) -> impl Iterator<Item = Result<Event<'_>, Failure>> {
         // The scenario's own events are meant for its own cells.
         let has_own = self.events.is_none() && !self.settings.has_layout();
-        let own = self.runner.events.iter().filter(move |_| has_own);
-        let own = own.map(|&(time, to, input)| Ok((time.map_err(Failure::in_scenario)?, to, input)));
+        let own = self.scenario.events.iter().filter(move |_| has_own);
+        let own = own.map(|(time, to, input)| Ok((time.map_err(Failure::in_scenario)?, to.clone(), &input[..])));
         own.chain(self.events.iter().flat_map(Events::each).map(Ok))
     }
 
     /// A warning, if the files' no-data has masked all the cells of some event.
-    fn lost_events(&self, space: &Space<M>) -> Option<String> {
-        let can_be_lost = !self.settings.inputs.is_empty() && self.end > Time::ZERO;
-        let mut lost = self.events().take_while(|_| can_be_lost).flatten().filter_map(|(time, to, _)| {
-            let first = to.positions().next()?;
-            to.positions().all(|position| space.get(position).is_none()).then_some((time, first))
-        });
-        let (time, first) = lost.next()?;
+    fn lost_events(&self, space: &dyn AnySpace) -> Option<String> {
+        if self.settings.inputs.is_empty() || self.end == Time::ZERO {
+            return None;
+        }
+        let is_lost = |to: &[Range<usize>]| {
+            !to.iter().any(Range::is_empty) && !runs(&self.layout.shape, to).flatten().any(|cell| space.has_cell(cell))
+        };
+        let mut lost = self.events().flatten().filter(|(_, to, _)| is_lost(to));
+        let (time, to, _) = lost.next()?;
+        let first: Vec<_> = to.iter().map(|range| range.start).collect();
         let others = Some(lost.count()).filter(|&count| count > 0).map(|count| format!(", as do {count} more"));
         Some(format!("the event for {first:?} at time {time} reaches only masked cells{}", others.unwrap_or_default()))
     }

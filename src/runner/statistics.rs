@@ -2,10 +2,12 @@
 
 use super::experiment::Trial;
 use super::sheet::{Sheet, column_name};
-use crate::__private::{Kind, Scalar};
+use crate::__private::Kind;
+use crate::fields::Chunks;
 use crate::files::{FileError, Value};
 use crate::leaves::{Leaf, fields, spell};
 use crate::{Model, Space, Time};
+use celldevs_core::untyped::{Chunk, Column, SpaceView};
 use std::fmt;
 use std::path::Path;
 
@@ -34,14 +36,24 @@ impl Figures {
         }
     }
 
-    fn add(&mut self, field: &Leaf, scalar: Scalar) {
-        match (self, scalar) {
-            (Self::Counts(counts), Scalar::Variant(index)) => counts[index].1 += 1,
-            (Self::Counts(counts), truth) => counts[usize::from(truth == Scalar::Bool(true))].1 += 1,
-            (Self::Numbers { count, min, max, sum }, scalar) => {
-                let x = field.number(scalar);
-                if x.is_finite() {
-                    (*count, *min, *max, *sum) = (*count + 1, x.min(*min), x.max(*max), *sum + x);
+    fn add(&mut self, field: &Leaf, chunk: &Chunk) {
+        match (self, &chunk.columns[field.index]) {
+            (Self::Counts(counts), Column::Variant(variants)) => {
+                for (&variant, is_present) in variants.iter().zip(field.presence_in(chunk)) {
+                    counts[variant].1 += usize::from(is_present);
+                }
+            }
+            (Self::Counts(counts), _) => {
+                let truths = field.numbers_in(chunk);
+                counts[0].1 += truths.iter().filter(|&&truth| truth == 0.0).count();
+                counts[1].1 += truths.iter().filter(|&&truth| truth == 1.0).count();
+            }
+            (Self::Numbers { count, min, max, sum }, _) => {
+                for number in field.numbers_in(chunk).into_iter().filter(|number| number.is_finite()) {
+                    *count += 1;
+                    *min = number.min(*min);
+                    *max = number.max(*max);
+                    *sum += number;
                 }
             }
         }
@@ -51,17 +63,20 @@ impl Figures {
 impl Statistics {
     /// Goes over the cells once, in row-major order, so that sums do not depend on the engine or the threads.
     pub fn of<M: Model>(space: &Space<M>) -> Self {
-        let mut fields: Vec<_> =
-            fields::<M>().into_iter().map(|field| (field.clone(), Figures::new(field.kind))).collect();
-        let (mut cells, mut scalars) = (0, Vec::new());
-        space.cells().for_each(|cell| {
-            cells += 1;
-            scalars.clear();
-            cell.to_scalars(&mut scalars);
+        Self::of_view(space)
+    }
+
+    pub(super) fn of_view(space: &dyn SpaceView) -> Self {
+        let leaves = fields(space.schema());
+        let mut chunks = Chunks::new(space, &leaves);
+        let mut fields: Vec<_> = leaves.into_iter().map(|field| (field.clone(), Figures::new(field.kind))).collect();
+        let mut cells = 0;
+        while let Some((_, chunk)) = chunks.next() {
+            cells += chunk.is_present.iter().filter(|&&is_present| is_present).count();
             for (field, figures) in &mut fields {
-                field.among(&scalars).into_iter().for_each(|scalar| figures.add(field, scalar));
+                figures.add(field, chunk);
             }
-        });
+        }
         Self { time: space.time(), cells, fields }
     }
 

@@ -4,8 +4,8 @@ use super::places::spell_shape;
 use super::ranks::add_ranks;
 use super::setup::Setup;
 use super::statistics::{Figures, Statistics};
+use crate::Ranks;
 use crate::leaves::Leaf;
-use crate::{Model, Ranks};
 use serde_json::{Map, Value, json};
 use std::fmt::Write;
 use std::time::Duration;
@@ -42,7 +42,7 @@ fn occurring(counts: &[(&'static str, usize)]) -> impl Iterator<Item = (&'static
 }
 
 impl Summary {
-    pub fn new<M: Model>(setup: &Setup<'_, M>, spent: Duration, outcome: Outcome, notes: Vec<String>) -> Self {
+    pub fn new(setup: &Setup<'_>, spent: Duration, outcome: Outcome, notes: Vec<String>) -> Self {
         let declares = |leaf: &&Leaf| leaf.quantity_text().is_some();
         let with_value = |param: &Leaf| {
             let (_, value) = setup.settings.params.iter().rfind(|set| set.0 == param.index)?;
@@ -51,7 +51,7 @@ impl Summary {
         Self {
             model: setup.outline.name,
             shape: setup.inputs.shape.clone(),
-            time_unit: setup.runner.time_unit.clone(),
+            time_unit: setup.scenario.time_unit.clone(),
             spent,
             seed: setup.seed,
             outcome,

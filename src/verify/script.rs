@@ -1,9 +1,9 @@
 //! Reads the script of a cell frame from a CSV table.
 
 use super::CellFrame;
-use crate::__private::{CONSTANT, Cue, Kind, PRIVATE, Scalar};
+use crate::__private::{CONSTANT, Cue, Kind, PRIVATE, Scalar, flattened};
 use crate::files::{FileError, Row, Table, Value, afford, quoted};
-use crate::leaves::{Leaf, Patch, leaves, patched};
+use crate::leaves::{Leaf, Patch, leaves, patched, typed};
 use crate::names::{axis_names, unknown};
 use crate::{CellValue, Model, Position, Time};
 use std::path::Path;
@@ -170,10 +170,10 @@ fn read_event<M: Model>(columns: &[Column], row: Row<'_>) -> Result<Event<M>, St
     let (cue, roles): (_, &[_]) = match event.to_lowercase().as_str() {
         "input" if !M::SPEC.has_input => return Err("the model takes no input".to_owned()),
         "output" if !M::SPEC.has_output => return Err("the model has no output".to_owned()),
-        "input" => (Cue::Input(patched(&M::Input::initial_value(), &read(Role::Input, true)?)), &[Role::Input]),
+        "input" => (Cue::Input(given(&M::Input::initial_value(), &read(Role::Input, true)?)), &[Role::Input]),
         "neighbor" | "neighbour" => {
             let place = read(Role::Axis, true)?;
-            let position = M::Position::from_fn(|axis| patched(&0, &[(0, place[axis].1)]));
+            let position = M::Position::from_fn(|axis| given(&0, &[(0, place[axis].1)]));
             (Cue::Neighbor(position, read(Role::State, false)?), &[Role::Axis, Role::State])
         }
         "publish" => (Cue::Publication(read(Role::State, false)?), &[Role::State]),
@@ -185,6 +185,11 @@ fn read_event<M: Model>(columns: &[Column], row: Row<'_>) -> Result<Event<M>, St
     if let Some(stray) = columns.iter().find(|column| !is_read(column.role) && !column.text(row).is_empty()) {
         return Err(format!("{} takes no `{}`; leave it empty", quoted(event), stray.leaf.name));
     }
-    let (time, round) = (patched(&Time::ZERO, &read(Role::Time, true)?), patched(&0, &read(Role::Round, false)?));
+    let (time, round) = (given(&Time::ZERO, &read(Role::Time, true)?), given(&0, &read(Role::Round, false)?));
     Ok(Event { line: row.line(), time, round, cue })
+}
+
+/// `value`, with the parts that a row gives.
+fn given<T: CellValue>(value: &T, patch: &[(usize, Scalar)]) -> T {
+    typed(&patched(&flattened(value), patch))
 }

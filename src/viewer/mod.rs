@@ -36,22 +36,24 @@
 //! first and last stay. A space of more than about half a million cells is merged into blocks, as in
 //! [pictures](crate::pictures#budgets). The page says what was thinned, and the manual lists every limit.
 
+mod builder;
 mod column;
 mod field;
 mod film;
 mod geometry;
 mod lanes;
 mod page;
+pub(crate) mod recorder;
 mod recording;
 #[cfg(feature = "serve")]
 pub(crate) mod serve;
-mod settings;
+pub(crate) mod settings;
 mod store;
 mod thinned;
 #[cfg(feature = "runner")]
 pub(crate) mod untyped;
 
+pub use builder::Viewer;
 pub use recording::Recording;
 #[cfg(feature = "serve")]
 pub use serve::Server;
-pub use settings::Viewer;

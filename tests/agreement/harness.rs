@@ -1,9 +1,10 @@
 //! Plays one random script on many engines, and compares all that can be seen.
 
-use celldevs::__private::{Scalar, Snapshot, Tuning, Vectors, flattened, mix, tune};
+use celldevs::__private::{Scalar, Tuning, Vectors, flattened, mix, tune};
 use celldevs::events::{AvlTree, BinaryHeap, SortedArray, UnsortedArray};
 use celldevs::prelude::*;
 use celldevs::{Builder, Error, Model, Position, Watch};
+use celldevs_core::untyped::Snapshot;
 use std::cell::RefCell;
 
 pub struct Dice(pub u64);

@@ -8,16 +8,17 @@ mod run;
 mod site;
 mod snapshot;
 mod structure;
-pub mod unbounded;
+mod untyped;
 mod watch;
 
 pub use activity::{Activity, Counts};
 #[cfg(feature = "mpi")]
 pub use builder::with_recipe;
-pub use builder::{Builder, Engine, builder, map_zone_params, params_of, setting_of_runner, tune};
+pub use builder::{Builder, Engine, builder, given_settings, map_zone_params, params_of, tune, with_links};
 pub use messages::{CellInput, CellOutput};
 pub use site::{Site, site};
 pub use snapshot::{SavedCell, Snapshot};
+pub use untyped::{AnySpace, Change, Observers, SpaceView, ranges_of};
 pub use watch::{Publication, Watch};
 
 use crate::cancel::Canceller;
@@ -33,6 +34,7 @@ use crate::time::{IntoTime, Moment, Time};
 use crate::timetable::Timetable;
 use crate::value::canonical;
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The cells of model `M`, ready to run. `M::space(shape)` starts building one.
@@ -94,16 +96,22 @@ impl<M: Model> Space<M> {
 
     /// What [`get`](Self::get) gives at every position, in row-major order.
     pub fn get_all(&self) -> impl Iterator<Item = Option<M>> {
-        const STRETCH: usize = 1024;
+        const CHUNK: usize = 1024;
+        let cells = self.env.topology.cells;
+        let states = (0..cells).step_by(CHUNK).flat_map(move |first| self.states(first..cells.min(first + CHUNK)));
+        states.map(|state| state.map(canonical))
+    }
+
+    /// The published states of the cells with these numbers.
+    fn states(&self, mut cells: Range<usize>) -> Vec<Option<M>> {
         let width = self.shape()[M::DIMS - 1];
-        let rows = (0..self.env.topology.cells).step_by(width);
-        let runs =
-            rows.flat_map(move |row| (0..width).step_by(STRETCH).map(move |col| (row + col, STRETCH.min(width - col))));
-        runs.flat_map(|(first, count)| {
-            let mut states = Vec::with_capacity(count);
-            self.engine.states(&self.env, first..first + count, &mut states);
-            states.into_iter().map(|state| state.map(canonical))
-        })
+        let mut states = Vec::with_capacity(cells.len());
+        while !cells.is_empty() {
+            let end_of_row = cells.end.min((cells.start + 1).next_multiple_of(width));
+            self.engine.states(&self.env, cells.start..end_of_row, &mut states);
+            cells.start = end_of_row;
+        }
+        states
     }
 
     /// Where the centre of the cell at `position` lies, in cells from the centre of the first.

@@ -67,7 +67,7 @@ fn impossible(what: &str) -> Error {
     Error::invalid(format!("it holds {what} that this model cannot have"))
 }
 
-fn value<T: CellValue>(scalars: &[Scalar]) -> Result<T, Error> {
+pub(super) fn value<T: CellValue>(scalars: &[Scalar]) -> Result<T, Error> {
     let mut rest = scalars.iter();
     T::from_scalars(&mut rest).filter(|_| rest.len() == 0).ok_or_else(|| impossible("a value"))
 }

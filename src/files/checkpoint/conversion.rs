@@ -3,8 +3,8 @@
 use super::form::{Form, Mapping, Members};
 use super::migration::{Changes, Rewrite};
 use super::signature::{self, AXES, BORDER, INPUT, NEIGHBORHOOD, NONE, STEP, Signature, WHOLE_PARAMS};
-use crate::__private::{SavedCell, Scalar, Snapshot};
 use crate::files::error::quoted;
+use celldevs_core::untyped::{SavedCell, Scalar, Snapshot};
 
 /// What stands for a value that a file lacks.
 pub(super) struct Defaults {

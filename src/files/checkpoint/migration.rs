@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 type Function = Box<dyn Fn(&[Scalar]) -> Option<Vec<Scalar>> + Send + Sync>;
 
 /// A function from an earlier type.
-pub(super) struct Rewrite {
+pub(crate) struct Rewrite {
     pub spelling: String,
     pub default: Vec<Scalar>,
     pub function: Function,
@@ -27,7 +27,7 @@ impl Rewrite {
 }
 
 #[derive(Default)]
-pub(super) struct Changes {
+pub(crate) struct Changes {
     /// The parts of the signature that may differ.
     pub free: Vec<&'static str>,
     pub cells: Option<Rewrite>,
@@ -41,7 +41,7 @@ pub(super) struct Changes {
 /// Each function takes the type as it was, and the migration fits only files whose type has the same members.
 #[must_use = "a migration is for `Checkpoint::resume_migrated` or `Runner::migrate`"]
 pub struct Migration<M> {
-    pub(super) changes: Changes,
+    pub(crate) changes: Changes,
     model: PhantomData<fn() -> M>,
 }
 

@@ -6,26 +6,30 @@
 mod conversion;
 mod form;
 mod migration;
+mod reading;
 mod signature;
 mod wire;
 
-use super::error::{Result, fault, io_fault};
+use super::error::{FileError, Result, fault, io_fault};
 use super::output::{OutputFile, unwritable};
+use crate::__private::flattened;
 use crate::__private::wire::{Wire, nonsense};
-use crate::__private::{SavedCell, Snapshot, builder, flattened, params_of};
-use crate::{Builder, CellValue, Model, Position, Space, Time};
+use crate::{Builder, Model, Position, Space, Time};
+use celldevs_core::untyped::building::{builder, params_of};
+use celldevs_core::untyped::{AnySpace, SavedCell, Scalar, Schema, Snapshot};
 use conversion::{Conversion, Defaults};
 use flate2::bufread::GzDecoder;
 use flate2::write::GzEncoder;
-use migration::Changes;
+pub(crate) use migration::Changes;
 pub use migration::Migration;
+pub(crate) use reading::Reading;
 use signature::Signature;
 use std::borrow::Cow;
 use std::fmt;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use wire::misread;
 
 const MAGIC: &[u8; 20] = b"celldevs checkpoint\n";
@@ -54,9 +58,9 @@ impl Checkpoint {
         Self::save_with_notes(space, path.as_ref(), Vec::new())
     }
 
-    pub(crate) fn save_with_notes<M: Model>(space: &Space<M>, path: &Path, notes: Vec<u8>) -> Result<()> {
-        let snapshot = Snapshot::of(space).map_err(|error| unwritable(path, error))?;
-        write(path, signature::of::<M>(), notes, &snapshot, &|cell, id| cell.take(space, id))
+    pub(crate) fn save_with_notes(space: &dyn AnySpace, path: &Path, notes: Vec<u8>) -> Result<()> {
+        let snapshot = space.snapshot().map_err(|error| unwritable(path, error))?;
+        write(path, signature::of(space.schema()), notes, &snapshot, &|cell, id| space.save_cell(id, cell))
     }
 
     /// Opens a checkpoint, and checks all of it against its checksum.
@@ -132,70 +136,34 @@ impl Checkpoint {
         configure: impl FnOnce(Builder<'a, M>) -> Builder<'a, M>,
     ) -> Result<Space<M>> {
         let builder = configure(builder::<M>(M::Position::from_fn(|_| 1)));
-        let reading = self.reading(migrations, &params_of(&builder))?;
-        let width = reading.conversion.as_ref().map_or(M::KIND.width(), Conversion::saved_width);
-        let file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        let restore = || {
-            let (mut input, mut outcome) = (values(&file)?, Ok(()));
-            get_start(&mut input)?;
-            let space = reading.snapshot.restore(builder, &mut |cell| {
-                outcome.is_ok()
-                    && reading.next_cell(&mut input, width, cell).unwrap_or_else(|error| {
-                        outcome = Err(misread(error));
-                        false
-                    })
-            });
-            let space = outcome.and(space.map_err(fault))?;
-            if input.fill_buf().map_err(io_fault)?.is_empty() { Ok(space) } else { Err(misread(nonsense())) }
-        };
-        restore().map_err(|error| error.in_file(&self.path))
-    }
-
-    /// `params` gives the parameters that the file lacks.
-    pub(crate) fn reading<'a, M: Model>(
-        &'a self,
-        migrations: &'a [Migration<M>],
-        params: &M::Params,
-    ) -> Result<Reading<'a>> {
-        let defaults = Defaults {
-            cell: flattened(&M::default()),
-            params: flattened(params),
-            input: flattened(&M::Input::initial_value()),
-        };
         let versions: Vec<_> = migrations.iter().map(|migration| &migration.changes).collect();
-        self.reading_as(&signature::of::<M>(), &versions, &defaults).map_err(|error| error.in_file(&self.path))
+        let reading = self.reading(Schema::of::<M>(), &versions, &flattened(&params_of(&builder)))?;
+        let mut cells = reading.cells()?;
+        let space = reading.snapshot.restore(builder, &mut |cell| cells.next(cell));
+        cells.finish(space.as_ref().err())?;
+        space.map_err(|error| FileError::new(&self.path, error))
     }
 
-    fn reading_as<'a>(&'a self, own: &Signature, versions: &[&'a Changes], defaults: &Defaults) -> Result<Reading<'a>> {
-        if self.signature == *own {
-            return Ok(Reading { snapshot: Cow::Borrowed(&self.snapshot), conversion: None });
+    /// `versions` are those that migrations describe, and `params` gives the parameters that the file lacks.
+    pub(crate) fn reading<'a>(
+        &'a self,
+        schema: &Schema,
+        versions: &[&'a Changes],
+        params: &[Scalar],
+    ) -> Result<Reading<'a>> {
+        let own = signature::of(schema);
+        if self.signature == own {
+            let width = schema.state.width();
+            return Ok(Reading { checkpoint: self, snapshot: Cow::Borrowed(&self.snapshot), conversion: None, width });
         }
-        let conversion = Conversion::find(&self.signature, own, versions, defaults)
-            .map_err(|difference| fault(format_args!("it was saved by another model: {difference}")))?;
-        let snapshot = conversion.snapshot(&self.snapshot).ok_or_else(|| misread(nonsense()))?;
-        Ok(Reading { snapshot: Cow::Owned(snapshot), conversion: Some(conversion) })
-    }
-}
-
-/// A checkpoint as the program's model sees it.
-pub(crate) struct Reading<'a> {
-    pub snapshot: Cow<'a, Snapshot>,
-    conversion: Option<Conversion<'a>>,
-}
-
-impl Reading<'_> {
-    /// The fields and parameters that the file lacks.
-    #[cfg_attr(not(feature = "runner"), allow(dead_code))]
-    pub fn gained(&self) -> &[String] {
-        self.conversion.as_ref().map_or(&[], |conversion| &conversion.gained)
-    }
-
-    fn next_cell(&self, input: &mut impl BufRead, width: usize, cell: &mut SavedCell) -> io::Result<bool> {
-        let is_present = wire::get_cell(input, width, cell)?;
-        if let Some(conversion) = self.conversion.as_ref().filter(|_| is_present) {
-            conversion.cell(cell).ok_or_else(nonsense)?;
-        }
-        Ok(is_present)
+        let defaults =
+            Defaults { cell: schema.default_state(), params: params.to_vec(), input: schema.default_input() };
+        let conversion = Conversion::find(&self.signature, &own, versions, &defaults).map_err(|difference| {
+            FileError::new(&self.path, format_args!("it was saved by another model: {difference}"))
+        })?;
+        let snapshot = conversion.snapshot(&self.snapshot).ok_or_else(|| misread(nonsense()).in_file(&self.path))?;
+        let width = conversion.saved_width();
+        Ok(Reading { checkpoint: self, snapshot: Cow::Owned(snapshot), conversion: Some(conversion), width })
     }
 }
 
@@ -205,12 +173,12 @@ impl fmt::Debug for Checkpoint {
     }
 }
 
-fn contents(mut file: &File) -> Result<GzDecoder<BufReader<&File>>> {
+fn contents<F: Read + Seek>(mut file: F) -> Result<GzDecoder<BufReader<F>>> {
     file.seek(SeekFrom::Start(HEAD)).map_err(io_fault)?;
     Ok(GzDecoder::new(BufReader::with_capacity(1 << 16, file)))
 }
 
-fn values(file: &File) -> Result<impl BufRead> {
+fn values<F: Read + Seek>(file: F) -> Result<BufReader<GzDecoder<BufReader<F>>>> {
     Ok(BufReader::with_capacity(1 << 16, contents(file)?))
 }
 

@@ -1,7 +1,7 @@
 //! Describes the parts of a model that give a checkpoint's contents their meaning. The words are part of the format.
 
 use crate::__private::{Border, CONSTANT, FLOW, KEPT, Kind, Member, Neighborhood, PRIVATE, QUANTIZED};
-use crate::{CellValue, Model, Position};
+use celldevs_core::untyped::Schema;
 
 /// What each part is called, and what it is.
 pub(super) type Signature = Vec<(String, String)>;
@@ -41,33 +41,33 @@ pub(super) fn spell(kind: &Kind) -> String {
     }
 }
 
-pub(super) fn of<M: Model>() -> Signature {
-    let lattice = match M::SPEC.neighborhood {
+pub(super) fn of(schema: &Schema) -> Signature {
+    let lattice = match schema.spec.neighborhood {
         Neighborhood::Square(offsets) => Vec::from_iter(offsets.iter().map(isize::to_string)).join(" "),
         Neighborhood::Hex => "hex".to_owned(),
         Neighborhood::Triangular => "triangular".to_owned(),
         Neighborhood::Graph => "graph".to_owned(),
     };
-    let borders = M::SPEC.borders.iter().map(|border| match border {
+    let borders = schema.spec.borders.iter().map(|border| match border {
         Border::Open => "open",
         Border::Wrap => "wrap",
         Border::Mirror => "mirror",
         Border::Fixed => "fixed",
     });
     let mut parts = vec![
-        (AXES.to_owned(), M::Position::DIMS.to_string()),
+        (AXES.to_owned(), schema.dims.to_string()),
         (NEIGHBORHOOD.to_owned(), lattice),
         (BORDER.to_owned(), Vec::from_iter(borders).join(", ")),
-        (STEP.to_owned(), M::SPEC.step.map_or(NONE.to_owned(), |step| step.to_string())),
-        (INPUT.to_owned(), if M::SPEC.has_input { spell(&M::Input::KIND) } else { NONE.to_owned() }),
+        (STEP.to_owned(), schema.spec.step.map_or(NONE.to_owned(), |step| step.to_string())),
+        (INPUT.to_owned(), if schema.spec.has_input { spell(&schema.input) } else { NONE.to_owned() }),
     ];
-    if let Kind::Struct(_, members) = M::KIND {
-        for (member, field) in members.iter().zip(M::FIELDS) {
+    if let Kind::Struct(_, members) = schema.state {
+        for (member, field) in members.iter().zip(schema.fields) {
             let roles: String = ROLES.iter().filter(|role| field.is(role.0)).map(|role| role.1).collect();
             parts.push((format!("the field `{}`", member.name), roles + &spell(&member.kind)));
         }
     }
-    match M::Params::KIND {
+    match schema.params {
         Kind::Struct(_, members) => {
             parts.extend(members.iter().map(|member| (format!("the parameter `{}`", member.name), spell(&member.kind))))
         }

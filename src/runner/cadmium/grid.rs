@@ -3,10 +3,10 @@
 use super::node::Node;
 use super::vicinity::vicinity;
 use crate::__private::{Border, MAX_CELLS, MAX_DIMS, Neighborhood};
-use crate::Model;
 use crate::files::FileError;
 use crate::names::unknown;
 use crate::runner::places::{self, Places};
+use celldevs_core::untyped::Schema;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Of the boxes around all the neighbourhoods that a scenario spells out.
@@ -118,8 +118,8 @@ impl Grid {
     }
 
     /// Checks the axes and the border against those that a model on a lattice was compiled with.
-    pub fn check_border<M: Model>(&self) -> Result<(), String> {
-        let (dims, borders) = (self.places.shape.len(), M::SPEC.borders);
+    pub fn check_border(&self, schema: &Schema) -> Result<(), String> {
+        let (dims, borders) = (self.places.shape.len(), schema.spec.borders);
         let (border, name) = if self.is_wrapped { (Border::Wrap, "wrap") } else { (Border::Open, "open") };
         if dims != borders.len() {
             Err(format!("the scenario has {dims} axes, but the model has {}", borders.len()))
@@ -132,9 +132,9 @@ impl Grid {
     }
 
     /// Checks a neighbourhood likewise.
-    pub fn check_neighbors<M: Model>(&self, neighbors: &Neighbors) -> Result<(), String> {
+    pub fn check_neighbors(&self, schema: &Schema, neighbors: &Neighbors) -> Result<(), String> {
         let shape = &self.places.shape;
-        let Neighborhood::Square(own) = M::SPEC.neighborhood else {
+        let Neighborhood::Square(own) = schema.spec.neighborhood else {
             return Err("the model's cells are not squares".into());
         };
         let own: BTreeSet<Vec<i64>> =

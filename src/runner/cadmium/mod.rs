@@ -6,8 +6,8 @@ mod reader;
 mod vicinity;
 
 use super::layout::Layout;
-use crate::Model;
 use crate::files::{FileError, afford, read_text};
+use celldevs_core::untyped::Schema;
 use node::{Node, merge, weight};
 use reader::{HINT, Reader};
 use serde_json::{Value as Json, json};
@@ -22,13 +22,8 @@ const MOST_WARNINGS: usize = 20;
 /// About the most memory that one key or value takes, from file to engine.
 const ITEM_BYTES: usize = 512;
 
-impl<M: Model> Layout<M> {
-    /// Reads [a Cadmium scenario](super#cadmium).
-    ///
-    /// # Errors
-    /// If the file cannot be read, is not such a scenario, or does not suit the model.
-    pub fn read_cadmium(path: impl AsRef<Path>) -> Result<Self, FileError> {
-        let path = path.as_ref();
+impl Layout {
+    pub fn read_cadmium(schema: &'static Schema, path: &Path) -> Result<Self, FileError> {
         let json = parse(path)?;
         let root = Node::root(&json, path);
         let mut warnings = root.unknown_keys(&["scenario", "cells", "viewer"])?;
@@ -56,10 +51,10 @@ impl<M: Model> Layout<M> {
 
         // A graph's scenario may have a `scenario` too, for the viewer.
         let names_neighbors = merged.iter().any(|json| json["neighborhood"].is_object());
-        let mut reader = Reader::<M>::new(warnings);
+        let mut reader = Reader::new(schema, warnings);
         match root.get("scenario").filter(|_| !names_neighbors) {
             Some(scenario) => reader.read_grid(&scenario, &configurations)?,
-            None if !M::SPEC.neighborhood.is_graph() => {
+            None if !schema.is_graph() => {
                 return Err(root.error(format!("this is a graph, or lacks the key `scenario`; {HINT}")));
             }
             None => reader.read_graph(&cells, given[1..].iter().map(|(name, _)| *name), &configurations)?,

@@ -7,7 +7,7 @@ use crate::files::{FileError, Value, quoted};
 use crate::leaves::{Leaf, Patch, checked, fields, leaves};
 use crate::runner::layout::{CELL_BYTES, Group, LINK_BYTES, Layout};
 use crate::runner::places::Places;
-use crate::{CellValue, Model, Position};
+use celldevs_core::untyped::Schema;
 use serde_json::Value as Json;
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -17,25 +17,33 @@ const MOST_CELLS: usize = 10_000_000;
 const MOST_LINKS: usize = 100_000_000;
 pub(super) const HINT: &str = "a model with `neighbors = graph` takes any scenario";
 
-pub(super) struct Reader<M: Model> {
-    pub layout: Layout<M>,
+pub(super) struct Reader {
+    pub layout: Layout,
     fields: Vec<Leaf>,
     pub warnings: Vec<String>,
     /// The causes that get one warning only, and have had it.
     told: Vec<&'static str>,
 }
 
-impl<M: Model> Reader<M> {
-    pub fn new(warnings: Vec<String>) -> Self {
-        Self { layout: Layout::new(M::Position::from_fn(|_| 0)), fields: fields::<M>(), warnings, told: Vec::new() }
+impl Reader {
+    pub fn new(schema: &'static Schema, warnings: Vec<String>) -> Self {
+        Self {
+            layout: Layout::new(schema, Places::grid(&vec![0; schema.dims])),
+            fields: fields(schema),
+            warnings,
+            told: Vec::new(),
+        }
     }
 
     /// Starts the layout, with a group for each configuration and a zone for each different `config`.
     fn read_groups(&mut self, places: Places, configurations: &[Node<'_>]) -> Result<(), FileError> {
-        let (params, mut groups, mut zones) = (leaves(M::Params::KIND), Vec::new(), Vec::<(u8, Patch)>::new());
+        let schema = self.layout.schema;
+        let params = leaves(schema.params);
+        let default = schema.default_state();
+        let mut groups = Vec::new();
+        let mut zones = Vec::<(u8, Patch)>::new();
         // A zone that has a rule of its own would change more than the parameters.
-        let is_plain = |&zone: &u8| (0..M::PHASES).all(|phase| M::select(phase, zone) == M::select(phase, 0));
-        let mut free_zones = (0..=u8::MAX).filter(is_plain);
+        let mut free_zones = (0..=u8::MAX).filter(|&zone| !schema.has_own_rule(zone));
         let mut first_model: Option<Json> = None;
         for configuration in configurations {
             if let Some(model) = configuration.get("model").or_else(|| configuration.get("cell_type"))
@@ -49,7 +57,7 @@ impl<M: Model> Reader<M> {
                 Ok::<_, FileError>(patch)
             };
             let (state, config) = (patch("state", &self.fields, "fields")?, patch("config", &params, "parameters")?);
-            checked(&M::default(), &state, &self.fields).map_err(|cause| configuration.error(cause))?;
+            checked(&default, &state, &self.fields).map_err(|cause| configuration.error(cause))?;
             let zone = match zones.iter().find(|zone| zone.1 == config) {
                 Some(zone) => zone.0,
                 None => {
@@ -61,7 +69,7 @@ impl<M: Model> Reader<M> {
             };
             groups.push(Group { state, zone });
         }
-        self.layout = Layout { groups, zones, ..Layout::of(places) };
+        self.layout = Layout { groups, zones, ..Layout::new(schema, places) };
         Ok(())
     }
 
@@ -120,9 +128,9 @@ impl<M: Model> Reader<M> {
 
     pub fn read_grid(&mut self, scenario: &Node<'_>, configurations: &[Node<'_>]) -> Result<(), FileError> {
         self.warnings.extend(scenario.unknown_keys(&["shape", "origin", "wrapped"])?);
-        let (mut grid, is_graph) = (Grid::read(scenario)?, M::SPEC.neighborhood.is_graph());
+        let (mut grid, is_graph) = (Grid::read(scenario)?, self.layout.schema.is_graph());
         if !is_graph {
-            grid.check_border::<M>().map_err(|cause| scenario.error(format!("{cause}; {HINT}")))?;
+            grid.check_border(self.layout.schema).map_err(|cause| scenario.error(format!("{cause}; {HINT}")))?;
         }
         self.read_groups(grid.places.clone(), configurations)?;
         let (mut neighborhoods, centre) = (Vec::<Rc<Neighbors>>::new(), vec![0; grid.places.shape.len()]);
@@ -135,7 +143,7 @@ impl<M: Model> Reader<M> {
             };
             self.set_own_vicinity(group, neighbors.relative.get(&centre).copied(), configuration)?;
             if !is_graph && !is_usual {
-                grid.check_neighbors::<M>(&neighbors)
+                grid.check_neighbors(self.layout.schema, &neighbors)
                     .map_err(|cause| configuration.error(format!("{cause}; {HINT}")))?;
                 if neighbors.relative.iter().any(|(offset, &vicinity)| *offset != centre && is_telling(vicinity)) {
                     self.warn_once(configuration, "only a model with `neighbors = graph` can read vicinities");
@@ -163,7 +171,11 @@ impl<M: Model> Reader<M> {
                 );
             }
         }
-        scenario.afford(cells, CELL_BYTES + 4 * size_of::<M>() + links / cells * LINK_BYTES, "cells as a graph")?;
+        scenario.afford(
+            cells,
+            CELL_BYTES + 4 * self.layout.schema.state_bytes + links / cells * LINK_BYTES,
+            "cells as a graph",
+        )?;
         self.layout.links.reserve_exact(links);
         // The cells of a configuration that have one vicinity to themselves share a group.
         let mut offshoots = HashMap::new();

@@ -4,6 +4,7 @@ mod gate;
 pub(crate) mod http;
 pub(crate) mod request;
 
+use super::recorder::Recorder;
 use super::store::Shared;
 use super::{Recording, page};
 use crate::Model;
@@ -32,6 +33,12 @@ impl<M: Model> Recording<M> {
     ///
     /// # Errors
     /// If the port is taken or not allowed.
+    pub fn serve(&self, port: u16) -> io::Result<Server> {
+        self.recorder.serve(port)
+    }
+}
+
+impl Recorder {
     pub fn serve(&self, port: u16) -> io::Result<Server> {
         Server::start(self.store.clone(), port)
     }

@@ -1,0 +1,129 @@
+//! Checks a builder's settings, and makes the space.
+
+use super::Builder;
+use crate::engine::{Record, Source, Stimuli};
+use crate::error::Error;
+use crate::lattice::{Link, Region, Topology};
+use crate::limit::RoundLimit;
+use crate::model::{Env, Facts, Model, boundary};
+use crate::space::site::site;
+use crate::space::structure::add_link;
+use crate::space::{Activity, Space};
+use crate::threads::MAX_THREADS;
+use crate::time::Time;
+use crate::{guard, memory};
+use std::sync::Arc;
+
+impl<M: Model> Builder<'_, M> {
+    /// Makes the space, at time 0.
+    ///
+    /// # Errors
+    /// If a side is zero, the shape does not suit the lattice, a link or a setting cannot be used, or memory is
+    /// short.
+    pub fn build(mut self) -> Result<Space<M>, Error> {
+        let env = self.environment()?;
+        let mut positions = self.built_here(&env).into_iter().flat_map(Region::positions);
+        let mut mask = self.mask.take();
+        let mut init = self.init.take();
+        self.start(env, Time::ZERO, &mut || {
+            let position =
+                positions.next().filter(|&position| !mask.as_mut().is_some_and(|is_masked| is_masked(position)))?;
+            let site = site(position, self.shape, &self.params, self.seed);
+            Some(Record::new(init.as_mut().map_or_else(M::default, |init| init(&site)), Time::ZERO))
+        })
+    }
+
+    /// A builder that runs a space as this one does, with another shape and nothing in it.
+    pub(in crate::space) fn emptied(mut self, shape: M::Position, cell_size: &[f64]) -> Option<Self> {
+        self.cell_size[..M::DIMS].copy_from_slice(Some(cell_size).filter(|size| size.len() == M::DIMS)?);
+        Some(Self { shape, init: None, mask: None, zones: None, links: Vec::new(), recipe: None, ..self })
+    }
+
+    /// `time` is that of the last round, if the cells have run before.
+    pub(in crate::space) fn start(
+        &self,
+        mut env: Env<M>,
+        time: Time,
+        source: Source<'_, M>,
+    ) -> Result<Space<M>, Error> {
+        guard::install();
+        let boundary_reads_time = boundary::evaluate(&mut env, time)?;
+        Ok(Space {
+            engine: self.start_engine(&env, time, source)?,
+            choice: self.choice,
+            is_stale: false,
+            engine_due: Time::INFINITY,
+            time: Time::ZERO,
+            last: None,
+            has_begun: false,
+            limit: env.limit,
+            inputs: Default::default(),
+            stimuli: Stimuli { wake_all: M::IS_TIMED, ..Stimuli::default() },
+            effects: Default::default(),
+            boundary_reads_time,
+            ports: Default::default(),
+            activity: self.counting.map(|counting| Activity::new(self.shape, counting)).transpose()?,
+            failure: None,
+            env: Arc::new(env),
+        })
+    }
+
+    pub(in crate::space) fn environment(&mut self) -> Result<Env<M>, Error> {
+        check_settings(self.threads, &self.cell_size, &self.cuts, self.shape[0])?;
+        let (ranks, cores) = self.resources();
+        let mut topology =
+            Topology::new(M::LATTICE, M::SPEC.borders, self.shape.as_ref(), M::SPEC.flow_slots.is_some())?;
+        // Nothing walks over a space that cannot fit.
+        let sides = (0..M::DIMS).map(|axis| (topology.shape[axis] + 2 * topology.reach[axis]) as u128);
+        memory::probe(sides.fold(size_of::<M>().max(1) as u128, u128::saturating_mul) / ranks as u128)?;
+        if const { M::IS_GRAPH } {
+            for (cell, neighbor, weight) in self.links.drain(..) {
+                let (cell, neighbor) = (topology.checked_id(cell)?, topology.checked_id(neighbor)?);
+                if topology.graph.slot_of(cell, neighbor).is_some() {
+                    return Err(Error::invalid(format!("the link from [{cell}] to [{neighbor}] is given twice")));
+                }
+                let slot = topology.graph.cells[cell].links.len();
+                add_link::<M>(&mut topology, cell, slot, Link { neighbor, weight })?;
+            }
+        }
+        let mut zones = Vec::new();
+        if let Some(zone) = &mut self.zones {
+            memory::reserve(&mut zones, topology.cells)?;
+            zones.extend(Region::whole(self.shape).positions().map(zone));
+        }
+        let mut env = Env {
+            cell_size: self.cell_size,
+            params: self.params,
+            zone_params: Vec::new(),
+            zones,
+            fixed_positions: topology.fixed_positions(),
+            fixed_states: Vec::new(),
+            seed: self.seed,
+            ordinal: 0,
+            tracing: false,
+            threads: if self.threads == 0 { cores } else { self.threads },
+            new_list: self.new_list,
+            limit: RoundLimit::new(self.max_rounds, topology.cells),
+            canceller: Default::default(),
+            tuning: self.tuning,
+            topology,
+        };
+        for &(zone, params) in &self.zone_params {
+            env.set_zone_params(zone, params);
+        }
+        Ok(env)
+    }
+}
+
+fn check_settings(threads: usize, cell_size: &[f64], cuts: &[usize], rows: usize) -> Result<(), Error> {
+    if threads > MAX_THREADS {
+        return Err(Error::invalid(format!("cannot use {} threads: the limit is {MAX_THREADS}", threads)));
+    }
+    if let Some(size) = cell_size.iter().find(|size| !(size.is_finite() && **size > 0.0)) {
+        return Err(Error::invalid(format!("a cell size must be a positive number, not {size}")));
+    }
+    if !([0].iter().chain(cuts).chain([&rows.max(1)])).is_sorted_by(|a, b| a < b) {
+        return Err(Error::invalid(format!("cannot partition at {cuts:?}: the rows must rise, between 0 and {rows}")));
+    }
+    Ok(())
+}

@@ -1,0 +1,160 @@
+//! A space behind the traits of [`untyped`](crate::untyped).
+
+use super::snapshot::value;
+use super::{Activity, CellInput, Counts, SavedCell, Snapshot, Space};
+use crate::cancel::Canceller;
+use crate::error::{Error, not_past};
+use crate::lattice::{Position, Region};
+use crate::model::{Facts, Model};
+use crate::ranks::Ranks;
+use crate::time::Time;
+use crate::untyped::{Chunk, Schema};
+use crate::value::{Scalar, flattened};
+use std::any::Any;
+use std::ops::Range;
+
+/// The cells of a space, to read. A method that [`Space`] has too does the same.
+#[allow(missing_docs)]
+pub trait SpaceView {
+    fn schema(&self) -> &'static Schema;
+    fn shape(&self) -> Vec<usize>;
+    fn cell_size(&self) -> Vec<f64>;
+    fn time(&self) -> Time;
+    /// Whether there is a cell with this number, that is not masked.
+    fn has_cell(&self, cell: usize) -> bool;
+    /// Puts these cells in `chunk`, which must have room for them.
+    fn read(&self, cells: Range<usize>, chunk: &mut Chunk);
+    /// Each cell's activity, if that is counted.
+    fn counts(&self) -> Option<&[Counts]>;
+    /// A cell's neighbours on a graph, with the weights of their links.
+    fn links(&self, cell: usize) -> Vec<(usize, f64)>;
+}
+
+/// A space, to run and to save. A method that [`Space`] has too does the same.
+#[allow(missing_docs)]
+pub trait AnySpace: SpaceView + Any {
+    fn next_time(&self) -> Time;
+    fn canceller(&self) -> Canceller;
+    fn describe(&self) -> String;
+    fn ranks(&self) -> Option<Ranks>;
+    /// `to` has a range for each axis. Fails also if the model takes no such input.
+    fn inject(&mut self, time: Time, to: &[Range<usize>], input: &[Scalar]) -> Result<(), Error>;
+    fn run_until(&mut self, end: Time, observers: Observers<'_>) -> Result<(), Error>;
+    /// See [`Snapshot::of`].
+    fn snapshot(&self) -> Result<Snapshot, Error>;
+    /// Puts the cell with this number in `saved`, and says whether there is one.
+    fn save_cell(&self, cell: usize, saved: &mut SavedCell) -> bool;
+}
+
+/// A publication that changes what a cell shows.
+#[derive(Clone, Copy, Debug)]
+pub struct Change<'a> {
+    /// When it happened.
+    pub time: Time,
+    /// The round within that instant, or the phase.
+    pub round: u64,
+    /// The cell's number.
+    pub cell: usize,
+    /// What it shows now.
+    pub after: &'a [Scalar],
+}
+
+type SpaceObserver<'a> = &'a mut dyn FnMut(&dyn AnySpace);
+
+/// What [`Watch`](super::Watch) has of the same names.
+#[derive(Default)]
+#[allow(missing_docs, missing_debug_implementations)]
+pub struct Observers<'a> {
+    pub every: Option<(Time, SpaceObserver<'a>)>,
+    pub on_change: Option<&'a mut dyn FnMut(Change<'_>)>,
+}
+
+impl<M: Model> SpaceView for Space<M> {
+    fn schema(&self) -> &'static Schema {
+        Schema::of::<M>()
+    }
+
+    fn shape(&self) -> Vec<usize> {
+        self.shape().as_ref().to_vec()
+    }
+
+    fn cell_size(&self) -> Vec<f64> {
+        self.env.cell_size[..M::DIMS].to_vec()
+    }
+
+    fn time(&self) -> Time {
+        self.time
+    }
+
+    fn has_cell(&self, cell: usize) -> bool {
+        cell < self.env.topology.cells && self.engine.get(&self.env, cell).is_some()
+    }
+
+    fn read(&self, cells: Range<usize>, chunk: &mut Chunk) {
+        chunk.fill(&self.states(cells));
+    }
+
+    fn counts(&self) -> Option<&[Counts]> {
+        self.activity.as_ref().map(Activity::cells)
+    }
+
+    fn links(&self, cell: usize) -> Vec<(usize, f64)> {
+        if const { M::IS_GRAPH } { self.env.topology.graph.links_of(cell).collect() } else { Vec::new() }
+    }
+}
+
+impl<M: Model> AnySpace for Space<M> {
+    fn next_time(&self) -> Time {
+        self.next_time()
+    }
+
+    fn canceller(&self) -> Canceller {
+        self.canceller()
+    }
+
+    fn describe(&self) -> String {
+        self.describe()
+    }
+
+    fn ranks(&self) -> Option<Ranks> {
+        self.ranks()
+    }
+
+    fn inject(&mut self, time: Time, to: &[Range<usize>], input: &[Scalar]) -> Result<(), Error> {
+        self.check()?;
+        if const { !M::SPEC.has_input } {
+            return Err(Error::invalid("the model takes no input"));
+        }
+        let start = M::Position::from_fn(|axis| to[axis].start);
+        let end = M::Position::from_fn(|axis| to[axis].end);
+        self.accept(not_past(time, self.time)?, CellInput { to: Region { start, end }, value: value(input)? })
+    }
+
+    fn run_until(&mut self, end: Time, observers: Observers<'_>) -> Result<(), Error> {
+        let shape = self.shape();
+        let mut watch = self.watch();
+        if let Some((interval, observer)) = observers.every {
+            watch = watch.every(interval, |space| observer(space));
+        }
+        if let Some(observer) = observers.on_change {
+            watch = watch.on_change(move |change| {
+                let cell = (0..M::DIMS).fold(0, |cell, axis| cell * shape[axis] + change.position[axis]);
+                observer(Change { time: change.time, round: change.round, cell, after: &flattened(&change.after) });
+            });
+        }
+        watch.run_until(end)
+    }
+
+    fn snapshot(&self) -> Result<Snapshot, Error> {
+        Snapshot::of(self)
+    }
+
+    fn save_cell(&self, cell: usize, saved: &mut SavedCell) -> bool {
+        saved.take(self, cell)
+    }
+}
+
+/// A region as [`AnySpace::inject`] takes it.
+pub fn ranges_of<P: Position>(region: Region<P>) -> Vec<Range<usize>> {
+    (0..P::DIMS).map(|axis| region.start[axis]..region.end[axis]).collect()
+}
