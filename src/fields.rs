@@ -23,7 +23,8 @@ impl<'a> Chunks<'a> {
         let mut wanted: Vec<_> = fields.into_iter().flat_map(indices).collect();
         wanted.sort_unstable();
         wanted.dedup();
-        Self { space, chunk: Chunk::new(space.schema(), &wanted), unread: 0..space.shape().iter().product() }
+        let cells = space.shape().iter().product();
+        Self { space, chunk: Chunk::new(space.schema(), &wanted, cells), unread: 0..cells }
     }
 
     /// With the number of its first cell.

@@ -13,8 +13,8 @@ impl Timetable {
         self.0.entry(time).or_default().push(message);
     }
 
-    pub fn iter(&self) -> impl Iterator<Item = (Time, &(dyn Any + Send))> {
-        self.0.iter().flat_map(|(&time, messages)| messages.iter().map(move |message| (time, &**message)))
+    pub fn all(&self) -> Vec<(Time, &(dyn Any + Send))> {
+        self.0.iter().flat_map(|(&time, messages)| messages.iter().map(move |message| (time, &**message))).collect()
     }
 
     pub fn next_time(&self) -> Time {

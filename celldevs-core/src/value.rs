@@ -103,6 +103,17 @@ pub enum Scalar {
     Variant(usize),
 }
 
+impl Scalar {
+    /// Floats compare by their bits, all NaNs alike.
+    #[inline]
+    pub fn is_alike(self, other: Self) -> bool {
+        match (self, other) {
+            (Self::Float(a), Self::Float(b)) => a.is_alike(&b, true),
+            _ => self == other,
+        }
+    }
+}
+
 /// Where a value's scalars go.
 pub trait ScalarSink {
     /// Takes the next.

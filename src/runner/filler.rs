@@ -88,7 +88,7 @@ impl<'a> Filler<'a> {
             apply(&layout.group(cell).state, state);
         }
         for unread in &mut self.unread {
-            unread.is_invented |= !is_same(state[unread.field.index], unread.default);
+            unread.is_invented |= !state[unread.field.index].is_alike(unread.default);
         }
         if let Err(error) = self.read_scalars(cell, state) {
             self.fail(error);
@@ -170,10 +170,6 @@ impl<'a> Filler<'a> {
         self.readers.clear();
         self.failure = Some(error);
     }
-}
-
-fn is_same(a: Scalar, b: Scalar) -> bool {
-    a == b || matches!((a, b), (Scalar::Float(a), Scalar::Float(b)) if a.is_nan() && b.is_nan())
 }
 
 /// What to add when a field refuses what `stored` stands for.

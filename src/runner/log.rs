@@ -54,9 +54,10 @@ impl<'a> Log<'a> {
     fn add_space(&mut self, space: &dyn SpaceView, port: &str) {
         let mut chunks = Chunks::new(space, &self.fields);
         while let Some((first, chunk)) = chunks.next() {
-            for cell in (0..chunk.is_present.len()).filter(|&cell| chunk.is_present[cell]) {
-                let scalars: Vec<_> = chunk.columns.iter().map(|column| column.get(cell)).collect();
-                self.add_cadmium_row(space.time(), first + cell, port, &scalars);
+            for cell in 0..chunk.is_present.len() {
+                if let Some(state) = chunk.state(cell) {
+                    self.add_cadmium_row(space.time(), first + cell, port, &state);
+                }
             }
         }
     }

@@ -1,16 +1,13 @@
 //! What the runner asks of the code that knows the model's type. All the rest is compiled once.
 
-use super::failure::Failure;
 use super::filler::Filler;
 use super::hooks::Run;
 use super::layout::Layout;
 use crate::__private::Scalar;
-use crate::verify;
-use crate::{Canceller, Engine, Error, Time};
+use crate::{Engine, Error};
 use celldevs_core::untyped::{AnySpace, SavedCell, Schema, Snapshot};
 
 pub(super) type Verdict = Result<(), Box<dyn std::error::Error>>;
-pub(super) type Build<'a> = &'a dyn Fn(Engine) -> Result<Box<dyn AnySpace>, Failure>;
 
 /// How a space is to be run, whether it is new or resumed.
 pub(super) struct Execution<'a> {
@@ -59,12 +56,4 @@ pub(super) trait Program: Sync {
     fn faulty_cells(&self, space: &dyn AnySpace) -> Vec<(usize, String)>;
     fn prepare(&self, space: &mut dyn AnySpace, run: &mut Run<'_>) -> Verdict;
     fn conclude(&self, space: &dyn AnySpace, run: &mut Run<'_>) -> Verdict;
-    fn compare(&self, build: Build<'_>) -> Result<Box<dyn Comparison>, Failure>;
-}
-
-/// An [`Equivalence`](verify::Equivalence) of any model.
-pub(super) trait Comparison {
-    fn canceller(&self) -> Canceller;
-    fn run_until(&mut self, end: Time) -> Result<(), verify::Failure>;
-    fn instants(&self) -> u64;
 }

@@ -6,13 +6,14 @@ use super::progress::Bar;
 use super::setup::Setup;
 use crate::Error;
 use crate::verify;
+use celldevs_core::untyped::Comparison;
 
 /// Gives the number of steps or instants that were compared.
 pub(super) fn run(setup: &Setup<'_>) -> Result<u64, Failure> {
     let settings = setup.settings;
-    let mut engines = setup
-        .program
-        .compare(&|engine| setup.build_on(engine, &mut setup.new_run(), &[], setup.seed, settings.threads))?;
+    let build = |engine| setup.build_on(engine, &mut setup.new_run(), &[], setup.seed, settings.threads);
+    let [modular, block, unwatched] = Comparison::ENGINES;
+    let mut engines = Comparison::new([build(modular)?, build(block)?, build(unwatched)?]);
     catch_interrupts();
     Bar::of_time(setup.end, &setup.scenario.time_unit).follow(engines.canceller(), &mut || {
         engines.run_until(setup.end).map_err(|failure| match failure {

@@ -18,7 +18,7 @@ pub use builder::{Builder, Engine, builder, given_settings, map_zone_params, par
 pub use messages::{CellInput, CellOutput};
 pub use site::{Site, site};
 pub use snapshot::{SavedCell, Snapshot};
-pub use untyped::{AnySpace, Change, Observers, SpaceView, ranges_of};
+pub use untyped::{AnySpace, Change, Observers, Round, SpaceView, ranges_of};
 pub use watch::{Publication, Watch};
 
 use crate::cancel::Canceller;

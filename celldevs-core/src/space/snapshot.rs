@@ -5,8 +5,8 @@ use super::structure::add_link;
 use super::{Builder, CellInput, Counts, Space};
 use crate::engine::Record;
 use crate::error::Error;
-use crate::lattice::{Link, Position, Region};
-use crate::model::{Env, Facts, Model};
+use crate::lattice::{Link, Position, Region, Topology};
+use crate::model::{Facts, Model};
 use crate::order::sort_distinct;
 use crate::time::{Moment, Time};
 use crate::value::{CellValue, Scalar, canonical, flattened};
@@ -83,15 +83,8 @@ impl Snapshot {
         if space.ports.is_coupled() {
             return Err(Error::invalid("a space cannot be saved apart from the coupled model that it is in"));
         }
-        let (env, counts) = (&space.env, |counts: &Counts| (counts.transitions, counts.publications));
-        let inputs = space.inputs.iter().map(|(time, input)| {
-            let CellInput { to, value } = *input.downcast_ref::<CellInput<M::Position, M::Input>>().expect("an input");
-            (time, to.start.as_ref().to_vec(), to.end.as_ref().to_vec(), scalars(value))
-        });
-        let link = |link: &Option<Link>| link.map(|link| (link.neighbor, link.weight));
-        let (mut woken, activity) = (space.stimuli.woken.clone(), space.activity.iter());
-        sort_distinct(&mut woken);
-        Ok(Self {
+        let env = &space.env;
+        let mut snapshot = Self {
             shape: space.shape().as_ref().to_vec(),
             cell_size: env.cell_size[..M::DIMS].to_vec(),
             seed: env.seed,
@@ -99,15 +92,38 @@ impl Snapshot {
             last: space.last.map(|last| (last.time, last.round)),
             has_begun: space.has_begun,
             params: scalars(env.params),
-            zone_params: env.zone_params.iter().map(|params| params.map(scalars)).collect(),
             zones: env.zones.clone(),
-            links: env.topology.graph.cells.iter().map(|cell| cell.links.iter().map(link).collect()).collect(),
-            inputs: inputs.collect(),
-            woken,
+            woken: space.stimuli.woken.clone(),
             wake_all: space.stimuli.wake_all,
-            activity: activity.clone().flat_map(|activity| activity.cells()).map(counts).collect(),
-            history: activity.flat_map(|activity| activity.history()).map(|(time, at)| (*time, counts(at))).collect(),
-        })
+            ..Self::default()
+        };
+        sort_distinct(&mut snapshot.woken);
+        for params in &env.zone_params {
+            snapshot.zone_params.push(params.map(scalars));
+        }
+        if const { M::SPEC.has_input } {
+            for (time, input) in space.inputs.all() {
+                let CellInput { to, value } =
+                    *input.downcast_ref::<CellInput<M::Position, M::Input>>().expect("an input");
+                snapshot.inputs.push((time, to.start.as_ref().to_vec(), to.end.as_ref().to_vec(), scalars(value)));
+            }
+        }
+        snapshot.save_links(&env.topology);
+        if let Some(activity) = &space.activity {
+            snapshot.save_activity(activity.cells(), activity.history());
+        }
+        Ok(snapshot)
+    }
+
+    fn save_links(&mut self, topology: &Topology) {
+        let link = |link: &Option<Link>| link.map(|link| (link.neighbor, link.weight));
+        self.links = topology.graph.cells.iter().map(|cell| cell.links.iter().map(link).collect()).collect();
+    }
+
+    fn save_activity(&mut self, cells: &[Counts], history: &[(Time, Counts)]) {
+        let saved = |counts: &Counts| (counts.transitions, counts.publications);
+        self.activity = cells.iter().map(saved).collect();
+        self.history = history.iter().map(|(time, counts)| (*time, saved(counts))).collect();
     }
 
     /// Makes the space again. `builder` says only how it is to be run. `next_cell` fills in each cell in row-major
@@ -120,25 +136,33 @@ impl Snapshot {
         let mut builder =
             builder.emptied(position(&self.shape)?, &self.cell_size).ok_or_else(|| impossible("a cell size"))?;
         let mut env = builder.environment()?;
-        self.furnish(&mut env)?;
-        let last = self.last.map(|(time, round)| Moment { time, round });
-        if !self.time.is_finite() || last.is_some_and(|last| last.time > self.time || last.round > u64::MAX / 2) {
-            return Err(impossible("a time"));
+        self.restore_links(&mut env.topology, M::SPEC.flow_slots)?;
+        env.seed = self.seed;
+        env.params = value(&self.params)?;
+        env.zones = self.zones.clone();
+        env.zone_params.clear();
+        for params in &self.zone_params {
+            env.zone_params.push(params.as_deref().map(value).transpose()?);
         }
-        let (mut cell, mut refusal) = (SavedCell::default(), Ok(()));
+        let last = self.last_round()?;
+        let mut cell = SavedCell::default();
+        let mut refusal = Ok(());
         let mut source =
             || next_cell(&mut cell).then(|| cell.record(self.time))?.map_err(|error| refusal = Err(error)).ok();
         let space = builder.start(env, last.unwrap_or_default().time, &mut source);
         let mut space = refusal.and(space)?;
-        (space.time, space.last, space.has_begun) = (self.time, last, self.has_begun);
-        (space.stimuli.woken, space.stimuli.wake_all) = (self.woken.clone(), self.wake_all);
+        space.time = self.time;
+        space.last = last;
+        space.has_begun = self.has_begun;
+        space.stimuli.woken = self.woken.clone();
+        space.stimuli.wake_all = self.wake_all;
         space.engine_due = space.engine.next_time();
         for (time, start, end, input) in &self.inputs {
-            let to = Region { start: position(start)?, end: position(end)? };
             // A stepped model keeps past inputs for its next step.
-            if (M::IS_TIMED && *time < self.time) || !M::SPEC.has_input {
+            if const { !M::SPEC.has_input } || (M::IS_TIMED && *time < self.time) {
                 return Err(impossible("an input"));
             }
+            let to = Region { start: position(start)?, end: position(end)? };
             space.accept(*time, CellInput { to, value: value(input)? })?;
         }
         if let Some(activity) = space.activity.as_mut().filter(|_| !self.activity.is_empty()) {
@@ -147,23 +171,29 @@ impl Snapshot {
         Ok(space)
     }
 
-    fn furnish<M: Model>(&self, env: &mut Env<M>) -> Result<(), Error> {
-        let cells = env.topology.cells;
+    fn last_round(&self) -> Result<Option<Moment>, Error> {
+        let last = self.last.map(|(time, round)| Moment { time, round });
+        if !self.time.is_finite() || last.is_some_and(|last| last.time > self.time || last.round > u64::MAX / 2) {
+            return Err(impossible("a time"));
+        }
+        Ok(last)
+    }
+
+    /// Also checks that all else that goes by cell suits `topology`.
+    fn restore_links(&self, topology: &mut Topology, flow_slots: Option<usize>) -> Result<(), Error> {
+        let cells = topology.cells;
         let are_all_or_none = [self.zones.len(), self.activity.len()].iter().all(|&len| len == 0 || len == cells);
         let mut named = self.woken.iter().chain(self.links.iter().flatten().flatten().map(|link| &link.0));
-        if !are_all_or_none || self.links.len() != env.topology.graph.cells.len() || named.any(|&cell| cell >= cells) {
+        if !are_all_or_none || self.links.len() != topology.graph.cells.len() || named.any(|&cell| cell >= cells) {
             return Err(impossible("a cell"));
         }
-        (env.seed, env.params, env.zones) = (self.seed, value(&self.params)?, self.zones.clone());
-        env.zone_params =
-            self.zone_params.iter().map(|params| params.as_deref().map(value).transpose()).collect::<Result<_, _>>()?;
         for (cell, links) in self.links.iter().enumerate() {
-            for (slot, (neighbor, weight)) in links.iter().enumerate().filter_map(|(slot, link)| Some((slot, (*link)?)))
-            {
-                if env.topology.graph.slot_of(cell, neighbor).is_some() {
+            for (slot, link) in links.iter().enumerate() {
+                let Some((neighbor, weight)) = *link else { continue };
+                if topology.graph.slot_of(cell, neighbor).is_some() {
                     return Err(impossible("a link"));
                 }
-                add_link::<M>(&mut env.topology, cell, slot, Link { neighbor, weight })?;
+                add_link(topology, flow_slots, cell, slot, Link { neighbor, weight })?;
             }
         }
         Ok(())
@@ -180,21 +210,32 @@ impl SavedCell {
         if !record.own.is_alike(&record.published, true) {
             canonical(record.own).to_scalars(&mut self.own);
         }
-        self.queue = record.queue.iter().map(|&(due, state)| (due, scalars(state))).collect();
+        self.queue.clear();
+        for &(due, state) in &record.queue {
+            self.queue.push((due, scalars(state)));
+        }
         self.wake_up = Some(record.wake_up).filter(|time| time.is_finite());
         self.last_run = (M::IS_TIMED && M::READS_ELAPSED).then_some(record.last_run);
         true
     }
 
-    fn record<M: Model>(&self, now: Time) -> Result<Record<M>, Error> {
+    fn check_times(&self, now: Time, is_timed: bool) -> Result<(), Error> {
         let mut dues = self.queue.iter().map(|entry| entry.0).chain(self.wake_up);
-        let last_run = self.last_run.unwrap_or(now);
-        if last_run > now || dues.any(|due| due < now || !due.is_finite() || !M::IS_TIMED) {
+        if self.last_run > Some(now) || dues.any(|due| due < now || !due.is_finite() || !is_timed) {
             return Err(impossible("a pending event"));
         }
+        Ok(())
+    }
+
+    fn record<M: Model>(&self, now: Time) -> Result<Record<M>, Error> {
+        self.check_times(now, M::IS_TIMED)?;
+        let last_run = self.last_run.unwrap_or(now);
         let published = value(&self.published)?;
         let own = if self.own.is_empty() { published } else { value(&self.own)? };
-        let queue = self.queue.iter().map(|(due, state)| Ok((*due, value(state)?))).collect::<Result<_, Error>>()?;
+        let mut queue = Vec::with_capacity(self.queue.len());
+        for (due, state) in &self.queue {
+            queue.push((*due, value(state)?));
+        }
         Ok(Record { own, published, queue, wake_up: self.wake_up.unwrap_or(Time::INFINITY), last_run })
     }
 }

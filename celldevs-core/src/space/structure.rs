@@ -34,8 +34,14 @@ impl<M: Model> Restructure<M> {
 }
 
 /// Checks a link, and puts it in `slot`.
-pub(super) fn add_link<M: Model>(topology: &mut Topology, cell: usize, slot: usize, link: Link) -> Result<(), Error> {
-    let cause = match M::SPEC.flow_slots {
+pub(super) fn add_link(
+    topology: &mut Topology,
+    flow_slots: Option<usize>,
+    cell: usize,
+    slot: usize,
+    link: Link,
+) -> Result<(), Error> {
+    let cause = match flow_slots {
         _ if cell == link.neighbor => "a cell is not its own neighbour".to_owned(),
         _ if link.weight.is_nan() => "its weight is NaN".to_owned(),
         Some(slots) if slot >= slots => format!("the model's flows have room for {slots} links from one cell"),
@@ -125,7 +131,7 @@ impl<M: Model> Space<M> {
                     if old.is_some_and(|old| old.weight.to_bits() == weight.to_bits()) {
                         return Ok(false);
                     }
-                    add_link::<M>(topology, cell, slot, Link { neighbor, weight })?;
+                    add_link(topology, M::SPEC.flow_slots, cell, slot, Link { neighbor, weight })?;
                 } else if !topology.graph.unlink(cell, neighbor) {
                     return Ok(false);
                 }

@@ -1,13 +1,13 @@
 //! A space behind the traits of [`untyped`](crate::untyped).
 
 use super::snapshot::value;
-use super::{Activity, CellInput, Counts, SavedCell, Snapshot, Space};
+use super::{Activity, CellInput, Counts, Engine, SavedCell, Snapshot, Space};
 use crate::cancel::Canceller;
 use crate::error::{Error, not_past};
 use crate::lattice::{Position, Region};
-use crate::model::{Facts, Model};
+use crate::model::{Effects, Facts, Model};
 use crate::ranks::Ranks;
-use crate::time::Time;
+use crate::time::{Moment, Time};
 use crate::untyped::{Chunk, Schema};
 use crate::value::{Scalar, flattened};
 use std::any::Any;
@@ -32,13 +32,17 @@ pub trait SpaceView {
 
 /// A space, to run and to save. A method that [`Space`] has too does the same.
 #[allow(missing_docs)]
-pub trait AnySpace: SpaceView + Any {
+pub trait AnySpace: SpaceView + Any + Send {
+    /// That of a split space is the block engine.
+    fn engine(&self) -> Engine;
     fn next_time(&self) -> Time;
     fn canceller(&self) -> Canceller;
     fn describe(&self) -> String;
     fn ranks(&self) -> Option<Ranks>;
     /// `to` has a range for each axis. Fails also if the model takes no such input.
     fn inject(&mut self, time: Time, to: &[Range<usize>], input: &[Scalar]) -> Result<(), Error>;
+    /// The error with which a run to `end` would be refused, if any.
+    fn check_end(&self, end: Time) -> Result<(), Error>;
     fn run_until(&mut self, end: Time, observers: Observers<'_>) -> Result<(), Error>;
     /// See [`Snapshot::of`].
     fn snapshot(&self) -> Result<Snapshot, Error>;
@@ -59,6 +63,38 @@ pub struct Change<'a> {
     pub after: &'a [Scalar],
 }
 
+/// What one round did besides changing cells. Each event has its cell and its value.
+#[derive(Debug)]
+pub struct Round<'a> {
+    /// Its place in its instant.
+    pub number: u64,
+    /// Those of a timed model. A stepped one keeps its fast loops, and lists none.
+    pub publications: Vec<(usize, Vec<Scalar>)>,
+    /// What rules sent.
+    pub outputs: Vec<(usize, Vec<Scalar>)>,
+    /// The timed cells that ran.
+    pub transitions: &'a [usize],
+    /// Whether any asked for a change of structure.
+    pub has_requests: bool,
+}
+
+impl<'a> Round<'a> {
+    fn of<M: Model>(number: u64, effects: &'a Effects<M>) -> Self {
+        let transitions = &effects.transitions;
+        let has_requests = !effects.requests.is_empty();
+        let mut round = Self { number, publications: Vec::new(), outputs: Vec::new(), transitions, has_requests };
+        if const { M::IS_TIMED } {
+            for publication in &effects.publications {
+                round.publications.push((publication.cell, flattened(&publication.after)));
+            }
+        }
+        for (cell, output) in &effects.sends {
+            round.outputs.push((*cell, flattened(output)));
+        }
+        round
+    }
+}
+
 type SpaceObserver<'a> = &'a mut dyn FnMut(&dyn AnySpace);
 
 /// What [`Watch`](super::Watch) has of the same names.
@@ -67,6 +103,7 @@ type SpaceObserver<'a> = &'a mut dyn FnMut(&dyn AnySpace);
 pub struct Observers<'a> {
     pub every: Option<(Time, SpaceObserver<'a>)>,
     pub on_change: Option<&'a mut dyn FnMut(Change<'_>)>,
+    pub on_round: Option<&'a mut dyn FnMut(Round<'_>)>,
 }
 
 impl<M: Model> SpaceView for Space<M> {
@@ -104,6 +141,14 @@ impl<M: Model> SpaceView for Space<M> {
 }
 
 impl<M: Model> AnySpace for Space<M> {
+    fn engine(&self) -> Engine {
+        self.choice.engine()
+    }
+
+    fn check_end(&self, end: Time) -> Result<(), Error> {
+        self.checked_end(end).map(drop)
+    }
+
     fn next_time(&self) -> Time {
         self.next_time()
     }
@@ -132,7 +177,13 @@ impl<M: Model> AnySpace for Space<M> {
 
     fn run_until(&mut self, end: Time, observers: Observers<'_>) -> Result<(), Error> {
         let shape = self.shape();
+        let mut on_round = observers
+            .on_round
+            .map(|observer| |now: Moment, effects: &Effects<M>| observer(Round::of(now.round, effects)));
         let mut watch = self.watch();
+        if let Some(observer) = &mut on_round {
+            watch = watch.on_round(observer);
+        }
         if let Some((interval, observer)) = observers.every {
             watch = watch.every(interval, |space| observer(space));
         }

@@ -77,9 +77,9 @@ pub struct Chunk {
 }
 
 impl Chunk {
-    /// For the scalars with the `wanted` indices.
-    pub fn new(schema: &Schema, wanted: &[usize]) -> Self {
-        let capacity = (VALUES / wanted.len().max(1)).clamp(1, MOST_CELLS);
+    /// For the scalars with the `wanted` indices, of `cells` cells or as many as suit the cache.
+    pub fn new(schema: &Schema, wanted: &[usize], cells: usize) -> Self {
+        let capacity = (VALUES / wanted.len().max(1)).min(cells).clamp(1, MOST_CELLS);
         let default = schema.default_state();
         let mut columns = vec![Column::Unread; default.len()];
         for &index in wanted {
@@ -91,6 +91,14 @@ impl Chunk {
     /// The most cells that it holds.
     pub fn capacity(&self) -> usize {
         self.capacity
+    }
+
+    /// All the scalars of its cell number `cell`, unless that is masked.
+    ///
+    /// # Panics
+    /// If some column is not read.
+    pub fn state(&self, cell: usize) -> Option<Vec<Scalar>> {
+        self.is_present[cell].then(|| self.columns.iter().map(|column| column.get(cell)).collect())
     }
 
     pub(crate) fn fill<T: CellValue>(&mut self, states: &[Option<T>]) {

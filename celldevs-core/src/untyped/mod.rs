@@ -8,8 +8,9 @@
 mod chunk;
 mod schema;
 
-pub use crate::space::{AnySpace, Change, Observers, SavedCell, Snapshot, SpaceView};
+pub use crate::space::{AnySpace, Change, Observers, Round, SavedCell, Snapshot, SpaceView};
 pub use crate::value::Scalar;
+pub use crate::verify::comparison::Comparison;
 pub use chunk::{Chunk, Column};
 pub use schema::Schema;
 

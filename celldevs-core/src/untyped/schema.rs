@@ -20,6 +20,8 @@ pub struct Schema {
     pub params: Kind,
     /// The type of an input.
     pub input: Kind,
+    /// The type of an output.
+    pub output: Kind,
     /// The size of a state in memory.
     pub state_bytes: usize,
     /// Whether the rule might ask how large a cell is.
@@ -40,6 +42,7 @@ impl Schema {
                 fields: M::FIELDS,
                 params: M::Params::KIND,
                 input: M::Input::KIND,
+                output: M::Output::KIND,
                 state_bytes: size_of::<M>(),
                 reads_cell_size: M::READS_CELL_SIZE,
                 default_state: || flattened(&M::default()),

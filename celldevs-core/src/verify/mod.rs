@@ -9,6 +9,7 @@
 //! | what must hold all through a run | [`Invariants`] |
 
 pub(crate) mod cell_frame;
+pub(crate) mod comparison;
 mod equivalence;
 mod expected;
 mod failure;

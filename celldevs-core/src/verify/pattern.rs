@@ -16,8 +16,11 @@ pub(super) struct Pattern {
 
 impl Pattern {
     pub fn of<T: CellValue>(value: &T) -> Self {
-        let scalars = flattened(value);
-        Self { kind: T::KIND, counts: vec![true; scalars.len()], scalars, tolerance: None }
+        Self::new(T::KIND, flattened(value))
+    }
+
+    pub fn new(kind: Kind, scalars: Vec<Scalar>) -> Self {
+        Self { kind, counts: vec![true; scalars.len()], scalars, tolerance: None }
     }
 
     /// Only the scalars that `parts` lists, by index, count.
@@ -55,11 +58,8 @@ impl Pattern {
     fn accepts(&self, index: usize, actual: Scalar) -> bool {
         match (self.scalars[index], actual) {
             _ if !self.counts[index] => true,
-            (Scalar::Float(a), Scalar::Float(b)) => {
-                let is_near = self.tolerance.is_some_and(|tolerance| (a - b).abs() <= tolerance);
-                is_near || a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan())
-            }
-            (expected, actual) => expected == actual,
+            (Scalar::Float(a), Scalar::Float(b)) if self.tolerance.is_some_and(|most| (a - b).abs() <= most) => true,
+            (expected, actual) => expected.is_alike(actual),
         }
     }
 }

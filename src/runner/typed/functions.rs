@@ -3,13 +3,11 @@
 use super::layout::with_layout;
 use crate::__private::flattened;
 use crate::leaves::{patched, typed};
-use crate::runner::failure::Failure;
 use crate::runner::filler::Filler;
 use crate::runner::hooks::Run;
 use crate::runner::places::number;
-use crate::runner::program::{Build, Comparison, Contents, Execution, Program, Verdict};
-use crate::verify::{self, Equivalence};
-use crate::{Builder, Canceller, Error, Model, Position, Site, Space, Time};
+use crate::runner::program::{Contents, Execution, Program, Verdict};
+use crate::{Builder, Error, Model, Position, Site, Space};
 use celldevs_core::untyped::building::{builder, given_settings, map_zone_params, with_links};
 use celldevs_core::untyped::{AnySpace, SavedCell, Schema, Snapshot};
 use std::any::Any;
@@ -162,24 +160,5 @@ impl<M: Model> Program for Functions<'_, M> {
     fn conclude(&self, space: &dyn AnySpace, run: &mut Run<'_>) -> Verdict {
         let space = (space as &dyn Any).downcast_ref().expect(OWN_SPACE);
         self.conclude.iter().try_for_each(|conclude| conclude(space, run))
-    }
-
-    fn compare(&self, build: Build<'_>) -> Result<Box<dyn Comparison>, Failure> {
-        let build = |engine| build(engine).map(|space| *(space as Box<dyn Any>).downcast().expect(OWN_SPACE));
-        Ok(Box::new(Equivalence::<M>::new(build)?))
-    }
-}
-
-impl<M: Model> Comparison for Equivalence<M> {
-    fn canceller(&self) -> Canceller {
-        self.canceller()
-    }
-
-    fn run_until(&mut self, end: Time) -> Result<(), verify::Failure> {
-        self.run_until(end)
-    }
-
-    fn instants(&self) -> u64 {
-        self.instants()
     }
 }

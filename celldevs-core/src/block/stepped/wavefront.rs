@@ -19,12 +19,14 @@ use crate::guard::guarded;
 use crate::lattice::{Border, Region};
 use crate::model::columns::Store;
 use crate::model::{Env, Facts, Model};
+use crate::order::sort_by_key;
 use crate::random::Key;
 use crate::threads::{self, Pool};
 use crate::time::{Moment, Time};
 use std::ops::Range;
 
 /// A stretch of a row that one version of the row loop can run.
+#[derive(Clone, Copy)]
 struct Run<P> {
     position: P,
     /// Counted from the start of its slab.
@@ -220,7 +222,7 @@ impl<M: Model> Pass<'_, M> {
                     style: piece.style,
                 }));
             }
-            runs.sort_unstable_by_key(|run| run.index);
+            sort_by_key(runs, |run| run.index as u64);
         }
         // What no rule writes must be in the other generation too.
         for (index, width) in runs.iter().map(|run| (run.index, run.width)).chain([(slabs.len, 0)]) {

@@ -4,7 +4,6 @@ use crate::block;
 use crate::engine::{Backend, Source};
 use crate::error::Error;
 use crate::model::{Env, Model};
-use crate::space::Space;
 use crate::time::Time;
 
 /// How the cells are run. Results are the same, bit for bit.
@@ -41,10 +40,8 @@ impl<M: Model> Choice<M> {
             }
         }
     }
-}
 
-impl<M: Model> Space<M> {
-    pub(crate) fn is_modular(&self) -> bool {
-        self.choice.modular.is_some()
+    pub fn engine(self) -> Engine {
+        if self.modular.is_some() { Engine::Modular } else { Engine::Block }
     }
 }

@@ -83,7 +83,7 @@ impl<M: Model> Builder<'_, M> {
                     return Err(Error::invalid(format!("the link from [{cell}] to [{neighbor}] is given twice")));
                 }
                 let slot = topology.graph.cells[cell].links.len();
-                add_link::<M>(&mut topology, cell, slot, Link { neighbor, weight })?;
+                add_link(&mut topology, M::SPEC.flow_slots, cell, slot, Link { neighbor, weight })?;
             }
         }
         let mut zones = Vec::new();
