@@ -11,8 +11,7 @@ use super::format::Format;
 use super::masked::Masked;
 use super::options::{BandChoice, ReadOptions};
 use super::source::Source;
-use super::transform::WARP_HINT;
-use super::{geotiff, landscape, life};
+use super::{geotiff, joint_no_data, landscape, life};
 use crate::units::{Ratio, length_name, metres_in};
 
 pub(super) struct Declared {
@@ -31,8 +30,7 @@ pub(super) fn open(path: &Path, options: &ReadOptions) -> Result<Declared> {
     let aux = AuxXml::beside(path);
     let file = File { format, source: &source, path, aux: &aux };
     let (number, (mut description, values)) = file.open_chosen(options)?;
-    description.warnings.extend(aux.faults.iter().cloned());
-    file.add_place(&mut description);
+    aux.complete(&mut description);
 
     let band = description.bands[number - 1].clone();
     let own_marker = band.no_data.filter(|_| format == Format::GeoTiff || !description.has_marker);
@@ -86,25 +84,6 @@ impl File<'_> {
         }
     }
 
-    /// As in GDAL, the `.aux.xml` of any file but a GeoTIFF counts only where the file itself is silent.
-    fn add_place(&self, description: &mut Description) {
-        if description.georeference.is_none() && description.shape.len() == 2 && self.format != Format::GeoTiff {
-            let unplaced = |error: FileError| error.and("the place in its .aux.xml is left out");
-            match self.aux.place(description.shape[0]) {
-                Ok(Some((_, true))) => {
-                    description
-                        .warnings
-                        .push(unplaced(fault(format_args!("its first row is in the south; {WARP_HINT}"))));
-                }
-                Ok(place) => description.georeference = place.map(|(place, _)| place),
-                Err(error) => description.warnings.push(unplaced(error)),
-            }
-        }
-        if let Some(place) = &mut description.georeference {
-            place.projection = place.projection.take().or_else(|| self.aux.projection.clone());
-        }
-    }
-
     fn masks(&self, number: usize, description: &mut Description) -> Result<Vec<Box<dyn Body>>> {
         let mut masks = Vec::new();
         // A PNG's own reader applies its transparency.
@@ -115,13 +94,21 @@ impl File<'_> {
         let inner =
             (self.format == Format::GeoTiff).then(|| geotiff::open_inner_mask(self.source, number, description));
         let outer = geotiff::open_mask_file(self.path, number, description);
-        for mask in inner.into_iter().chain([outer]) {
+        for mask in inner.into_iter().chain([outer, self.joint_mask(description)]) {
             match mask {
                 Ok(mask) => masks.extend(mask),
                 Err(error) => description.warnings.push(error),
             }
         }
         Ok(masks)
+    }
+
+    /// The error is for a warning.
+    fn joint_mask(&self, description: &Description) -> Result<Option<Box<dyn Body>>> {
+        let text = self.aux.joint_no_data.as_ref().or(description.joint_no_data.as_ref());
+        let Some(text) = text.filter(|text| !text.trim().is_empty()) else { return Ok(None) };
+        let mask = joint_no_data::mask(text, description.bands.len(), |number| Ok(self.open(number)?.1));
+        mask.map(Some).map_err(|error| error.and("they are not followed; mend them with `gdal_edit.py -mo`"))
     }
 }
 

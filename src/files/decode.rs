@@ -25,6 +25,8 @@ pub(crate) struct Description {
     pub(super) bands: Vec<Band>,
     /// Whether the file names a no-data value itself, so that an `.aux.xml` cannot.
     pub(super) has_marker: bool,
+    /// The text of its `NODATA_VALUES`.
+    pub(super) joint_no_data: Option<String>,
     /// Whether the rows are stored from the south, as those of a mask then are.
     pub(super) is_south_up: bool,
 }
@@ -41,6 +43,7 @@ impl Description {
             warnings: Vec::new(),
             bands: vec![Band::default()],
             has_marker: false,
+            joint_no_data: None,
             is_south_up: false,
         }
     }

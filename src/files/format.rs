@@ -11,7 +11,7 @@ use super::limits::{band_index, cell_count};
 use super::output::OutputFile;
 use super::raster::Raster;
 use super::shape::shape_text;
-use super::sidecar::remove_stale_sidecars;
+use super::sidecar::{remove_stale_sidecars, remove_tiff_world_files};
 use super::source::Source;
 use super::value::SampleType;
 use super::{ascii, csv, foreign, geotiff, landscape, life, npy, png};
@@ -131,7 +131,8 @@ impl Raster {
     /// A PNG holds the values themselves as grey levels. For a picture with colours and a legend, see `pictures::Map`.
     ///
     /// An ESRI ASCII grid's projection goes in a `.prj` file beside it. When a grid without one replaces another
-    /// grid, the old `.prj` is removed. So are any `.aux.xml`, `.ovr` and `.msk` of the old raster.
+    /// grid, the old `.prj` is removed. So are any `.aux.xml`, `.ovr` and `.msk` of the old raster, and the world
+    /// file of a TIFF that is replaced by one with no place.
     ///
     /// # Errors
     /// If the file cannot be written, or its format cannot hold the shape or one of the values.
@@ -181,7 +182,10 @@ fn read(path: &Path, band: usize) -> Result<Raster, FileError> {
     if matches!(format, Format::Ascii | Format::Npy | Format::Csv | Format::Rle) {
         band_index(band, 1)?;
     }
-    let (mut description, body) = format.open(&Source::open(path)?, path, band, None)?;
+    let source = Source::open(path)?;
+    let aux = AuxXml::beside(path).for_stored_values();
+    let (mut description, body) = format.open(&source, path, band, (format == Format::GeoTiff).then_some(&aux))?;
+    aux.complete(&mut description);
     description.warnings = description.warnings.into_iter().map(|warning| warning.in_file(path)).collect();
     Ok(Raster::from_samples(description, body.read_all()?))
 }
@@ -189,6 +193,7 @@ fn read(path: &Path, band: usize) -> Result<Raster, FileError> {
 fn write(feed: &Feed<'_>, path: &Path) -> Result<(), FileError> {
     let format = Format::holding(path, feed.shape, feed.sample)?;
     feed.georeference.map(Georeference::validate).transpose()?;
+    let replaces_a_file = path.is_file();
     let whole = |encode: fn(&Feed<'_>, &mut OutputFile) -> Result<(), FileError>| {
         let mut file = OutputFile::create(path)?;
         encode(feed, &mut file)?;
@@ -203,5 +208,9 @@ fn write(feed: &Feed<'_>, path: &Path) -> Result<(), FileError> {
         Format::Rle => whole(life::write),
         _ => Err(fault("this format is only read")),
     }?;
+    // A GIS looks for a world file only if the GeoTIFF has no place of its own.
+    if replaces_a_file && format == Format::GeoTiff && feed.georeference.is_none() {
+        remove_tiff_world_files(path)?;
+    }
     remove_stale_sidecars(path)
 }

@@ -24,6 +24,7 @@ pub(super) const SEMI_MAJOR_AXIS: u16 = 2057;
 pub(super) const SEMI_MINOR_AXIS: u16 = 2058;
 pub(super) const INVERSE_FLATTENING: u16 = 2059;
 pub(super) const PRIME_MERIDIAN: u16 = 2061;
+pub(super) const DATUM_SHIFT: u16 = 2062;
 pub(super) const PROJECTED_CODE: u16 = 3072;
 pub(super) const PROJECTED_CITATION: u16 = 3073;
 pub(super) const PROJECTION_CODE: u16 = 3074;

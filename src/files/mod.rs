@@ -19,6 +19,7 @@ mod format;
 mod geokeys;
 mod georeference;
 mod geotiff;
+mod joint_no_data;
 mod landscape;
 mod life;
 mod limits;

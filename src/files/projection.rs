@@ -2,6 +2,7 @@
 //!
 //! A projection stays in the form in which it came. It changes form only where nothing has to be guessed.
 
+use super::crs::{Axes, Crs};
 use super::geokeys::{
     CITATION, GEOGRAPHIC, GEOGRAPHIC_CODE, Key, Keys, MODEL_TYPE, PROJECTED_CITATION, USER_DEFINED, VERTICAL_CODE,
     VERTICAL_UNITS, WKT_MARK, embedded_wkt,
@@ -36,10 +37,17 @@ impl Projection {
     }
 
     pub fn to_prj(&self) -> Option<String> {
-        match self {
-            Self::Keys(keys) => embedded_wkt(keys).map(str::to_owned).or_else(|| wkt::of_keys(keys)),
-            Self::Prj(text) => Some(text.clone()),
+        let keys = match self {
+            Self::Keys(keys) => keys,
+            Self::Prj(text) => return Some(text.clone()),
+        };
+        if let Some(text) = embedded_wkt(keys) {
+            return Some(text.to_owned());
         }
+        let crs = Crs::of(self);
+        // Keys may put a common system in another unit.
+        let has_usual_unit = matches!(crs.axes, Axes::Geographic(1.0) | Axes::Projected(1.0));
+        wkt::of_keys(keys).filter(|_| has_usual_unit).or_else(|| crs.to_wkt())
     }
 
     pub fn to_keys(&self) -> Option<Keys> {

@@ -12,10 +12,19 @@ use super::transform::Transform;
 
 const MOST_MIB: u64 = 1;
 
-/// The path and the text of the first file beside `raster` that has one of these extensions.
-fn read(raster: &Path, extensions: &[&str]) -> Result<Option<(PathBuf, String)>> {
+pub(super) const TIFF_WORLD_FILES: &[&str] = &["tfw", "tifw", "tiffw", "wld"];
+/// The other images that a `.wld` may be meant for.
+const OTHER_IMAGES: &[&str] = &["png", "jpg", "jpeg", "jp2", "gif", "bmp"];
+
+/// The files beside `raster` that have one of these extensions in place of its own.
+fn find(raster: &Path, extensions: &[&str]) -> impl Iterator<Item = PathBuf> {
     let spellings = extensions.iter().flat_map(|&extension| [extension.to_owned(), extension.to_uppercase()]);
-    let found = spellings.map(|extension| raster.with_extension(extension)).find(|path| path.is_file());
+    spellings.map(|extension| raster.with_extension(extension)).filter(|path| path.is_file())
+}
+
+/// The path and the text of the first such file.
+fn read(raster: &Path, extensions: &[&str]) -> Result<Option<(PathBuf, String)>> {
+    let found = find(raster, extensions).next();
     found.map(|path| read_text(&path, MOST_MIB).map(|text| (path, text))).transpose()
 }
 
@@ -34,12 +43,23 @@ pub(crate) fn remove_stale_sidecars(raster: &Path) -> Result<()> {
     for name in names.iter().filter(|name| name.is_file()) {
         for extension in ["aux.xml", "ovr", "ovr.aux.xml", "msk", "msk.aux.xml", "msk.ovr"] {
             let Some(path) = find_appended(name, extension) else { continue };
-            fs::remove_file(&path).map_err(|error| {
-                FileError::new(&path, format_args!("belongs to the old raster, and cannot be removed: {error}"))
-            })?;
+            remove(&path)?;
         }
     }
     Ok(())
+}
+
+/// Removes those of an earlier TIFF, but not one that another image may need.
+pub(super) fn remove_tiff_world_files(raster: &Path) -> Result<()> {
+    let has_other_image = find(raster, OTHER_IMAGES).next().is_some();
+    let own: Vec<_> = TIFF_WORLD_FILES.iter().copied().filter(|&kind| kind != "wld" || !has_other_image).collect();
+    find(raster, &own).try_for_each(|path| remove(&path))
+}
+
+fn remove(sidecar: &Path) -> Result<()> {
+    fs::remove_file(sidecar).map_err(|error| {
+        FileError::new(sidecar, format_args!("belongs to the old raster, and cannot be removed: {error}"))
+    })
 }
 
 pub(super) fn read_prj(raster: &Path) -> Result<Option<Projection>> {

@@ -1,4 +1,4 @@
-//! Spells out GeoTIFF keys as the well-known text of a `.prj` file, in ESRI's dialect.
+//! Spells out the GeoTIFF keys of the commonest systems as a `.prj` file, with the names that ESRI gives them.
 
 use super::geokeys::{
     self, ANGULAR_UNITS, GEOGRAPHIC, GEOGRAPHIC_CODE, Keys, LINEAR_UNITS, MODEL_TYPE, PROJECTED, PROJECTED_CODE,

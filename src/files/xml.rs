@@ -9,6 +9,8 @@ use super::memory::push;
 
 /// Deeper elements, such as the rows of an attribute table, are passed over.
 const KEPT_LEVELS: usize = 4;
+/// ArcGIS puts a coordinate system one level deeper.
+const DEEPER_ELEMENT: &str = "WKT";
 
 #[derive(Default)]
 pub(super) struct Element {
@@ -27,7 +29,7 @@ impl Element {
         let mut open: Vec<Self> = Vec::new();
         loop {
             match reader.read_event().map_err(invalid)? {
-                Event::Start(tag) if open.len() == KEPT_LEVELS => {
+                Event::Start(tag) if open.len() >= KEPT_LEVELS + usize::from(tag.name().0 == DEEPER_ELEMENT) => {
                     _ = reader.read_to_end(tag.name()).map_err(invalid)?
                 }
                 Event::Start(tag) => open.push(Self::start(&tag)),
@@ -57,6 +59,12 @@ impl Element {
 
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes.iter().find(|(key, _)| key.eq_ignore_ascii_case(name)).map(|(_, value)| value.as_str())
+    }
+
+    /// The first element that these names lead to, from child to child.
+    pub fn at(&self, names: &[&str]) -> Option<&Self> {
+        let Some((name, rest)) = names.split_first() else { return Some(self) };
+        self.children.iter().filter(|child| child.name.eq_ignore_ascii_case(name)).find_map(|child| child.at(rest))
     }
 
     pub fn children_named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {

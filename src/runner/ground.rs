@@ -194,6 +194,11 @@ impl<'a> Map<'a> {
             Doubt::OffGlobe => {
                 format!("lengths on the map are taken as true, since it lies outside the world of {system}; {assign}")
             }
+            Doubt::Mirrored => {
+                format!(
+                    "it is a mirror image of the ground, as {system} has it, so bearings turn the wrong way; {warp}"
+                )
+            }
             Doubt::Uneven(share) => format!(
                 "all its cells are taken to be as large as those in the middle, but on the ground they differ by up \
                  to {:.0}%; {warp}",

@@ -93,6 +93,29 @@ fn alpha_and_a_mask_file_give_no_data() {
     assert_warned(&ReadOptions::new().read(&path).unwrap(), "a.asc.msk: the mask has 2 by 3 cells");
 }
 
+/// The bands hold `0 1 0 / 2 0 3` and `0 0 0 / 1 0 1`, and the masks are GDAL's.
+#[test]
+fn no_data_values_mark_the_cells_where_all_bands_have_theirs() {
+    let folder = Folder::new();
+    let path = folder.put("a.tif", fs::read(fixture("declared/joint-no-data.tif")).unwrap());
+    let band = |number| ReadOptions::new().band(number).read(&path).unwrap();
+    assert_eq!([shown(&band(1)), shown(&band(2))], ["_ 1 _ / 2 _ 3", "_ 0 _ / 1 _ 1"]);
+    assert_eq!(shown(&Raster::read(&path).unwrap()), "0 1 0 / 2 0 3");
+
+    let xml =
+        |values| format!(r#"<PAMDataset><Metadata><MDI key="NODATA_VALUES">{values}</MDI></Metadata></PAMDataset>"#);
+    folder.put("a.tif.aux.xml", xml("3 1"));
+    assert_eq!(shown(&band(2)), "0 0 0 / 1 0 _");
+    folder.put("a.tif.aux.xml", xml("3"));
+    assert_warned(&band(2), "NODATA_VALUES, `3`, are not one number for each band");
+
+    // This one is read in several pieces.
+    let cells = "7 1 2 ".repeat(50_000);
+    let path = folder.put("a.asc", format!("ncols 3\nnrows 50000\nxllcorner 0\nyllcorner 0\ncellsize 1\n{cells}"));
+    folder.put("a.asc.aux.xml", xml("7"));
+    assert_eq!(shown(&ReadOptions::new().read(path).unwrap()), ["_ 1 2"; 50_000].join(" / "));
+}
+
 #[test]
 fn an_aux_xml_counts_beside_any_format() {
     let folder = Folder::new();
@@ -185,6 +208,24 @@ fn a_written_raster_has_its_unit_and_nothing_of_the_old_one() {
     }
     assert_eq!(folder.names(), ["a.asc", "a.tif", "b.tif.aux.xml"]);
     assert_eq!(ReadOptions::new().read(folder.path("a.tif")).unwrap().unit(), Some("°C & <K>"));
+}
+
+#[test]
+fn an_old_world_file_is_removed_only_if_it_would_place_the_new_geotiff() {
+    let folder = Folder::new();
+    for name in ["a.tfw", "a.wld", "a.png"] {
+        folder.put(name, "5 0 0 -5 1 1");
+    }
+    let unplaced = grid(SampleType::U8, "1 2");
+    let placed = unplaced.clone().with_georeference(&Georeference::new(0.0, 30.0, [30.0; 2]));
+    unplaced.write(folder.path("a.tif")).unwrap();
+    placed.write(folder.path("a.tif")).unwrap();
+    assert_eq!(folder.names(), ["a.png", "a.tfw", "a.tif", "a.wld"]);
+    unplaced.write(folder.path("a.tif")).unwrap();
+    assert_eq!(folder.names(), ["a.png", "a.tif", "a.wld"]);
+    fs::remove_file(folder.path("a.png")).unwrap();
+    unplaced.write(folder.path("a.tif")).unwrap();
+    assert_eq!(folder.names(), ["a.tif"]);
 }
 
 #[test]

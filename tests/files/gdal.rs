@@ -108,8 +108,9 @@ fn gdal_finds_the_same_place_and_projection_in_what_we_write() {
         "+proj=tmerc +lat_0=20 +lon_0=-90 +k=0.99 +x_0=7 +y_0=9 +datum=WGS84",
         "+proj=laea +lat_0=5 +lon_0=20 +x_0=7 +y_0=9 +datum=WGS84",
     ];
-    let known = [&formulaic[..], &equal_area, &by_parameters].concat();
-    for &system in known.iter().chain(&["EPSG:27700", CUSTOM]) {
+    let known = [&formulaic[..], &equal_area, &by_parameters, &["EPSG:2227", "EPSG:26711", CUSTOM]].concat();
+    // Nothing here says where the last one's datum lies.
+    for &system in known.iter().chain(&["EPSG:2062"]) {
         folder.run("gdal_translate", ["-q", "-a_srs", system, "-mo", "AREA_OR_POINT=Point", "in.asc", "gdal.tif"]);
         translate(&folder, "gdal.tif gdal.asc -of AAIGrid");
         let (transform, proj) = describe("gdal.tif");

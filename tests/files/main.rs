@@ -2,6 +2,7 @@
 #![cfg(feature = "files")]
 
 mod ascii;
+mod aux_xml;
 mod checkpoint;
 mod csv;
 mod damage;

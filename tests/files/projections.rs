@@ -81,6 +81,7 @@ fn a_geotiff_gives_its_cells_in_metres_on_the_ground() {
     for (name, wanted) in [
         ("feet", [100.0 * 1200.0 / 3937.0; 2]),
         ("own_feet", [30.48; 2]),
+        ("bins", [30.0; 2]),
         ("grads", THOUSANDTH_OF_A_GRAD),
         ("web_mercator", WEB_MERCATOR_CELL),
     ] {
@@ -98,6 +99,50 @@ fn so_does_each_form_of_prj_file() {
     assert_size(&cell(r#"LOCAL_CS["mine",UNIT["yard",0.9144]]"#, [0.0; 2], 10.0), [9.144; 2]);
     // A degree of Mars is 2π × 3,396,190 m / 360.
     assert_size(&cell("+proj=longlat +R=3396190", [0.0; 2], 0.001), [59.274_697; 2]);
+}
+
+/// The values are those of `gdaltransform`.
+#[test]
+fn old_systems_lie_where_gdal_puts_them() {
+    let paris_in_degrees = r#"PROJCS["Nord_de_Guerre",GEOGCS["GCS_ATF_Paris",DATUM["D_ATF",
+        SPHEROID["Plessis_1817",6376523.0,308.64]],PRIMEM["Paris_RGS",2.33720833333333],UNIT["Grad",0.0157079632679489]],
+        PROJECTION["Lambert_Conformal_Conic"],PARAMETER["False_Easting",500000.0],PARAMETER["False_Northing",300000.0],
+        PARAMETER["Central_Meridian",6.0],PARAMETER["Standard_Parallel_1",55.0],PARAMETER["Scale_Factor",0.99950908],
+        PARAMETER["Latitude_Of_Origin",55.0],UNIT["Meter",1.0]]"#;
+    let south_and_west = r#"PROJCS["Gusterberg",GEOGCS["Gusterberg",DATUM["Gusterberg",SPHEROID["Zach",6376045,310]],
+        PRIMEM["Ferro",-17.6666666666667],UNIT["degree",0.0174532925199433]],PROJECTION["Cassini_Soldner"],
+        PARAMETER["latitude_of_origin",48.0384638888889],PARAMETER["central_meridian",31.8041805555556],
+        UNIT["metre",1],AXIS["Southing",SOUTH],AXIS["Westing",WEST]]"#;
+    let miller = format!(r#"PROJCS["Miller",{NAD83},PROJECTION["Miller_Cylindrical"],UNIT["Meter",1.0]]"#);
+    for (prj, [longitude, latitude], wanted) in [
+        ("EPSG:3167", [102.596, 5.067], [25_422.86, 27_853.80]),
+        ("EPSG:2062", [-1.714, 41.459], [764_723.88, 763_667.34]),
+        ("EPSG:5513", [18.372, 50.061], [1_077_181.48, 462_202.61]),
+        ("EPSG:8044", [14.926, 49.821], [-198_473.66, -56_716.86]),
+        (south_and_west, [14.926, 49.821], [-198_473.66, -56_716.86]),
+        (paris_in_degrees, [7.674, 48.575], [495_338.87, 197_200.94]),
+        (&miller, [36.0, 36.0], [4_003_021.87, 4_183_087.52]),
+    ] {
+        let found = cell(prj, wanted, 1.0).georeference().unwrap().project(longitude, latitude).unwrap();
+        assert_abs_diff_eq!(found[..], wanted, epsilon = 0.02);
+    }
+    assert_size(&cell("EPSG:3167", [25_422.86, 27_853.80], 1.0), [20.116_756; 2]);
+
+    let yards = Raster::read(fixture("maps/clarke_yards.tif")).unwrap();
+    let found = yards.georeference().unwrap().project(11.272_032_96, 45.146_392_876).unwrap();
+    assert_abs_diff_eq!(found[..], [546_811.56, 5_468_115.55], epsilon = 0.02);
+}
+
+#[test]
+fn a_geotiff_keeps_its_size_and_its_north_as_an_ascii_grid() {
+    let folder = Folder::new();
+    for name in ["feet", "own_feet", "clarke_yards", "grads", "centesimal", "web_mercator", "utm11_nad27"] {
+        let given = Raster::read(fixture(&format!("maps/{name}.tif"))).unwrap();
+        given.write(folder.path("a.asc")).unwrap();
+        let again = Raster::read(folder.path("a.asc")).unwrap();
+        assert_size(&again, given.cell_size().unwrap());
+        assert_abs_diff_eq!(true_north(&again).unwrap(), true_north(&given).unwrap(), epsilon = 1e-6);
+    }
 }
 
 #[test]
@@ -185,6 +230,13 @@ fn sizes_and_north_are_those_of_gdal_however_it_spells_the_system() {
             folder.run("gdal_translate", ["-q", "-a_srs", srs, "-co", option, "a.asc", "a.tif"]);
             rasters.push(Raster::read(folder.path("a.tif")).unwrap());
         }
+        // GDAL must also make the same of the `.prj` that we write.
+        let from_keys = &rasters[prjs.len()];
+        from_keys.write(folder.path("b.asc")).unwrap();
+        let ours = folder.run("gdalsrsinfo", ["--single-line", "-o", "wkt2", "b.asc"]);
+        let point = &transform("EPSG:4326", ours.trim(), &[[longitude, latitude]])[0];
+        assert!((point[0] - x).hypot(point[1] - y) * width < 20.0, "{system}: {point:?}, not {x}, {y}");
+        rasters.push(Raster::read(folder.path("b.asc")).unwrap());
         for (spelling, raster) in rasters.iter().enumerate() {
             let [down, across] = raster.cell_size().unwrap();
             let is_near = |found: f64, wanted: f64, share| (found / wanted - 1.0).abs() < share;

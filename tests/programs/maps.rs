@@ -45,6 +45,16 @@ fn maps_in_two_systems_are_refused() {
 }
 
 #[test]
+fn a_map_that_is_a_mirror_image_gets_a_warning() {
+    let folder = folder();
+    put_map(&folder, "EPSG:8044", [-198_000.0, -56_000.0], 30.0);
+    folder.assert_warns(
+        &format!("{SLIDE} --init elevation=a.asc --init debris=a.asc"),
+        &["a.asc", "mirror image", "gdalwarp"],
+    );
+}
+
+#[test]
 fn one_system_passes_however_it_is_spelt() {
     let folder = folder();
     let call = format!("{SLIDE} --init elevation=utm11.tif --init debris=a.asc");

@@ -5,8 +5,9 @@ use crate::files::georeference::Georeference;
 
 /// Datums lie within so many metres of each other, which does not show in larger cells.
 const FARTHEST_DATUM: f64 = 1000.0;
-/// Today's datums, such as WGS 84, NAD83 and ETRS89, agree to within so many metres. Older ones are much farther off.
-const SAME_DATUM: f64 = 20.0;
+/// Today's datums, such as WGS 84, NAD83 and ETRS89, agree to within so many metres, as do the register's shifts for
+/// one datum. Older ones are much farther off.
+const SAME_DATUM: f64 = 25.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Agreement {

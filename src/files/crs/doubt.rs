@@ -17,6 +17,8 @@ pub(crate) enum Doubt {
     UnknownScale,
     /// The middle of the map lies beyond the edge of its projection.
     OffGlobe,
+    /// East lies to the left of north.
+    Mirrored,
     /// A cell's side somewhere differs by this share from that in the middle.
     Uneven(f64),
     /// On the ground, rows and columns are so many degrees from a right angle.
@@ -60,6 +62,9 @@ impl Georeference {
     fn doubt_of_projection(&self, crs: &Crs, shape: &[usize]) -> Option<Doubt> {
         let Some(globe) = crs.globe() else { return Some(Doubt::UnknownScale) };
         let Some(middle) = globe.steps_at(self.point([0.5; 2], shape)) else { return Some(Doubt::OffGlobe) };
+        if middle.is_mirrored() {
+            return Some(Doubt::Mirrored);
+        }
         if middle.skew() > MOST_SKEW {
             return Some(Doubt::Skewed(middle.skew()));
         }

@@ -6,7 +6,7 @@ use proj4rs::transform::transform;
 use super::{Axes, Definition};
 
 /// The semi-major and semi-minor axes of WGS 84.
-const WGS_84: [f64; 2] = [6_378_137.0, 6_356_752.314_245];
+pub(super) const WGS_84: [f64; 2] = [6_378_137.0, 6_356_752.314_245_179];
 /// Half the span, in the map's metres, over which scale is measured. Rounding would show in a much shorter one.
 const HALF_SPAN: f64 = 500.0;
 
@@ -34,9 +34,9 @@ impl Globe {
             Axes::Projected(metres) if !projection.is_latlong() => metres,
             _ => return None,
         };
-        let (major, minor) = projection.ellipse_parameters();
+        let own = definition.ellipsoid()?;
         // Web Mercator and its like apply a sphere's formulas to the latitudes of WGS 84.
-        let ellipsoid = if [major, minor] == [WGS_84[0]; 2] { WGS_84 } else { [major, minor] };
+        let ellipsoid = if own == [WGS_84[0]; 2] { WGS_84 } else { own };
         Some(Self { projection, angles: Proj::from_proj_string("+proj=longlat").ok()?, unit, ellipsoid })
     }
 
@@ -64,6 +64,13 @@ impl Globe {
     /// At the equator, in metres.
     pub fn radius(&self) -> f64 {
         self.ellipsoid[0]
+    }
+
+    /// Whether its datum needs no shift: today's are all on one ellipsoid, and a sphere only stands for the Earth.
+    pub fn is_centred_on_earth(&self) -> bool {
+        let [major, minor] = self.ellipsoid;
+        let is_modern = (major - WGS_84[0]).abs() < 0.1 && (minor - WGS_84[1]).abs() < 0.1;
+        is_modern || (major == minor && (WGS_84[1]..WGS_84[0]).contains(&major))
     }
 
     /// WGS 84 and GRS 80 differ by less than a millimetre, and count as one.
@@ -106,6 +113,10 @@ impl GroundSteps {
     /// Of a square metre on the map. It is negative if the map is a mirror image.
     fn area(&self) -> f64 {
         self.x[0] * self.y[1] - self.x[1] * self.y[0]
+    }
+
+    pub fn is_mirrored(&self) -> bool {
+        self.area() < 0.0
     }
 
     /// The metres on the ground for a metre down the map, and for one across it.

@@ -1,7 +1,7 @@
 //! Reads a coordinate system from GeoTIFF keys.
 
 use super::{Axes, Crs, Definition, degrees_in, epsg, is_size, wkt};
-use crate::files::geokeys::{self as key, Keys, USER_DEFINED, double, embedded_wkt, short, text};
+use crate::files::geokeys::{self as key, Key, Keys, USER_DEFINED, double, embedded_wkt, short, text};
 
 pub(super) fn read(keys: &Keys) -> Crs {
     let embedded = embedded_wkt(keys).map(wkt::read).unwrap_or_default();
@@ -55,10 +55,11 @@ fn projected(keys: &Keys) -> Crs {
     let is_projected = code.is_some() || keys.contains_key(&key::PROJECTION_METHOD);
     let is_projected = is_projected || keys.contains_key(&key::PROJECTION_CODE);
     let definition = projection(keys, unit.unwrap_or(1.0)).map(|terms| format!("{terms} {}", datum(keys)));
+    let names_unit = short(keys, key::LINEAR_UNITS).is_some_and(|unit| unit != 0);
     let axes = match unit {
         Some(unit) if is_projected => Axes::Projected(unit),
         Some(unit) => Axes::Local(unit),
-        None if definition.is_some() => Axes::Projected(1.0),
+        None if definition.is_some() && !names_unit => Axes::Projected(1.0),
         None => Axes::Unknown,
     };
     let code = code.filter(|_| definition.is_none());
@@ -75,7 +76,7 @@ fn name(keys: &Keys, citation: u16) -> Option<String> {
     (!name.is_empty()).then(|| name.to_owned())
 }
 
-/// PROJ's terms for the ellipsoid and the prime meridian.
+/// PROJ's terms for the ellipsoid, its shift and the prime meridian.
 fn datum(keys: &Keys) -> String {
     let registered = |system: Option<u16>| Some(epsg::system(system?)?.definition?.datum());
     if let Some(terms) = registered(code(keys, key::GEOGRAPHIC_CODE)) {
@@ -95,10 +96,18 @@ fn datum(keys: &Keys) -> String {
             terms.unwrap_or_default()
         }
     };
+    let ellipsoid = ellipsoid + &shift(keys).unwrap_or_default();
     match double(keys, key::PRIME_MERIDIAN) {
         Some(meridian) => format!("+pm={meridian} {ellipsoid}"),
         None => ellipsoid,
     }
+}
+
+/// PROJ's term for the way from the file's own datum to WGS 84.
+fn shift(keys: &Keys) -> Option<String> {
+    let Key::Doubles(numbers) = keys.get(&key::DATUM_SHIFT)? else { return None };
+    let numbers: Vec<_> = numbers.iter().map(f64::to_string).collect();
+    Some(format!(" +towgs84={}", numbers.join(",")))
 }
 
 /// PROJ's terms for a projection that the file defines. Its lengths are in `unit`, and GDAL gives angles in degrees.
@@ -143,7 +152,7 @@ fn projection(keys: &Keys, unit: f64) -> Option<String> {
         17 => format!("eqc {true_scale}"),
         18 => "cass".to_owned(),
         19 => "gnom".to_owned(),
-        20 => "mill".to_owned(),
+        20 => "mill +R_A".to_owned(),
         21 => "ortho".to_owned(),
         22 => "poly".to_owned(),
         23 => "robin".to_owned(),

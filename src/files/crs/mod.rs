@@ -15,6 +15,7 @@ mod epsg;
 mod globe;
 mod keys;
 mod scale;
+mod spell;
 mod tree;
 mod wkt;
 

@@ -72,7 +72,35 @@ fn definition(system: &Node<'_>) -> Option<Definition> {
     if text.contains(r#"METHOD["Equidistant Conic""#) {
         text = text.replace("itude of natural origin", "itude of false origin");
     }
-    proj4wkt::wkt_to_projstring(&text).ok().map(Definition::new)
+    let mut definition = Definition::new(proj4wkt::wkt_to_projstring(&text).ok()?);
+    if let Some(degrees) = paris_in_degrees(system) {
+        definition = definition.with("pm", degrees);
+    }
+    if let Some(directions) = turned_axes(system) {
+        definition = definition.with("axis", directions);
+    }
+    // GDAL puts this projection on the sphere that has the ellipsoid's area.
+    if definition.value("proj") == Some("mill") {
+        definition = definition.with("R_A", "true");
+    }
+    Some(definition)
+}
+
+/// Version 1 gives the meridians of Paris in degrees, even where all other angles are in grads.
+fn paris_in_degrees<'a>(system: &Node<'a>) -> Option<&'a str> {
+    let longitude = system.find(&["PRIMEM"])?.value(1)?;
+    longitude.starts_with("2.3372").then_some(longitude)
+}
+
+/// PROJ's letters for axes that run south and west, as in the old cadastres of Austria.
+fn turned_axes(system: &Node<'_>) -> Option<&'static str> {
+    let axes = system.children.iter().filter(|child| system.is(PROJECTED) && child.is(&["AXIS"]));
+    let directions: Vec<_> = axes.filter_map(|axis| axis.value(1)).take(2).collect();
+    match directions.join(" ").to_ascii_lowercase().as_str() {
+        "south west" => Some("swu"),
+        "west south" => Some("wsu"),
+        _ => None,
+    }
 }
 
 /// The unit of a system's axes, in metres or radians. Version 2 may give it with each axis.

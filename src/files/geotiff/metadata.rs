@@ -5,19 +5,24 @@ use tiff::tags::Tag;
 use super::keys::read_keys;
 use super::tags::Tags;
 use crate::files::band::Band;
+use crate::files::decode::Description;
 use crate::files::error::{FileError, Result, fault};
 use crate::files::geokeys::VERTICAL_CODE;
+use crate::files::joint_no_data;
 use crate::files::xml::{Element, unescaped};
 
 pub(super) const GDAL_METADATA: Tag = Tag::Unknown(42112);
 
-/// Also gives the first thing that could not be followed.
-pub(super) fn read_bands(tags: &Tags, count: usize) -> (Vec<Band>, Option<FileError>) {
-    let mut bands = vec![Band::default(); count];
-    let outcomes =
-        [read_extra_samples(tags, &mut bands), read_items(tags, &mut bands), read_vertical_axis(tags, &mut bands)];
+/// The first thing that cannot be followed gets a warning.
+pub(super) fn read_metadata(tags: &Tags, band_count: usize, description: &mut Description) {
+    description.bands = vec![Band::default(); band_count];
+    let outcomes = [
+        read_extra_samples(tags, &mut description.bands),
+        read_items(tags, description),
+        read_vertical_axis(tags, &mut description.bands),
+    ];
     let advise = |error: FileError| error.and("that is not followed; mend it with `gdal_edit.py`");
-    (bands, outcomes.into_iter().find_map(Result::err).map(advise))
+    description.warnings.extend(outcomes.into_iter().find_map(Result::err).map(advise));
 }
 
 fn read_extra_samples(tags: &Tags, bands: &mut [Band]) -> Result<()> {
@@ -30,7 +35,7 @@ fn read_extra_samples(tags: &Tags, bands: &mut [Band]) -> Result<()> {
     Ok(())
 }
 
-fn read_items(tags: &Tags, bands: &mut [Band]) -> Result<()> {
+fn read_items(tags: &Tags, description: &mut Description) -> Result<()> {
     let within = |error: FileError| error.within("its metadata");
     let text = tags.long_text(GDAL_METADATA)?;
     if text.trim_ascii().is_empty() {
@@ -40,7 +45,11 @@ fn read_items(tags: &Tags, bands: &mut [Band]) -> Result<()> {
     let mut outcome = Ok(());
     for item in root.children_named("Item") {
         let index = item.attribute("sample").and_then(|index| index.parse::<usize>().ok());
-        let Some(band) = index.and_then(|index| bands.get_mut(index)) else { continue };
+        let is_of_dataset = index.is_none() && item.attribute("domain").is_none_or(str::is_empty);
+        if is_of_dataset && item.attribute("name").is_some_and(|name| name.eq_ignore_ascii_case(joint_no_data::KEY)) {
+            description.joint_no_data = Some(item.text.clone());
+        }
+        let Some(band) = index.and_then(|index| description.bands.get_mut(index)) else { continue };
         // GDAL escapes these texts twice.
         let text = unescaped(&item.text);
         match item.attribute("role") {

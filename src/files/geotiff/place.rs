@@ -12,7 +12,7 @@ use crate::files::error::Result;
 use crate::files::geokeys::short;
 use crate::files::georeference::Georeference;
 use crate::files::projection::Projection;
-use crate::files::sidecar::read_world;
+use crate::files::sidecar::{TIFF_WORLD_FILES, read_world};
 use crate::files::transform::{Transform, WARP_HINT};
 
 const PIXEL_IS_POINT: u16 = 2;
@@ -29,7 +29,7 @@ pub(super) fn read_place(
     if found.is_none() {
         found = match read_transform(tags, short(&keys, RASTER_TYPE) == Some(PIXEL_IS_POINT))? {
             Some(transform) => Some(transform.place(rows)?),
-            None => read_world(path, &["tfw", "tifw", "tiffw", "wld"], rows)?,
+            None => read_world(path, TIFF_WORLD_FILES, rows)?,
         };
     }
     keys.remove(&RASTER_TYPE);

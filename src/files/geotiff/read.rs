@@ -8,7 +8,7 @@ use tiff::tags::Tag;
 
 use super::compression::{Compression, too_short};
 use super::layout::Layout;
-use super::metadata::read_bands;
+use super::metadata::read_metadata;
 use super::place::read_place;
 use super::tags::{Tags, tag_fault};
 use crate::files::aux_xml::AuxXml;
@@ -48,9 +48,7 @@ pub(in crate::files) fn open(source: &Source, path: &Path, band: usize, aux: Opt
     description.georeference = georeference;
     description.is_south_up = plane.south_up;
 
-    let (bands, warning) = read_bands(&tags, plane.layout.bands);
-    description.bands = bands;
-    description.warnings.extend(warning);
+    read_metadata(&tags, plane.layout.bands, &mut description);
     let is_overridden = aux.is_some_and(|aux| aux.has_no_data_for(band));
     if !is_overridden {
         plane.marker = no_data_marker(&tags)?.map(|marker| marker.for_type(plane.layout.sample));
