@@ -129,7 +129,7 @@ pub(crate) trait Backend<M: Model>: Send {
 }
 
 #[cfg(feature = "mpi")]
-mod spelling {
+mod encoding {
     use super::{Facts, Model, Record, Time};
     use crate::ranks::Coded;
     use crate::wire::{Wire, wire};
@@ -142,7 +142,7 @@ mod spelling {
         #[inline]
         fn put(&self, out: &mut Vec<u8>) {
             self.published.put(out);
-            if M::LAGS {
+            if M::HAS_PENDING_STATE {
                 self.own.put(out);
             }
             if M::IS_TIMED {
@@ -154,7 +154,7 @@ mod spelling {
         #[inline]
         fn get(input: &mut impl BufRead) -> io::Result<Self> {
             let mut record = Self::new(M::get(input)?, Time::ZERO);
-            if M::LAGS {
+            if M::HAS_PENDING_STATE {
                 record.own = M::get(input)?;
             }
             if M::IS_TIMED {

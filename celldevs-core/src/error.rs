@@ -138,7 +138,7 @@ pub(crate) fn not_past(time: impl crate::IntoTime, now: Time) -> Result<Time, Er
 }
 
 #[cfg(feature = "mpi")]
-mod spelling {
+mod encoding {
     use super::{Details, Error, ErrorKind};
     use crate::wire::wire;
 

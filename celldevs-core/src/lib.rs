@@ -9,6 +9,7 @@ pub mod verify;
 
 mod block;
 mod cancel;
+mod chunk;
 #[cfg(feature = "mpi")]
 mod cluster;
 mod engine;
@@ -26,6 +27,7 @@ mod quantity;
 mod random;
 mod ranks;
 mod runtime;
+mod schema;
 mod space;
 mod threads;
 mod time;

@@ -1,4 +1,4 @@
-//! Spells values as bytes, alike on every machine. Checkpoints hold these spellings, so none ever changes.
+//! Encodes values as bytes, alike on every machine. Checkpoints hold these encodings, so none ever changes.
 
 use crate::time::Time;
 use crate::value::Scalar;

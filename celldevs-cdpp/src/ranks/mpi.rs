@@ -26,15 +26,15 @@ impl Communicator for World {
     }
 
     fn exchange(&self, outgoing: &[(usize, &[u8])], senders: &[usize]) -> Vec<Vec<u8>> {
-        self.post().exchange(outgoing, senders, &mut || {})
+        self.lock().exchange(outgoing, senders, &mut || {})
     }
 
     fn least(&self, numbers: &mut [u64]) {
-        self.post().least(numbers);
+        self.lock().least(numbers);
     }
 
     fn total(&self, numbers: &mut [u64]) {
-        self.post().total(numbers);
+        self.lock().total(numbers);
     }
 
     fn spread(&'static self, simulator: &mut Simulator, homes: &[Home]) -> Box<dyn Coordinator> {
@@ -46,7 +46,7 @@ impl Communicator for World {
     }
 
     fn finish(&self) {
-        self.post().finish();
+        self.lock().finish();
     }
 }
 
@@ -65,7 +65,7 @@ impl Coordinator for Metered {
 
     fn advance(&mut self, simulator: &mut Simulator, end: Time) -> Result<Option<Time>, celldevs::Error> {
         self.start.get_or_insert_with(|| {
-            self.world.post().take_traffic();
+            self.world.lock().take_traffic();
             Instant::now()
         });
         self.spread.advance(simulator, end)
@@ -73,7 +73,7 @@ impl Coordinator for Metered {
 
     fn report(&mut self, cells: usize) -> Ranks {
         let (mut ranks, spent) = (Ranks::default(), self.start.take().map(|start| start.elapsed()));
-        self.spread.meter.spend(spent.unwrap_or_default(), self.world.post().take_traffic());
+        self.spread.meter.spend(spent.unwrap_or_default(), self.world.lock().take_traffic());
         ranks.each.push(self.spread.meter.report(cells as u64));
         <dyn Communicator>::gather(self.world, &mut ranks.each);
         ranks

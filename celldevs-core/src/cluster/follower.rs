@@ -8,7 +8,7 @@ use crate::guard::{self, guarded};
 use crate::lattice::Region;
 use crate::memory;
 use crate::model::{Env, Model};
-use crate::ranks::{Post, World, decode, encode};
+use crate::ranks::{MpiGuard, World, decode, encode};
 use crate::time::Time;
 use std::collections::HashMap;
 use std::sync::Once;
@@ -20,7 +20,7 @@ static JOINED: Once = Once::new();
 
 /// This rank's side of one space.
 trait Follows {
-    fn obey(&mut self, post: &mut Post, order: &[u8]);
+    fn obey(&mut self, guard: &mut MpiGuard, order: &[u8]);
 }
 
 type Opener<'a> = &'a dyn Fn(u64, &[u8]) -> Option<Box<dyn Follows>>;
@@ -60,7 +60,7 @@ fn enter(open: Opener<'_>) -> Option<&'static World> {
     if world.rank > 0 {
         World::ignore_interrupts();
         guard::install();
-        let outcome = guarded(|| follow(&mut world.post(), open));
+        let outcome = guarded(|| follow(&mut world.lock(), open));
         outcome.unwrap_or_else(|message| World::abort(format_args!("rank {} {message}", world.rank)));
         std::process::exit(0);
     }
@@ -70,16 +70,16 @@ fn enter(open: Opener<'_>) -> Option<&'static World> {
 
 /// If rank 0 exits in the middle of an order, the launcher ends the others instead.
 extern "C" fn dismiss() {
-    if let Some((world, mut post)) = World::get().and_then(|world| Some((world, world.idle_post()?))) {
-        (1..world.size).for_each(|rank| post.send(rank, &encode(&Address::Quit)));
-        post.finish();
+    if let Some((world, mut guard)) = World::get().and_then(|world| Some((world, world.try_lock()?))) {
+        (1..world.size).for_each(|rank| guard.send(rank, &encode(&Address::Quit)));
+        guard.finish();
     }
 }
 
-fn follow(post: &mut Post, open: Opener<'_>) {
+fn follow(guard: &mut MpiGuard, open: Opener<'_>) {
     let mut spaces = HashMap::new();
     loop {
-        let message = post.receive(0);
+        let message = guard.receive(0);
         let mut rest = &message[..];
         match decode(&mut rest) {
             Address::Open(space, model) => {
@@ -87,9 +87,9 @@ fn follow(post: &mut Post, open: Opener<'_>) {
                 let follower = open(model, rest).or_else(|| Some((enrolled()?.open)(rest)));
                 spaces.insert(space, follower.expect("all ranks must run the same build of the program"));
             }
-            Address::Order(space) => spaces.get_mut(&space).expect("an open space").obey(post, rest),
+            Address::Order(space) => spaces.get_mut(&space).expect("an open space").obey(guard, rest),
             Address::Close(space) => drop(spaces.remove(&space)),
-            Address::Quit => return post.finish(),
+            Address::Quit => return guard.finish(),
         }
     }
 }
@@ -142,12 +142,12 @@ fn follow_edits<M: Model>(env: &mut Env<M>, edits: &[Edit<M>]) {
 }
 
 impl<M: Model> Follows for Follower<M> {
-    fn obey(&mut self, post: &mut Post, mut rest: &[u8]) {
+    fn obey(&mut self, guard: &mut MpiGuard, mut rest: &[u8]) {
         let order = decode::<Order<M>>(&mut rest);
         let (env, holder) = match &mut self.0 {
             Ok((env, holder)) => (env, holder),
             Err(error) if matches!(order, Order::Settle) => {
-                return post.send(0, &encode(&(Some(error.clone()), Time::INFINITY)));
+                return guard.send(0, &encode(&(Some(error.clone()), Time::INFINITY)));
             }
             Err(_) => return,
         };
@@ -165,14 +165,14 @@ impl<M: Model> Follows for Follower<M> {
             }
             Order::Round(conditions, now, stimuli) => {
                 conditions.apply(env);
-                encode(&holder.run(env, post, Course::Round(now, &stimuli)))
+                encode(&holder.run(env, guard, Course::Round(now, &stimuli)))
             }
             Order::Leap(conditions, last, end) => {
                 conditions.apply(env);
-                encode(&holder.run(env, post, Course::Leap(last, end)))
+                encode(&holder.run(env, guard, Course::Leap(last, end)))
             }
             Order::Report => encode(&holder.part().report()),
         };
-        post.send(0, &reply);
+        guard.send(0, &reply);
     }
 }

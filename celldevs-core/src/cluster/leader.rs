@@ -6,7 +6,7 @@ use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::ranks::deal::{Deal, PIECE, pieces};
-use crate::ranks::{Post, Ranks, World, decode, encode};
+use crate::ranks::{MpiGuard, Ranks, World, decode, encode};
 use crate::time::{Moment, Time};
 use crate::wire::Wire;
 use std::cell::RefCell;
@@ -35,19 +35,19 @@ impl Line {
         bytes
     }
 
-    fn tell_all(&self, post: &mut Post, bytes: &[u8]) {
-        post.exchange(&Vec::from_iter((1..self.world.size).map(|rank| (rank, bytes))), &[], &mut || {});
+    fn tell_all(&self, guard: &mut MpiGuard, bytes: &[u8]) {
+        guard.exchange(&Vec::from_iter((1..self.world.size).map(|rank| (rank, bytes))), &[], &mut || {});
     }
 
-    fn hear_all<T: Wire>(&self, post: &mut Post) -> impl Iterator<Item = T> + use<T> {
-        let replies = post.exchange(&[(0, []); 0], &Vec::from_iter(1..self.world.size), &mut || {});
+    fn hear_all<T: Wire>(&self, guard: &mut MpiGuard) -> impl Iterator<Item = T> + use<T> {
+        let replies = guard.exchange(&[(0, []); 0], &Vec::from_iter(1..self.world.size), &mut || {});
         replies.into_iter().map(|bytes| decode(&mut &bytes[..]))
     }
 }
 
 impl Drop for Line {
     fn drop(&mut self) {
-        self.tell_all(&mut self.world.post(), &encode(&Address::Close(self.space)));
+        self.tell_all(&mut self.world.lock(), &encode(&Address::Close(self.space)));
     }
 }
 
@@ -100,10 +100,10 @@ impl<M: Model> Leader<M> {
         static SPACES: AtomicU64 = AtomicU64::new(0);
         let (line, sends_cells) = (Line { world, space: SPACES.fetch_add(1, Ordering::Relaxed) }, recipe.is_none());
         let opening = (Address::Open(line.space, key::<M>()), Opening::of(env, threads, deal.clone(), recipe));
-        line.tell_all(&mut world.post(), &encode(&opening));
+        line.tell_all(&mut world.lock(), &encode(&opening));
         drop(opening);
 
-        // `source` may use other spaces, so the post is free while it runs.
+        // `source` may use other spaces, so MPI is free while it runs.
         let mut holder = Holder(Some(block::part(env, deal.clone(), 0)?));
         for (band, &owner) in deal.owners.iter().enumerate() {
             if owner == 0 {
@@ -112,14 +112,14 @@ impl<M: Model> Leader<M> {
             for cells in pieces(deal.cells(band)).filter(|_| owner > 0 && sends_cells) {
                 let mut bytes = line.order::<M>(&Order::Fill(cells.clone()));
                 cells.for_each(|_| source().put(&mut bytes));
-                world.post().send(owner, &bytes);
+                world.lock().send(owner, &bytes);
             }
         }
         holder.part().settle(env)?;
         let replies = {
-            let mut post = world.post();
-            line.tell_all(&mut post, &line.order::<M>(&Order::Settle));
-            line.hear_all::<(Option<Error>, Time)>(&mut post)
+            let mut guard = world.lock();
+            line.tell_all(&mut guard, &line.order::<M>(&Order::Settle));
+            line.hear_all::<(Option<Error>, Time)>(&mut guard)
         };
         let mut next_time = holder.part().next_time();
         for (error, time) in replies {
@@ -134,7 +134,7 @@ impl<M: Model> Lead<M> {
     fn send_edits(&mut self, env: &Env<M>) {
         if !self.edits.is_empty() {
             let order = Order::Edit(std::mem::take(&mut self.edits));
-            self.line.tell_all(&mut self.line.world.post(), &self.line.order(&order));
+            self.line.tell_all(&mut self.line.world.lock(), &self.line.order(&order));
             if let Order::Edit(edits) = order {
                 self.holder.edit(env, edits);
             }
@@ -148,7 +148,7 @@ impl<M: Model> Lead<M> {
             0 => self.holder.read(env, cells, is_whole),
             owner => {
                 let order = self.line.order::<M>(&if is_whole { Order::Records(cells) } else { Order::States(cells) });
-                self.line.world.post().exchange(&[(owner, order)], &[owner], &mut || {}).remove(0)
+                self.line.world.lock().exchange(&[(owner, order)], &[owner], &mut || {}).remove(0)
             }
         };
         Cache { first, cells: decode(&mut &bytes[..]) }
@@ -171,10 +171,10 @@ impl<M: Model> Lead<M> {
     ) -> Option<Moment> {
         self.send_edits(env);
         (self.states, self.records, self.next_time) = (Cache::new(), Cache::new(), Time::INFINITY);
-        let (mut post, mut last) = (self.line.world.post(), None);
-        self.line.tell_all(&mut post, &self.line.order(order));
-        let own = self.holder.run(env, &mut post, course);
-        for (reached, next_time, mut found) in self.line.hear_all::<Reply<M>>(&mut post).chain([own]) {
+        let (mut guard, mut last) = (self.line.world.lock(), None);
+        self.line.tell_all(&mut guard, &self.line.order(order));
+        let own = self.holder.run(env, &mut guard, course);
+        for (reached, next_time, mut found) in self.line.hear_all::<Reply<M>>(&mut guard).chain([own]) {
             (last, self.next_time) = (last.max(reached), self.next_time.min(next_time));
             effects.absorb(&mut found);
         }
@@ -247,9 +247,9 @@ impl<M: Model> Backend<M> for Leader<M> {
 
     fn ranks(&self) -> Option<Ranks> {
         let Lead { line, holder, .. } = &mut *self.0.borrow_mut();
-        let mut post = line.world.post();
-        line.tell_all(&mut post, &line.order::<M>(&Order::Report));
-        Some(Ranks { each: [holder.part().report()].into_iter().chain(line.hear_all(&mut post)).collect() })
+        let mut guard = line.world.lock();
+        line.tell_all(&mut guard, &line.order::<M>(&Order::Report));
+        Some(Ranks { each: [holder.part().report()].into_iter().chain(line.hear_all(&mut guard)).collect() })
     }
 
     fn describe(&self, env: &Env<M>) -> String {

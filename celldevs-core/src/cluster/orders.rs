@@ -8,7 +8,7 @@ use crate::lattice::{Adjacency, BackLink, Link, Position, Topology};
 use crate::limit::RoundLimit;
 use crate::model::{Effects, Env, Facts, Model, Published, Restructure};
 use crate::ranks::deal::Deal;
-use crate::ranks::{Coded, Post, World, encode};
+use crate::ranks::{Coded, MpiGuard, World, encode};
 use crate::time::{Moment, Time};
 use crate::tuning::{Tuning, Vectors};
 use crate::wire::{Wire, wire};
@@ -179,11 +179,11 @@ impl<M: Model> Holder<M> {
         }
     }
 
-    pub fn run(&mut self, env: &Env<M>, post: &mut Post, course: Course<'_, M>) -> Reply<M> {
+    pub fn run(&mut self, env: &Env<M>, guard: &mut MpiGuard, course: Course<'_, M>) -> Reply<M> {
         let (nothing, mut effects) = (Stimuli::default(), Effects::default());
         let stimuli = if let Course::Round(_, stimuli) = course { stimuli } else { &nothing };
-        self.0 = self.0.take().map(|part| part.conform(env, post, stimuli));
-        (self.part().run(env, post, course, &mut effects), self.part().next_time(), effects)
+        self.0 = self.0.take().map(|part| part.conform(env, guard, stimuli));
+        (self.part().run(env, guard, course, &mut effects), self.part().next_time(), effects)
     }
 
     /// The reply to [`Order::States`] or, with `is_whole`, to [`Order::Records`].

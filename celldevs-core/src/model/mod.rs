@@ -166,7 +166,8 @@ pub(crate) trait Facts: Model {
     /// Whether the rule may be tried on states that never occur. There it might panic, or loop for ever.
     const CAN_SPECULATE: bool = cfg!(panic = "unwind") && !Self::MAY_LOOP;
     /// Whether a cell's own state can differ from what it published.
-    const LAGS: bool = Self::IS_TIMED || Self::HAS_SIGNIFICANT || field::any(Self::FIELDS, field::QUANTIZED);
+    const HAS_PENDING_STATE: bool =
+        Self::IS_TIMED || Self::HAS_SIGNIFICANT || field::any(Self::FIELDS, field::QUANTIZED);
 }
 
 impl<M: Model> Facts for M {}

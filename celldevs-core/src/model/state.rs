@@ -114,7 +114,7 @@ pub(crate) trait State: Model {
     /// Ends a step or a phase: turns this own state and the published one into their successors.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn settle(self, published: &Self, params: &Self::Params) -> (Self, Self) {
-        if !Self::LAGS || self.differs(published, params) {
+        if !Self::HAS_PENDING_STATE || self.differs(published, params) {
             (self.without_flows(), self)
         } else {
             (self, self.with(&published.without_flows(), SHARED))

@@ -4,7 +4,7 @@ use crate::engine::Record;
 use crate::guard::guarded;
 use crate::kernel::{Atomic, Event, InPort, OutPort, Outbox, Ports};
 use crate::lattice::{Occupant, mark};
-use crate::model::columns::Sighting;
+use crate::model::columns::NeighborSlot;
 use crate::model::context::{Around, Scene, Setting, Surroundings};
 use crate::model::field::{CONSTANT, KEPT, PRIVATE, SHARED, STATE};
 use crate::model::state::State;
@@ -66,7 +66,7 @@ impl<M: Model> Cell<M> {
     pub fn new(env: &Env<M>, id: usize, now: Time, record: Option<Record<M>>) -> Self {
         let topology = &env.topology;
         let mut origins = Vec::new();
-        let mut sighting = |occupant, weight| {
+        let mut seen = |occupant, weight| {
             let (origin, mark) = match occupant {
                 Some(Occupant::Cell(cell)) => (Origin::Cell(cell as u32), 0),
                 Some(Occupant::Reflected(cell)) => (Origin::Reflected(cell as u32), 0),
@@ -77,7 +77,7 @@ impl<M: Model> Cell<M> {
                 None => (Origin::Nothing, mark::MASKED),
             };
             origins.push(origin);
-            Sighting { state: M::vacant(), mark, weight }
+            NeighborSlot { state: M::vacant(), mark, weight }
         };
         let mut surroundings = Surroundings { neighbors: Vec::new(), senders: Vec::new() };
         if let Some(adjacency) = topology.graph.cells.get(id) {
@@ -86,18 +86,18 @@ impl<M: Model> Cell<M> {
             surroundings.neighbors.extend(
                 links
                     .map(|link| link.map_or((None, 0.0), |l| (occupant(l.neighbor), l.weight)))
-                    .map(|(s, w)| sighting(s, w)),
+                    .map(|(s, w)| seen(s, w)),
             );
             let senders = adjacency.back.iter().filter(|_| topology.has_flows);
-            surroundings.senders.extend(senders.map(|link| (sighting(occupant(link.cell), 1.0), link.slot)));
+            surroundings.senders.extend(senders.map(|link| (seen(occupant(link.cell), 1.0), link.slot)));
         } else {
             let at = topology.coords(id);
-            surroundings.neighbors.extend(topology.forth(at).map(|there| sighting(Some(topology.resolve(there)), 1.0)));
+            surroundings.neighbors.extend(topology.forth(at).map(|there| seen(Some(topology.resolve(there)), 1.0)));
             // An image in a mirror sends nothing.
             let sender =
                 |there| Some(topology.resolve(there)).filter(|occupant| !matches!(occupant, Occupant::Reflected(_)));
             let senders = topology.back(at).filter(|_| topology.has_flows);
-            surroundings.senders.extend(senders.map(|there| sighting(sender(there), 1.0)).zip(0..));
+            surroundings.senders.extend(senders.map(|there| seen(sender(there), 1.0)).zip(0..));
         }
         let (publications, news, nudges) = Default::default();
         let mut cell = Self {
@@ -133,17 +133,17 @@ impl<M: Model> Cell<M> {
         sources
     }
 
-    /// Each entry of the surroundings: its origin, its sighting, and its slot if it is a sender.
-    fn entries(&mut self) -> impl Iterator<Item = (Origin, &mut Sighting<M>, Option<usize>)> {
-        let neighbors = self.surroundings.neighbors.iter_mut().map(|sighting| (sighting, None));
-        let senders = self.surroundings.senders.iter_mut().map(|(sighting, slot)| (sighting, Some(*slot)));
-        self.origins.iter().zip(neighbors.chain(senders)).map(|(&origin, (sighting, slot))| (origin, sighting, slot))
+    /// Each entry of the surroundings: its origin, what is seen there, and its slot if it is a sender.
+    fn entries(&mut self) -> impl Iterator<Item = (Origin, &mut NeighborSlot<M>, Option<usize>)> {
+        let neighbors = self.surroundings.neighbors.iter_mut().map(|seen| (seen, None));
+        let senders = self.surroundings.senders.iter_mut().map(|(seen, slot)| (seen, Some(*slot)));
+        self.origins.iter().zip(neighbors.chain(senders)).map(|(&origin, (seen, slot))| (origin, seen, slot))
     }
 
     pub fn see_boundary(&mut self, env: &Env<M>) {
-        for (origin, sighting, _) in self.entries() {
+        for (origin, seen, _) in self.entries() {
             if let Origin::Fixed(index) = origin {
-                sighting.state = env.fixed_states[index as usize];
+                seen.state = env.fixed_states[index as usize];
             }
         }
     }
@@ -151,7 +151,7 @@ impl<M: Model> Cell<M> {
     /// Takes in what cell `source` now shows, and says whether that is a reason to run.
     pub fn see(&mut self, source: usize, state: Option<M>) -> bool {
         let mut wakes = false;
-        for (origin, sighting, sender_slot) in self.entries() {
+        for (origin, seen, sender_slot) in self.entries() {
             let present = match origin {
                 Origin::Cell(cell) if cell as usize == source => 0,
                 Origin::Reflected(cell) if cell as usize == source => mark::RETURNS,
@@ -159,10 +159,10 @@ impl<M: Model> Cell<M> {
             };
             let (mark, state) = state.map_or((mark::MASKED, M::vacant()), |state| (present, state));
             wakes |= match sender_slot {
-                None => !state.same(&sighting.state, STATE),
-                Some(slot) => state.flows(Some(slot)) || !state.same(&sighting.state, KEPT),
+                None => !state.same(&seen.state, STATE),
+                Some(slot) => state.flows(Some(slot)) || !state.same(&seen.state, KEPT),
             };
-            (sighting.state, sighting.mark) = (state, mark);
+            (seen.state, seen.mark) = (state, mark);
         }
         wakes
     }
@@ -192,7 +192,7 @@ impl<M: Model> Cell<M> {
     /// Flows are seen once.
     fn forget_flows(&mut self) {
         if M::HAS_FLOWS {
-            self.entries().for_each(|(_, sighting, _)| sighting.state = sighting.state.without_flows());
+            self.entries().for_each(|(_, seen, _)| seen.state = seen.state.without_flows());
         }
     }
 

@@ -15,7 +15,7 @@ pub use report::{RankReport, Ranks};
 #[cfg(feature = "mpi")]
 pub use {
     report::Meter,
-    world::{Post, World},
+    world::{MpiGuard, World},
 };
 
 fn number(variable: &str) -> Option<usize> {

@@ -83,7 +83,7 @@ impl Meter {
 }
 
 #[cfg(feature = "mpi")]
-mod spelling {
+mod encoding {
     use super::{Duration, RankReport, Ranks};
     use crate::wire::wire;
 

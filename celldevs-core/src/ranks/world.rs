@@ -27,11 +27,11 @@ pub struct World {
     pub size: usize,
     /// Its share of its machine's cores.
     pub threads: usize,
-    post: Mutex<Post>,
+    guard: Mutex<MpiGuard>,
 }
 
 /// The right to call MPI, which one thread has at a time.
-pub struct Post {
+pub struct MpiGuard {
     session: Option<Session>,
     waiting: Duration,
     bytes_sent: u64,
@@ -83,19 +83,19 @@ impl World {
         let all = SimpleCommunicator::world();
         // A launcher may have bound this process to some of the cores already.
         let share = cores().unwrap_or(threads::available()) / all.split_shared(0).size() as usize;
-        let post = Mutex::new(Post { session: Some(session), waiting: Duration::ZERO, bytes_sent: 0 });
+        let guard = Mutex::new(MpiGuard { session: Some(session), waiting: Duration::ZERO, bytes_sent: 0 });
         let (rank, size) = (all.rank() as usize, all.size() as usize);
-        Some(Self { rank, size, threads: share.clamp(1, threads::available()), post })
+        Some(Self { rank, size, threads: share.clamp(1, threads::available()), guard })
     }
 
     /// Waits until no other thread is talking to the ranks.
-    pub fn post(&self) -> MutexGuard<'_, Post> {
-        self.post.lock().unwrap_or_else(|_| Self::abort("a panic has left the ranks out of step"))
+    pub fn lock(&self) -> MutexGuard<'_, MpiGuard> {
+        self.guard.lock().unwrap_or_else(|_| Self::abort("a panic has left the ranks out of step"))
     }
 
     /// `None` if a thread is in the middle of talking to them, or panicked there.
-    pub(crate) fn idle_post(&self) -> Option<MutexGuard<'_, Post>> {
-        self.post.try_lock().ok()
+    pub(crate) fn try_lock(&self) -> Option<MutexGuard<'_, MpiGuard>> {
+        self.guard.try_lock().ok()
     }
 
     /// Ends every rank, for an error that cannot be passed to rank 0. A launcher does that once one rank has failed.
@@ -125,7 +125,7 @@ fn cores() -> Option<usize> {
     usize::try_from(unsafe { libc::sysconf(libc::_SC_NPROCESSORS_ONLN) }).ok()
 }
 
-impl Post {
+impl MpiGuard {
     fn all(&self) -> SimpleCommunicator {
         if self.session.is_none() {
             World::abort("MPI has already been shut down");

@@ -3,12 +3,13 @@
 use super::snapshot::value;
 use super::{Activity, CellInput, Counts, Engine, SavedCell, Snapshot, Space};
 use crate::cancel::Canceller;
+use crate::chunk::Chunk;
 use crate::error::{Error, not_past};
 use crate::lattice::{Position, Region};
 use crate::model::{Effects, Facts, Model};
 use crate::ranks::Ranks;
+use crate::schema::Schema;
 use crate::time::{Moment, Time};
-use crate::untyped::{Chunk, Schema};
 use crate::value::{Scalar, flattened};
 use std::any::Any;
 use std::ops::Range;

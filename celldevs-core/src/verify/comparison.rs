@@ -4,11 +4,11 @@ use super::expected::{Comparable, NOTHING};
 use super::failure::{Difference, Failure, Mismatch, first_of};
 use super::pattern::Pattern;
 use crate::cancel::Canceller;
+use crate::chunk::Chunk;
 use crate::error::{Error, not_past};
 use crate::order::sort_distinct;
 use crate::space::{AnySpace, Engine, Observers, Round};
 use crate::time::{Moment, Time};
-use crate::untyped::Chunk;
 use crate::value::{Kind, Scalar};
 use std::ops::Range;
 

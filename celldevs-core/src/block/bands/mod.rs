@@ -11,7 +11,7 @@ use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
 use crate::model::{Effects, Env, Model};
 use crate::ranks::deal::Deal;
-use crate::ranks::{Post, RankReport, World};
+use crate::ranks::{MpiGuard, RankReport, World};
 use crate::time::{Moment, Time};
 use crate::wire::Wire;
 use std::ops::Range;
@@ -47,7 +47,7 @@ pub(super) trait Driver<M: Model>: Sized + Send + 'static {
         Time::INFINITY
     }
     /// The part as it is or, if its bands cannot run the coming round, with others.
-    fn conform(part: Box<Driven<M, Self>>, _: &Env<M>, _: &mut Post, _: &Stimuli<M>) -> Box<dyn Part<M>> {
+    fn conform(part: Box<Driven<M, Self>>, _: &Env<M>, _: &mut MpiGuard, _: &Stimuli<M>) -> Box<dyn Part<M>> {
         part
     }
     fn round(&mut self, at: At<'_, M, Self::Band>, now: Moment, stimuli: &Stimuli<M>);
@@ -59,7 +59,7 @@ pub(super) trait Driver<M: Model>: Sized + Send + 'static {
 pub(super) struct At<'a, M: Model, B> {
     pub share: &'a mut Share<B>,
     pub env: &'a Env<M>,
-    pub post: &'a mut Post,
+    pub guard: &'a mut MpiGuard,
     pub effects: &'a mut Effects<M>,
 }
 
@@ -70,7 +70,7 @@ pub(crate) enum Course<'a, M: Model> {
     Leap(Moment, Time),
 }
 
-/// A rank's bands, whatever their kind. Those functions that take the post are called on all ranks together.
+/// A rank's bands, whatever their kind. Those functions that take the `MpiGuard` are called on all ranks together.
 pub(crate) trait Part<M: Model>: Send {
     fn deal(&self) -> &Deal;
     /// Writes cells of one band while the space is being built.
@@ -84,10 +84,15 @@ pub(crate) trait Part<M: Model>: Send {
     fn rezone(&mut self, env: &Env<M>, cell: usize);
     /// Takes up new links.
     fn relink(&mut self, env: &Env<M>);
-    fn conform(self: Box<Self>, env: &Env<M>, post: &mut Post, stimuli: &Stimuli<M>) -> Box<dyn Part<M>>;
+    fn conform(self: Box<Self>, env: &Env<M>, guard: &mut MpiGuard, stimuli: &Stimuli<M>) -> Box<dyn Part<M>>;
     /// Returns the last round that this rank knows of.
-    fn run(&mut self, env: &Env<M>, post: &mut Post, course: Course<'_, M>, effects: &mut Effects<M>)
-    -> Option<Moment>;
+    fn run(
+        &mut self,
+        env: &Env<M>,
+        guard: &mut MpiGuard,
+        course: Course<'_, M>,
+        effects: &mut Effects<M>,
+    ) -> Option<Moment>;
     fn next_time(&mut self) -> Time;
     fn report(&self) -> RankReport;
     fn describe(&self, env: &Env<M>) -> String;
@@ -148,19 +153,19 @@ impl<M: Model, D: Driver<M>> Part<M> for Driven<M, D> {
         self.share = self.share.rebuilt(env);
     }
 
-    fn conform(self: Box<Self>, env: &Env<M>, post: &mut Post, stimuli: &Stimuli<M>) -> Box<dyn Part<M>> {
-        D::conform(self, env, post, stimuli)
+    fn conform(self: Box<Self>, env: &Env<M>, guard: &mut MpiGuard, stimuli: &Stimuli<M>) -> Box<dyn Part<M>> {
+        D::conform(self, env, guard, stimuli)
     }
 
     fn run(
         &mut self,
         env: &Env<M>,
-        post: &mut Post,
+        guard: &mut MpiGuard,
         course: Course<'_, M>,
         effects: &mut Effects<M>,
     ) -> Option<Moment> {
-        let (clock, _) = (Instant::now(), post.take_traffic());
-        let at = At { share: &mut self.share, env, post, effects };
+        let (clock, _) = (Instant::now(), guard.take_traffic());
+        let at = At { share: &mut self.share, env, guard, effects };
         let last = match course {
             Course::Round(now, stimuli) => {
                 self.driver.round(at, now, stimuli);
@@ -168,7 +173,7 @@ impl<M: Model, D: Driver<M>> Part<M> for Driven<M, D> {
             }
             Course::Leap(last, end) => self.driver.leap(at, last, end),
         };
-        self.share.meter.spend(clock.elapsed(), post.take_traffic());
+        self.share.meter.spend(clock.elapsed(), guard.take_traffic());
         last
     }
 

@@ -6,7 +6,7 @@ use crate::error::Error;
 use crate::model::{Env, Facts, Model};
 use crate::order::sort_distinct;
 use crate::ranks::deal::{Deal, pieces};
-use crate::ranks::{Meter, Post, decode};
+use crate::ranks::{Meter, MpiGuard, decode};
 use crate::wire::Wire;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -144,7 +144,7 @@ impl<B> Share<B> {
     /// `meanwhile` runs while those are under way, once the mail from this rank's own bands has been taken.
     pub fn relay<T: Wire>(
         &mut self,
-        post: &mut Post,
+        guard: &mut MpiGuard,
         mail: impl Iterator<Item = (usize, T)>,
         mut take: impl FnMut(&mut Held<B>, T),
         meanwhile: &mut dyn FnMut(&mut [Held<B>]),
@@ -156,7 +156,7 @@ impl<B> Share<B> {
                 Err(_) => take(self.band_mut(letter.0), letter.1),
             }
         }
-        for bytes in post.exchange(&outgoing, &self.peers, &mut || meanwhile(&mut self.held)) {
+        for bytes in guard.exchange(&outgoing, &self.peers, &mut || meanwhile(&mut self.held)) {
             let mut rest = &bytes[..];
             while !rest.is_empty() {
                 let (band, letter) = decode(&mut rest);
@@ -171,8 +171,12 @@ impl<B> Share<B> {
     }
 
     /// Brings every band's ghosts up to date. `meanwhile` is as for [`relay`](Self::relay).
-    pub fn show_edges<M: Model>(&mut self, env: &Env<M>, post: &mut Post, meanwhile: &mut dyn FnMut(&mut [Held<B>]))
-    where
+    pub fn show_edges<M: Model>(
+        &mut self,
+        env: &Env<M>,
+        guard: &mut MpiGuard,
+        meanwhile: &mut dyn FnMut(&mut [Held<B>]),
+    ) where
         B: Band<M>,
     {
         let mut mail = Vec::new();
@@ -181,7 +185,7 @@ impl<B> Share<B> {
             *has_news = false;
         }
         let take = |held: &mut Held<B>, (from, edge)| or_abort(held.band.take_edge(env, &held.borders[&from][1], edge));
-        self.relay(post, mail.into_iter(), take, meanwhile);
+        self.relay(guard, mail.into_iter(), take, meanwhile);
     }
 
     /// Notes a cycle in which this rank did `work`, and the busiest `most`.
@@ -192,7 +196,7 @@ impl<B> Share<B> {
 
     /// Between rounds, now and then, swaps bands between ranks whose work has been uneven. The work between two
     /// weighings is that of many moves, so moving never takes over.
-    pub fn weigh<M: Model>(&mut self, env: &Env<M>, post: &mut Post)
+    pub fn weigh<M: Model>(&mut self, env: &Env<M>, guard: &mut MpiGuard)
     where
         B: Band<M>,
     {
@@ -205,7 +209,7 @@ impl<B> Share<B> {
         for held in &mut self.held {
             (work[held.number], held.work) = (held.work, held.work / 2);
         }
-        post.total(&mut work);
+        guard.total(&mut work);
         let moves = self.deal.rebalance(&work, worth);
         // All ranks go through the moves in one order, so none waits for ever.
         for &(number, from) in &moves {
@@ -215,12 +219,12 @@ impl<B> Share<B> {
                     for cells in pieces(self.deal.cells(number)) {
                         let mut bytes = Vec::new();
                         self.write_records(env, cells, &mut bytes);
-                        post.send(to, &bytes);
+                        guard.send(to, &bytes);
                     }
                     self.held.remove(place);
                 }
                 Err(place) if to == self.rank => {
-                    let held = or_abort(self.receive(env, post, number, from));
+                    let held = or_abort(self.receive(env, guard, number, from));
                     self.held.insert(place, Held { work: work[number] / 2, ..held });
                 }
                 Err(_) => {}
@@ -232,13 +236,19 @@ impl<B> Share<B> {
         }
     }
 
-    fn receive<M: Model>(&self, env: &Env<M>, post: &mut Post, number: usize, from: usize) -> Result<Held<B>, Error>
+    fn receive<M: Model>(
+        &self,
+        env: &Env<M>,
+        guard: &mut MpiGuard,
+        number: usize,
+        from: usize,
+    ) -> Result<Held<B>, Error>
     where
         B: Band<M>,
     {
         let mut held = Held::<B>::vacant(env, &self.deal, number)?;
         for cells in pieces(self.deal.cells(number)) {
-            let bytes = post.receive(from);
+            let bytes = guard.receive(from);
             let mut rest = &bytes[..];
             held.band.fill(env, cells, &mut || decode::<Option<Record<M>>>(&mut rest))?;
         }

@@ -1,6 +1,6 @@
 //! A box of stepped cells. A phase is computed into the next generation, and then committed.
 
-use super::contest::Contest;
+use super::kernel_tuner::KernelTuner;
 use super::plan::{TilePlan, pieces};
 use super::sweep::{Job, Sweep};
 use super::tiles::{Tiles, for_each_around, grain, tile_shape};
@@ -24,7 +24,7 @@ pub(in crate::block) struct SteppedBlock<M: Model> {
     pub(super) tiles: Tiles<M::Position>,
     pub(super) plans: Vec<TilePlan<M::Position>>,
     /// By tile and phase; empty if the model has no cases.
-    contests: Vec<Contest>,
+    tuners: Vec<KernelTuner>,
     /// The indices of the cells in `Patch::exports`.
     export_indices: Vec<usize>,
     /// Whether the block is too small for it to matter where in it the activity is.
@@ -41,11 +41,11 @@ impl<M: Model> Block<M> for SteppedBlock<M> {
         let plans = TilePlan::all(&env.topology, &cells.patch, tiles.regions.len(), &|cell| {
             tiles.partition.owner(env.topology.position(cell))
         });
-        let contests = vec![Contest::default(); if M::CASES > 1 { plans.len() * M::PHASES } else { 0 }];
+        let tuners = vec![KernelTuner::default(); if M::CASES > 1 { plans.len() * M::PHASES } else { 0 }];
         let export_indices =
             cells.patch.exports.iter().filter_map(|export| cells.patch.own_index(&env.topology, export.0)).collect();
         let is_tiny = plans.len() == 1 && cells.region().volume() <= TINY && !M::IS_GRAPH;
-        Ok(Self { cells, tiles, plans, contests, export_indices, is_tiny, has_run: false, jobs: Vec::new() })
+        Ok(Self { cells, tiles, plans, tuners, export_indices, is_tiny, has_run: false, jobs: Vec::new() })
     }
 
     fn cells(&self) -> &Cells<M> {
@@ -108,7 +108,7 @@ impl<M: Model> Block<M> for SteppedBlock<M> {
 impl<M: Model> SteppedBlock<M> {
     /// How many tiles have lately run faster by cases.
     pub fn tiles_by_cases(&self) -> usize {
-        self.contests.chunks(M::PHASES).filter(|phases| phases.iter().any(|contest| contest.by_cases)).count()
+        self.tuners.chunks(M::PHASES).filter(|phases| phases.iter().any(|tuner| tuner.by_cases)).count()
     }
 
     pub fn wake(&mut self, env: &Env<M>, cell: usize) {
@@ -180,14 +180,14 @@ impl<M: Model> SteppedBlock<M> {
         let mut volume = 0;
         self.tiles.take(now.round as usize, grain::<M>(env.tuning), |tile, region| {
             volume += region.volume();
-            let contest = self.contests.get(tile * M::PHASES + now.round as usize).copied().unwrap_or_default();
+            let tuner = self.tuners.get(tile * M::PHASES + now.round as usize).copied().unwrap_or_default();
             self.jobs.push(Job {
                 tile,
                 region,
                 changed: None,
-                restless: None,
+                always_active: None,
                 effects: None,
-                contest,
+                tuner,
                 spent: Duration::ZERO,
             });
         });
@@ -239,11 +239,11 @@ impl<M: Model> SteppedBlock<M> {
     pub fn commit(&mut self, env: &Env<M>, phase: usize) {
         self.cells.store.swap();
         for job in 0..self.jobs.len() {
-            let Job { tile, changed, restless, contest, .. } = self.jobs[job];
+            let Job { tile, changed, always_active, tuner, .. } = self.jobs[job];
             if const { M::CASES > 1 } {
-                self.contests[tile * M::PHASES + phase] = contest;
+                self.tuners[tile * M::PHASES + phase] = tuner;
             }
-            restless.into_iter().for_each(|region| self.tiles.wake_in(tile, phase, region));
+            always_active.into_iter().for_each(|region| self.tiles.wake_in(tile, phase, region));
             let Some(changed) = changed else { continue };
             self.wake_around(env, || changed);
             if const { !M::IS_GRAPH } {

@@ -11,7 +11,7 @@ use crate::block::bands::{At, Driven, Driver, Held, Part};
 use crate::engine::Stimuli;
 use crate::error::Error;
 use crate::model::{Env, Facts, Model};
-use crate::ranks::Post;
+use crate::ranks::MpiGuard;
 use crate::ranks::deal::Deal;
 use crate::threads::Sharing;
 use crate::time::{Moment, Time};
@@ -41,7 +41,7 @@ struct Verdict {
 
 impl<M: Model, B: Steps<M>> Lockstep<M, B> {
     fn step(&mut self, at: &mut At<'_, M, B>, time: Time, stimuli: &Stimuli<M>) -> Verdict {
-        let (At { share, env, post, effects }, clock) = (at, Instant::now());
+        let (At { share, env, guard, effects }, clock) = (at, Instant::now());
         let (mut verdict, mut is_busy, mut spent) = (Verdict { is_stopped: false, is_quiet: true }, false, 0);
         for phase in 0..M::PHASES {
             let (now, mut work) = (Moment { time, round: phase as u64 }, 0);
@@ -51,7 +51,7 @@ impl<M: Model, B: Steps<M>> Lockstep<M, B> {
                     (held.work, work) = (held.work + runs, work + runs);
                 }
             };
-            share.show_edges(env, post, &mut |held| compute(held, false));
+            share.show_edges(env, guard, &mut |held| compute(held, false));
             compute(&mut share.held, true);
 
             let mut agreed = [
@@ -61,7 +61,7 @@ impl<M: Model, B: Steps<M>> Lockstep<M, B> {
                 !work,
                 !(clock.elapsed().as_nanos() as u64),
             ];
-            post.least(&mut agreed);
+            guard.least(&mut agreed);
             let [is_sound, goes_on, are_all_busy, most, longest] = agreed;
             share.count(work, !most);
             if is_sound == 0 {
@@ -72,7 +72,7 @@ impl<M: Model, B: Steps<M>> Lockstep<M, B> {
             (is_busy, spent) = (is_busy || are_all_busy == 1, !longest);
         }
         self.passes.after_step(share.epoch, Duration::from_nanos(spent), is_busy || env.tuning.eager);
-        share.weigh(env, post);
+        share.weigh(env, guard);
         verdict
     }
 }
@@ -87,12 +87,12 @@ impl<M: Model, B: Steps<M>> Driver<M> for Lockstep<M, B> {
     fn conform(
         mut part: Box<Driven<M, Self>>,
         env: &Env<M>,
-        post: &mut Post,
+        guard: &mut MpiGuard,
         stimuli: &Stimuli<M>,
     ) -> Box<dyn Part<M>> {
         if const { is_binary::<M>() } {
             let mut suits = [u64::from(part.share.held.iter_mut().all(|held| held.band.suits(env, stimuli)))];
-            post.least(&mut suits);
+            guard.least(&mut suits);
             if suits == [0] {
                 let driver = Lockstep::<M, ColumnBand<M>>::new(env);
                 return Box::new(Driven { share: part.share.rebuilt(env), driver });

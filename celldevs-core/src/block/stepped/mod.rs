@@ -3,7 +3,7 @@
 mod bits;
 mod block;
 mod changes;
-mod contest;
+mod kernel_tuner;
 #[cfg(feature = "mpi")]
 mod lockstep;
 #[cfg(feature = "mpi")]
@@ -13,9 +13,9 @@ mod row;
 mod slabs;
 #[cfg(feature = "mpi")]
 mod steps;
-mod stints;
 mod sweep;
 mod tiles;
+mod time_tiling;
 mod wavefront;
 
 pub(super) use block::SteppedBlock;
@@ -37,7 +37,7 @@ use bits::{Bits, is_binary};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use stints::{LEAST_BYTES, Stints};
+use time_tiling::{LEAST_BYTES, TimeTiling};
 use wavefront::Wavefront;
 
 pub(super) fn engine<M: Model>(env: &Env<M>, source: Source<'_, M>) -> Result<Box<dyn Backend<M>>, Error> {
@@ -83,7 +83,7 @@ struct Stepped<M: Model> {
     block: SteppedBlock<M>,
     sharing: Sharing,
     wavefront: Option<Wavefront<M>>,
-    stints: Stints,
+    time_tiling: TimeTiling,
 }
 
 impl<M: Model> Stepped<M> {
@@ -101,9 +101,9 @@ impl<M: Model> Stepped<M> {
             true => Wavefront::new(env, &block.cells, shape[0]),
             false => None,
         };
-        let stints = Stints::new(bytes, eager);
+        let time_tiling = TimeTiling::new(bytes, eager);
         let sharing = Sharing::new(env.threads, env.tuning);
-        Ok(Box::new(Self { block, sharing, wavefront, stints }))
+        Ok(Box::new(Self { block, sharing, wavefront, time_tiling }))
     }
 
     /// Takes some of the `left` steps after `last`, in which nothing comes from outside, and says how many.
@@ -113,14 +113,14 @@ impl<M: Model> Stepped<M> {
         }
         if const { M::DIMS > 1 }
             && let Some(wavefront) = &mut self.wavefront
-            && let Some(steps) = self.stints.next_pass(left, wavefront.steps as u64)
+            && let Some(steps) = self.time_tiling.next_pass(left, wavefront.steps as u64)
         {
             let pool = self.sharing.pool_for(wavefront.workers(), env.topology.cells * steps as usize);
             let clock = Instant::now();
             let rows = 0..env.topology.shape[0] as usize;
             let is_done = wavefront.pass(&mut [&mut self.block], &[rows], env, last, steps as usize, pool);
             self.block.end_pass(env, is_done);
-            self.stints
+            self.time_tiling
                 .after_pass(steps, is_done.then(|| if env.tuning.eager { Duration::ZERO } else { clock.elapsed() }));
             if is_done {
                 wavefront.passed += steps;
@@ -131,7 +131,7 @@ impl<M: Model> Stepped<M> {
         self.step(env, last + M::SPEC.step.unwrap_or_default(), &Stimuli::default(), effects);
         effects.sends.clear();
         if let Some(clock) = clock {
-            self.stints.after_step(clock.elapsed(), env.tuning.eager || self.block.tiles.is_busy());
+            self.time_tiling.after_step(clock.elapsed(), env.tuning.eager || self.block.tiles.is_busy());
         }
         1
     }

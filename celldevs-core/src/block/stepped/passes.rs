@@ -4,7 +4,7 @@
 //! their work. The rows that need no such copy run while it is under way.
 
 use super::block::SteppedBlock;
-use super::stints::Stints;
+use super::time_tiling::TimeTiling;
 use super::wavefront::Wavefront;
 use crate::block::Block;
 use crate::block::bands::{At, Band, Columns, Share, or_abort};
@@ -87,7 +87,7 @@ impl<M: Model> Halo<M> {
 
 pub(super) struct Passes<M: Model> {
     /// Every rank tells it the same, so all decide alike.
-    stints: Stints,
+    time_tiling: TimeTiling,
     /// Made at the first pass. It is then `None` if some rank's part does not suit one.
     wavefront: Option<Option<Wavefront<M>>>,
     halo: Option<Halo<M>>,
@@ -97,8 +97,8 @@ pub(super) struct Passes<M: Model> {
 
 impl<M: Model> Passes<M> {
     pub fn new(env: &Env<M>) -> Self {
-        let stints = Stints::new(env.topology.cells * Store::<M>::CELL_BYTES, env.tuning.eager);
-        Self { stints, wavefront: None, halo: None, epoch: 0 }
+        let time_tiling = TimeTiling::new(env.topology.cells * Store::<M>::CELL_BYTES, env.tuning.eager);
+        Self { time_tiling, wavefront: None, halo: None, epoch: 0 }
     }
 
     pub fn describe(&self) -> String {
@@ -109,29 +109,29 @@ impl<M: Model> Passes<M> {
         if std::mem::replace(&mut self.epoch, epoch) != epoch {
             self.halo = None;
         }
-        self.stints.after_step(spent, is_busy);
+        self.time_tiling.after_step(spent, is_busy);
     }
 
     /// Takes some of the `left` steps after `last` in one pass, if that pays and no rule has an effect. Says how
     /// many, and whether to go on.
     pub fn advance(
         &mut self,
-        At { share, env, post, .. }: &mut At<'_, M, ColumnBand<M>>,
+        At { share, env, guard, .. }: &mut At<'_, M, ColumnBand<M>>,
         sharing: &mut Sharing,
         last: Time,
         left: u64,
     ) -> Option<(u64, bool)> {
         // Bands that have just moved learn of their surroundings in a single step.
-        self.stints.next_pass(left, 2).filter(|_| self.epoch == share.epoch)?;
+        self.time_tiling.next_pass(left, 2).filter(|_| self.epoch == share.epoch)?;
         let wavefront = self.wavefront.get_or_insert_with(|| {
             let rows = share.cells() / share.deal.row;
             let wavefront = share.held.first().and_then(|held| Wavefront::new(env, &held.band.0.cells, rows));
             let mut steps = [wavefront.as_ref().map_or(0, |wavefront| wavefront.steps as u64)];
-            post.least(&mut steps);
+            guard.least(&mut steps);
             wavefront.filter(|_| steps[0] > 1).map(|wavefront| wavefront.with_steps(steps[0] as usize))
         });
         let wavefront = wavefront.as_mut()?;
-        let steps = self.stints.next_pass(left, wavefront.steps as u64)?;
+        let steps = self.time_tiling.next_pass(left, wavefront.steps as u64)?;
         let depth = wavefront.steps * M::PHASES * env.topology.reach[0] as usize;
         let halo = self.halo.get_or_insert_with(|| or_abort(Halo::new(env, share, depth)));
 
@@ -142,7 +142,7 @@ impl<M: Model> Passes<M> {
             traffic.outgoing.iter().for_each(|rows| share.write_records(env, share.deal.cells_in(rows.clone()), bytes));
         }
         let peers = Vec::from_iter(halo.traffic.iter().map(|traffic| traffic.peer));
-        let incoming = post.exchange(&outgoing, &peers, &mut || {
+        let incoming = guard.exchange(&outgoing, &peers, &mut || {
             let mut stack: Vec<_> = share.held.iter_mut().map(|held| &mut held.band.0).collect();
             is_sound = wavefront.pass(&mut stack, &halo.inner, env, last, steps as usize, pool);
         });
@@ -158,9 +158,9 @@ impl<M: Model> Passes<M> {
 
         let spent = if env.tuning.eager { 0 } else { clock.elapsed().as_nanos() as u64 };
         let mut agreed = [u64::from(is_sound), u64::from(!env.canceller.is_requested()), !work, !spent];
-        post.least(&mut agreed);
+        guard.least(&mut agreed);
         let is_done = agreed[0] == 1;
-        self.stints.after_pass(steps, is_done.then(|| Duration::from_nanos(!agreed[3])));
+        self.time_tiling.after_pass(steps, is_done.then(|| Duration::from_nanos(!agreed[3])));
         for held in &mut share.held {
             held.band.0.end_pass(env, is_done);
             held.has_news = true;

@@ -44,7 +44,7 @@ pub(super) struct Rows<'a, M: Model> {
 pub(super) struct Progress {
     pub done: usize,
     /// The first and the last of those rows that must run again even if nothing changes.
-    pub restless: Option<(usize, usize)>,
+    pub always_active: Option<(usize, usize)>,
 }
 
 /// The right to use the next generation of some cells.
@@ -108,7 +108,8 @@ impl<'a, M: Model> Writer<'a, M> {
             // SAFETY: checked, and the cells are this writer's.
             unsafe {
                 same &= now.published.load(i, None).same(&next.published.load(i, None), SHARED | PRIVATE);
-                same &= now.own.load(i, None).same(&next.own.load(i, None), if M::LAGS { SHARED } else { 0 });
+                same &=
+                    now.own.load(i, None).same(&next.own.load(i, None), if M::HAS_PENDING_STATE { SHARED } else { 0 });
             }
         }
         !same
@@ -123,16 +124,16 @@ type Output<'a> = &'a mut [MaybeUninit<u8>];
 const OUTPUTS: usize = 8;
 
 /// Whether a step writes this field of the own state, or else of the published one.
-const fn is_written(field: &Field, own: bool, lags: bool) -> bool {
-    if own { lags && field.is(SHARED) } else { field.is(SHARED | PRIVATE) }
+const fn is_written(field: &Field, own: bool, has_pending: bool) -> bool {
+    if own { has_pending && field.is(SHARED) } else { field.is(SHARED | PRIVATE) }
 }
 
 /// The written column number `output`: whether it is an own one, and its field.
-const fn column_of(fields: &[Field], lags: bool, mut output: usize) -> Option<(bool, usize)> {
+const fn column_of(fields: &[Field], has_pending: bool, mut output: usize) -> Option<(bool, usize)> {
     let mut column = 0;
     while column < 2 * fields.len() {
         let (own, field) = (column >= fields.len(), column % fields.len());
-        if is_written(&fields[field], own, lags) {
+        if is_written(&fields[field], own, has_pending) {
             if output == 0 {
                 return Some((own, field));
             }
@@ -144,10 +145,10 @@ const fn column_of(fields: &[Field], lags: bool, mut output: usize) -> Option<(b
 }
 
 /// The inverse of [`column_of`], for columns that are passed as an [`Output`].
-const fn output_of(fields: &[Field], lags: bool, own: bool, field: usize) -> Option<usize> {
+const fn output_of(fields: &[Field], has_pending: bool, own: bool, field: usize) -> Option<usize> {
     let mut output = 0;
     while output < OUTPUTS {
-        match column_of(fields, lags, output) {
+        match column_of(fields, has_pending, output) {
             Some(column) if column.0 == own && column.1 == field => return Some(output),
             _ => output += 1,
         }
@@ -166,7 +167,7 @@ struct RunRows<'a, 'b, M: Model> {
 /// The `count` cells from `index` on are in bounds and the caller's to write, and no other reference to them lives.
 #[inline(always)]
 unsafe fn output<'a, M: Model, const OUTPUT: usize>(next: Generation<M>, index: usize, count: usize) -> Output<'a> {
-    let Some((own, field)) = (const { column_of(M::FIELDS, M::LAGS, OUTPUT) }) else { return &mut [] };
+    let Some((own, field)) = (const { column_of(M::FIELDS, M::HAS_PENDING_STATE, OUTPUT) }) else { return &mut [] };
     let (column, size) = (if own { next.own } else { next.published }.0.as_ref()[field], M::FIELDS[field].size());
     // SAFETY: the caller's. Written columns are all distinct.
     unsafe { slice::from_raw_parts_mut(column.add(index * size).cast(), count * size) }
@@ -197,8 +198,9 @@ impl<M: Model> RunRows<'_, '_, M> {
             if notes & note::EFFECT != 0 {
                 return;
             }
-            if notes & note::RESTLESS != 0 {
-                self.progress.restless = Some((self.progress.restless.map_or(row, |restless| restless.0), row));
+            if notes & note::ALWAYS_ACTIVE != 0 {
+                self.progress.always_active =
+                    Some((self.progress.always_active.map_or(row, |always_active| always_active.0), row));
             }
             self.progress.done = row + 1;
         }
@@ -247,8 +249,8 @@ struct Save<M: Model, const OWN: bool> {
 impl<M: Model, const OWN: bool> Zip for Save<M, OWN> {
     #[inline(always)]
     fn field<F: FieldType, const INDEX: usize>(&mut self, value: &mut F::Type, _: &F::Type) {
-        if const { is_written(&M::FIELDS[INDEX], OWN, M::LAGS) } {
-            let (column, index) = match const { output_of(M::FIELDS, M::LAGS, OWN, INDEX) } {
+        if const { is_written(&M::FIELDS[INDEX], OWN, M::HAS_PENDING_STATE) } {
+            let (column, index) = match const { output_of(M::FIELDS, M::HAS_PENDING_STATE, OWN, INDEX) } {
                 Some(output) => (self.outputs[output], self.lane),
                 None => {
                     (if OWN { self.next.own } else { self.next.published }.0.as_ref()[INDEX], self.index + self.lane)
@@ -321,7 +323,12 @@ unsafe fn run<M: Model, const RULE: usize, const MARKED: bool, const BY_CASES: b
             let (state, noted) = if BY_CASES {
                 own.by_cases(
                     #[inline(always)]
-                    |case| run(own.in_case(case).0, if M::LAGS { published } else { published.in_case(case).0 }),
+                    |case| {
+                        run(
+                            own.in_case(case).0,
+                            if M::HAS_PENDING_STATE { published } else { published.in_case(case).0 },
+                        )
+                    },
                 )
             } else {
                 run(own, published)

@@ -5,7 +5,7 @@
 #![allow(unsafe_code)]
 
 use super::changes::changed_part;
-use super::contest::Contest;
+use super::kernel_tuner::KernelTuner;
 use super::plan::{Piece, TilePlan};
 use super::row::{Progress, Rows, Writer};
 use super::tiles::grain;
@@ -31,9 +31,9 @@ pub(super) struct Job<M: Model> {
     pub region: Region<M::Position>,
     pub changed: Option<Region<M::Position>>,
     /// Cells that must run again even if nothing changes.
-    pub restless: Option<Region<M::Position>>,
+    pub always_active: Option<Region<M::Position>>,
     pub effects: Option<Box<RefCell<Effects<M>>>>,
-    pub contest: Contest,
+    pub tuner: KernelTuner,
     pub spent: Duration,
 }
 
@@ -138,23 +138,25 @@ impl<M: Model> Sweep<'_, M> {
                     marks,
                     marks_stride,
                 };
-                if guarded(|| job.contest.run(writer, &rows, &mut progress)).is_err() {
-                    job.contest.forfeit();
+                if guarded(|| job.tuner.run(writer, &rows, &mut progress)).is_err() {
+                    job.tuner.give_up_cases();
                 }
             }
             if progress.done < height {
                 let row = Self::rows_from(position, width, progress.done..progress.done + 1).start;
                 if self.run_cells(cells, writer, row, width, job.effects.get_or_insert_default())
-                    & (note::RESTLESS | note::EFFECT)
+                    & (note::ALWAYS_ACTIVE | note::EFFECT)
                     != 0
                 {
-                    progress.restless =
-                        Some((progress.restless.map_or(progress.done, |restless| restless.0), progress.done));
+                    progress.always_active = Some((
+                        progress.always_active.map_or(progress.done, |always_active| always_active.0),
+                        progress.done,
+                    ));
                 }
                 progress.done += 1;
             }
-            if let Some((first, last)) = progress.restless {
-                job.restless = Some(Self::rows_from(position, width, first..last + 1).hull(job.restless));
+            if let Some((first, last)) = progress.always_active {
+                job.always_active = Some(Self::rows_from(position, width, first..last + 1).hull(job.always_active));
             }
             (position[Self::DOWN], left) = (position[Self::DOWN] + progress.done, left - progress.done);
         }
@@ -206,13 +208,13 @@ impl<M: Model> Sweep<'_, M> {
                     let published = Published { round: self.now.round, cell, before, after };
                     effects.publications.extend(Some(published).filter(|_| differs));
                     // A publication can repeat the last one, and must still be reported.
-                    scene.note(if differs { note::RESTLESS } else { 0 });
+                    scene.note(if differs { note::ALWAYS_ACTIVE } else { 0 });
                 }
             });
             if let Err(message) = outcome {
                 effects.borrow_mut().panicked(cell, &message);
             }
-            notes |= scene.notes.get() | if inputs.is_empty() { 0 } else { note::RESTLESS };
+            notes |= scene.notes.get() | if inputs.is_empty() { 0 } else { note::ALWAYS_ACTIVE };
         }
         notes
     }

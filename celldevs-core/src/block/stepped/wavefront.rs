@@ -8,12 +8,12 @@
 #![allow(unsafe_code)]
 
 use super::block::SteppedBlock;
-use super::contest::Contest;
+use super::kernel_tuner::KernelTuner;
 use super::plan::{Style, TilePlan};
 use super::row::{Progress, Rows, Writer};
 use super::slabs::Slabs;
-use super::stints::Size;
 use super::tiles::Tiles;
+use super::time_tiling::Size;
 use crate::block::cells::Cells;
 use crate::guard::guarded;
 use crate::lattice::{Border, Region};
@@ -41,7 +41,7 @@ struct Worker<M: Model> {
     /// Those of the slabs in flight, in a ring.
     runs: Vec<Vec<Run<M::Position>>>,
     /// By phase.
-    contests: Vec<Contest>,
+    tuners: Vec<KernelTuner>,
     is_sound: bool,
 }
 
@@ -70,7 +70,7 @@ impl<M: Model> Wavefront<M> {
             Some(Worker {
                 store: Store::new(MARGIN + (room + 2) * slabs.len, cells.store.geometry()).ok()?,
                 runs: (0..in_flight).map(|_| Vec::new()).collect(),
-                contests: vec![Contest::default(); M::PHASES],
+                tuners: vec![KernelTuner::default(); M::PHASES],
                 is_sound: true,
             })
         };
@@ -250,7 +250,7 @@ impl<M: Model> Pass<'_, M> {
                 worker.store.copy(place(source), place(ghost), slabs.len);
             }
         }
-        let (mut writer, contest) = (worker.store.writer(env.tuning.vectors), &mut worker.contests[phase]);
+        let (mut writer, tuner) = (worker.store.writer(env.tuning.vectors), &mut worker.tuners[phase]);
         for &Run { position, index, width, style } in &worker.runs[slab.rem_euclid(worker.runs.len() as isize) as usize]
         {
             let marks = if style.marked { self.find(position[0] as isize).0.cells.marks_at(position) } else { None };
@@ -268,7 +268,7 @@ impl<M: Model> Pass<'_, M> {
                 marks,
                 marks_stride: 0,
             };
-            contest.run(&mut writer, &rows, &mut progress);
+            tuner.run(&mut writer, &rows, &mut progress);
             if progress.done == 0 {
                 return false;
             }

@@ -7,8 +7,8 @@ mod agenda;
 mod block;
 mod flags;
 mod publish;
-mod regret;
 mod regroup;
+mod repartition;
 mod run;
 mod schedule;
 mod stripe;
@@ -30,7 +30,7 @@ use crate::model::{Effects, Env, Facts, Model};
 use crate::order::sort_by_key;
 use crate::threads::{self, Sharing};
 use crate::time::{Moment, Time};
-use regret::{Grouping, Load, Regret};
+use repartition::{Grouping, Load, RepartitionPolicy};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -49,7 +49,7 @@ pub(super) struct Stripes<M: Model> {
     updates: Vec<(usize, Update<M>)>,
     sharing: Sharing,
     /// `None` if the space is never cut.
-    regret: Option<Regret>,
+    policy: Option<RepartitionPolicy>,
     rounds: u32,
     /// How many cells ran in the last window, which is the forecast for the next.
     last_runs: usize,
@@ -72,7 +72,7 @@ impl<M: Model> Stripes<M> {
             packing,
             updates: Vec::new(),
             sharing: Sharing::new(threads, env.tuning),
-            regret: (threads > 1).then(|| Regret::new(env.topology.cells, threads, env.tuning.eager)),
+            policy: (threads > 1).then(|| RepartitionPolicy::new(env.topology.cells, threads, env.tuning.eager)),
             rounds: 0,
             last_runs: 0,
         })
@@ -87,7 +87,7 @@ impl<M: Model> Stripes<M> {
         let grouping = if self.stripes.len() == 1 { Grouping::Whole } else { Grouping::Stripes };
         if const { Self::CAN_SHARE }
             && effects.fault.is_none()
-            && let Some(wanted) = self.regret.as_mut().and_then(|regret| regret.weigh(grouping, load))
+            && let Some(wanted) = self.policy.as_mut().and_then(|policy| policy.weigh(grouping, load))
         {
             let cuts = match self.packing.strip_width().filter(|_| wanted == Grouping::Stripes) {
                 Some(strip) => {
@@ -148,7 +148,7 @@ impl<M: Model> Stripes<M> {
 
     /// Runs the whole space up to `end` or, if it might be cut, for some windows. Returns the last round.
     fn stretch(&mut self, env: &Env<M>, end: Time, effects: &mut Effects<M>) -> Option<Moment> {
-        let (stripe, clock) = (&mut self.stripes[0], self.regret.as_ref().map(|_| Instant::now()));
+        let (stripe, clock) = (&mut self.stripes[0], self.policy.as_ref().map(|_| Instant::now()));
         let (mut windows, mut window_end) = (1, self.next_times[0] + M::SPEC.min_delay);
         let most = if env.tuning.eager { 1 } else { SAMPLE };
         stripe.block.history = None;
@@ -197,7 +197,7 @@ impl<M: Model> Backend<M> for Stripes<M> {
         self.rounds = self.rounds.wrapping_add(1);
         let weight = if self.stripes.len() > 1 || env.tuning.eager { 1 } else { SAMPLE };
         // That every cell runs says nothing of the rounds to come.
-        let is_clocked = self.regret.is_some() && self.rounds.is_multiple_of(weight) && !stimuli.wake_all;
+        let is_clocked = self.policy.is_some() && self.rounds.is_multiple_of(weight) && !stimuli.wake_all;
         let units = if stimuli.wake_all { env.topology.cells } else { self.last_runs };
         let load = self.for_each_due(now.time, units, is_clocked, |stripe| {
             stripe.block.history = None;

@@ -68,15 +68,15 @@ struct Verdict {
 
 impl Windows {
     /// Passes on the publications that are due by `end`.
-    fn announce<M: Model>(&mut self, At { share, env, post, .. }: &mut At<'_, M, Band<M>>, end: Time) {
+    fn announce<M: Model>(&mut self, At { share, env, guard, .. }: &mut At<'_, M, Band<M>>, end: Time) {
         if mem::replace(&mut self.epoch, share.epoch) != share.epoch {
-            share.show_edges(env, post, &mut |_| {});
+            share.show_edges(env, guard, &mut |_| {});
         }
         let mut mail = Vec::new();
         for held in &mut share.held {
             held.band.0.block.announce(env, end, |to, update| mail.push((to, update)));
         }
-        share.relay(post, mail.into_iter(), |held, update| held.band.0.block.inbox.push(update), &mut |_| {});
+        share.relay(guard, mail.into_iter(), |held, update| held.band.0.block.inbox.push(update), &mut |_| {});
         for inbox in share.held.iter_mut().map(|held| &mut held.band.0.block.inbox).filter(|inbox| inbox.len() > 1) {
             sort_by_key(inbox, |update| !update.due.ticks());
         }
@@ -85,7 +85,7 @@ impl Windows {
     /// Does `work` on the bands that `is_due` picks, and meets the other ranks.
     fn cycle<M: Model>(
         &mut self,
-        At { share, env, post, .. }: &mut At<'_, M, Band<M>>,
+        At { share, env, guard, .. }: &mut At<'_, M, Band<M>>,
         mut is_due: impl FnMut(&mut Held<Band<M>>) -> bool,
         work: impl Fn(&mut Stripe<M>) + Sync,
     ) -> Verdict {
@@ -108,7 +108,7 @@ impl Windows {
             u64::from(!env.canceller.is_requested()),
             !(self.last_runs as u64),
         ];
-        post.least(&mut agreed);
+        guard.least(&mut agreed);
         share.count(self.last_runs as u64, !agreed[3]);
         Verdict {
             next: Time::from_ticks(agreed[0]),
@@ -138,7 +138,7 @@ impl Windows {
             at.effects.absorb(stripe.effects.get_mut());
         }
         if !verdict.failure.is_finite() {
-            at.share.weigh(env, at.post);
+            at.share.weigh(env, at.guard);
         }
         verdict
     }
@@ -152,12 +152,12 @@ impl Windows {
             let failures = at.share.held.iter_mut().filter_map(|held| held.band.0.failure());
             let rounds = failures.filter(|failure| failure.time == verdict.failure).map(|failure| failure.round);
             let mut round = [rounds.min().unwrap_or(u64::MAX)];
-            at.post.least(&mut round);
+            at.guard.least(&mut round);
             Moment { time: verdict.failure, round: round[0] }
         });
         let last = Stripe::conclude(at.share.held.iter_mut().map(|held| &mut held.band.0), failure, at.effects);
         if failure.is_none() {
-            at.share.weigh(env, at.post);
+            at.share.weigh(env, at.guard);
         }
         (verdict, last)
     }
@@ -171,7 +171,7 @@ impl Windows {
                 ([mem::take(&mut at.effects.runs) as u64], mem::replace(&mut at.effects.first_run, usize::MAX));
             at.effects.sends.clear();
             if now.round > 0 {
-                at.post.total(&mut runs);
+                at.guard.total(&mut runs);
             }
             if limit.exceeded(now.round, runs[0] as usize) && !verdict.failure.is_finite() {
                 at.effects.fault(first_run, RoundLimit::error());
@@ -205,7 +205,7 @@ impl<M: Model> Driver<M> for Windows {
 
     fn leap(&mut self, mut at: At<'_, M, Band<M>>, _: Moment, end: Time) -> Option<Moment> {
         let (mut start, mut last) = ([<Self as Driver<M>>::next_time(at.share).ticks()], None);
-        at.post.least(&mut start);
+        at.guard.least(&mut start);
         let mut start = Time::from_ticks(start[0]);
         loop {
             let (verdict, reached) = match const { M::SPEC.min_delay.ticks() > 0 } {

@@ -111,7 +111,7 @@ impl<T: Message + Wire> Courier<T> {
         for letter in sent.iter() {
             self.ports[letter.0].targets.iter().for_each(|&target| letter.put(&mut self.targets[target].1));
         }
-        for batch in self.world.post().exchange(&self.targets, &self.sources, &mut || {}) {
+        for batch in self.world.lock().exchange(&self.targets, &self.sources, &mut || {}) {
             let mut rest = &batch[..];
             while !rest.is_empty() {
                 sent.push(decode(&mut rest));
@@ -124,10 +124,10 @@ impl<T: Message + Wire> Courier<T> {
     pub fn report(&mut self, last: Moment, simulator: &mut Simulator) {
         let mut ready: Vec<_> = self.leaving.drain(..self.leaving.partition_point(|left| left.0 <= last)).collect();
         if self.world.rank > 0 {
-            return self.world.post().send(0, &encode(&ready));
+            return self.world.lock().send(0, &encode(&ready));
         }
         let others: Vec<_> = (1..self.world.size).collect();
-        for batch in self.world.post().exchange(&[(0, []); 0], &others, &mut || {}) {
+        for batch in self.world.lock().exchange(&[(0, []); 0], &others, &mut || {}) {
             ready.extend(decode::<Vec<_>>(&mut &batch[..]));
         }
         ready.sort_by_key(|&(moment, outlet, _)| (moment, self.ports[outlet].model));

@@ -46,7 +46,7 @@ impl Ledger {
     pub fn audit(&mut self, moment: Moment, models: usize) {
         if self.is_too_much(moment.round.saturating_mul(models as u64)) {
             let mut spent = [self.spent];
-            self.world.post().total(&mut spent);
+            self.world.lock().total(&mut spent);
             if self.is_too_much(spent[0]) {
                 self.stop.get_or_insert((moment, None));
             }
@@ -74,11 +74,11 @@ impl Ledger {
 
     /// The round, the model and the error. `time` is the earliest at which a rank stopped, and all have run it.
     pub fn verdict(&mut self, time: Time) -> (u64, usize, Error) {
-        let (World { rank, size, .. }, mut post) = (self.world, self.world.post());
+        let (World { rank, size, .. }, mut guard) = (self.world, self.world.lock());
         let stop = self.stop.take().filter(|(moment, _)| moment.time == time);
         let mut least = |number: Option<u64>| {
             let mut numbers = [number.unwrap_or(u64::MAX)];
-            post.least(&mut numbers);
+            guard.least(&mut numbers);
             Some(numbers[0]).filter(|&number| number < u64::MAX)
         };
         let last = least(stop.as_ref().map(|(moment, _)| moment.round)).expect("a rank has stopped");
@@ -88,12 +88,12 @@ impl Ledger {
         let entries = self.entries.iter().filter(|entry| entry.moment.time == time && entry.moment.round <= last);
         let (mut counts, mut limit) = (vec![0; last as usize + 1], self.limit);
         entries.clone().for_each(|entry| counts[entry.moment.round as usize] = entry.count);
-        post.total(&mut counts);
+        guard.total(&mut counts);
         let endless = (0..=last).find(|&round| limit.exceeded(round, counts[round as usize] as usize));
         if let Some(round) = endless.filter(|&round| round < last || culprit.is_none()) {
             let mut first = entries.filter(|entry| entry.moment.round == round).map(|entry| entry.first as u64);
             let mut first = [first.next().unwrap_or(u64::MAX)];
-            post.least(&mut first);
+            guard.least(&mut first);
             return (round, first[0] as usize, RoundLimit::error());
         }
 
@@ -102,10 +102,10 @@ impl Ledger {
         match failure.filter(|_| witness == *rank) {
             Some((_, error)) => {
                 let cause = encode(&error.to_string());
-                (0..*size).filter(|other| other != rank).for_each(|other| post.send(other, &cause));
+                (0..*size).filter(|other| other != rank).for_each(|other| guard.send(other, &cause));
                 (last, model, error)
             }
-            None => (last, model, Error::custom(decode::<String>(&mut &post.receive(witness)[..]))),
+            None => (last, model, Error::custom(decode::<String>(&mut &guard.receive(witness)[..]))),
         }
     }
 }

@@ -169,7 +169,7 @@ impl<T: Message + Wire> Spread<T> {
         let [next, shared, reached, doom] = [simulator.next_time().min(stop), shared, reached, stop].map(Time::ticks);
         let held = self.courier.leaving.len() as u64;
         let mut numbers = [next, shared, reached, doom, !self.last.ticks(), !self.work, !held];
-        self.world.post().least(&mut numbers);
+        self.world.lock().least(&mut numbers);
         let [next, shared, reached, doom, last, work, held] = numbers;
         self.meter.cycle(std::mem::take(&mut self.work), !work);
         (self.agreed, self.doom) = (Some([next, shared].map(Time::from_ticks)), Time::from_ticks(doom));

@@ -9,4 +9,4 @@ mod window;
 
 pub(crate) use geometry::Geometry;
 pub(crate) use store::{Generation, Store, typed};
-pub(crate) use window::{GraphWindow, MarksAt, Sighting, Window};
+pub(crate) use window::{GraphWindow, MarksAt, NeighborSlot, Window};

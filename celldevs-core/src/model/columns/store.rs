@@ -123,7 +123,13 @@ impl<M: Model> Generation<M> {
     #[inline(always)]
     pub unsafe fn load_own(self, index: usize) -> M {
         // SAFETY: the caller's.
-        unsafe { if M::LAGS { self.own.load(index, None) } else { self.published.load(index, None).without_flows() } }
+        unsafe {
+            if M::HAS_PENDING_STATE {
+                self.own.load(index, None)
+            } else {
+                self.published.load(index, None).without_flows()
+            }
+        }
     }
 
     /// # Safety
@@ -133,7 +139,7 @@ impl<M: Model> Generation<M> {
         // SAFETY: the caller's.
         unsafe {
             self.published.save(index, published, SHARED | PRIVATE);
-            self.own.save(index, own, if M::LAGS { SHARED } else { 0 });
+            self.own.save(index, own, if M::HAS_PENDING_STATE { SHARED } else { 0 });
         }
     }
 
@@ -146,7 +152,7 @@ impl<M: Model> Generation<M> {
         // SAFETY: the caller's.
         unsafe {
             self.published.copy(to, source.published, from, count, SHARED | PRIVATE | also);
-            self.own.copy(to, source.own, from, count, if M::LAGS { SHARED } else { 0 });
+            self.own.copy(to, source.own, from, count, if M::HAS_PENDING_STATE { SHARED } else { 0 });
         }
     }
 }
@@ -172,8 +178,9 @@ impl<M: Model> Store<M> {
     pub const CELL_BYTES: usize = {
         let (mut bytes, mut field) = (0, 0);
         while field < M::FIELDS.len() {
-            let lags = M::LAGS && M::FIELDS[field].is(SHARED);
-            bytes += M::FIELDS[field].size() * if M::FIELDS[field].is(CONSTANT) { 1 } else { 2 << lags as usize };
+            let has_pending = M::HAS_PENDING_STATE && M::FIELDS[field].is(SHARED);
+            bytes +=
+                M::FIELDS[field].size() * if M::FIELDS[field].is(CONSTANT) { 1 } else { 2 << has_pending as usize };
             field += 1;
         }
         bytes
@@ -196,11 +203,12 @@ impl<M: Model> Store<M> {
             .map(|field| {
                 let mut column =
                     |needed: bool, instead| if needed { place(field.size() as u128 * len as u128) } else { instead };
-                let (lags, steps) = (M::LAGS && field.is(SHARED), !M::IS_TIMED && !field.is(CONSTANT));
+                let (has_pending, steps) =
+                    (M::HAS_PENDING_STATE && field.is(SHARED), !M::IS_TIMED && !field.is(CONSTANT));
                 let published = column(true, 0);
                 let next = column(steps, published);
-                let own = column(lags, published);
-                [published, own, next, column(lags && steps, if steps { next } else { own })]
+                let own = column(has_pending, published);
+                [published, own, next, column(has_pending && steps, if steps { next } else { own })]
             })
             .collect();
         let buffer = Buffer::new(size, align)?;

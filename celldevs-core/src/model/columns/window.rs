@@ -8,7 +8,7 @@ use std::marker::PhantomData;
 
 /// A neighbouring position.
 #[derive(Clone, Copy)]
-pub(crate) struct Sighting<M> {
+pub(crate) struct NeighborSlot<M> {
     pub state: M,
     pub mark: u8,
     pub weight: f64,
@@ -79,7 +79,7 @@ impl<'a, M: Model> Window<'a, M> {
     }
 
     #[inline(always)]
-    fn sighting(&self, slot: usize, back: bool) -> Sighting<M> {
+    fn look(&self, slot: usize, back: bool) -> NeighborSlot<M> {
         assert!(slot < M::SLOTS);
         let index = |odd| self.index.wrapping_add_signed(self.geometry.step(odd, slot, back));
         let mark = |odd| {
@@ -100,17 +100,17 @@ impl<'a, M: Model> Window<'a, M> {
                 (self.table.load(index(self.odd), None), mark(self.odd))
             }
         };
-        Sighting { state, mark, weight: 1.0 }
+        NeighborSlot { state, mark, weight: 1.0 }
     }
 
     #[inline(always)]
-    pub fn neighbor(&self, slot: usize) -> Sighting<M> {
-        self.sighting(slot, false)
+    pub fn neighbor(&self, slot: usize) -> NeighborSlot<M> {
+        self.look(slot, false)
     }
 
     #[inline(always)]
-    pub fn sender(&self, slot: usize) -> Sighting<M> {
-        self.sighting(slot, true)
+    pub fn sender(&self, slot: usize) -> NeighborSlot<M> {
+        self.look(slot, true)
     }
 }
 
@@ -123,8 +123,8 @@ pub(crate) struct GraphWindow<'a, M: Model> {
 
 impl<M: Model> GraphWindow<'_, M> {
     #[inline(always)]
-    fn sighting(&self, index: usize, weight: f64) -> Sighting<M> {
-        Sighting { state: self.store.published(index), mark: self.marks[index], weight }
+    fn look(&self, index: usize, weight: f64) -> NeighborSlot<M> {
+        NeighborSlot { state: self.store.published(index), mark: self.marks[index], weight }
     }
 
     #[inline(always)]
@@ -133,8 +133,8 @@ impl<M: Model> GraphWindow<'_, M> {
     }
 
     #[inline(always)]
-    pub fn neighbor(&self, slot: usize) -> Option<Sighting<M>> {
-        self.adjacency.links.get(slot)?.map(|link| self.sighting(link.neighbor, link.weight))
+    pub fn neighbor(&self, slot: usize) -> Option<NeighborSlot<M>> {
+        self.adjacency.links.get(slot)?.map(|link| self.look(link.neighbor, link.weight))
     }
 
     #[inline(always)]
@@ -143,8 +143,8 @@ impl<M: Model> GraphWindow<'_, M> {
     }
 
     #[inline(always)]
-    pub fn sender(&self, index: usize) -> (Sighting<M>, usize) {
+    pub fn sender(&self, index: usize) -> (NeighborSlot<M>, usize) {
         let link = self.adjacency.back[index];
-        (self.sighting(link.cell, 1.0), link.slot)
+        (self.look(link.cell, 1.0), link.slot)
     }
 }

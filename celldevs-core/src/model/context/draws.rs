@@ -14,7 +14,7 @@ impl<M: Model> Context<M> {
     #[inline(always)]
     fn draw(&self) -> u64 {
         let scene = self.scene();
-        scene.note(note::RESTLESS);
+        scene.note(note::ALWAYS_ACTIVE);
         match (scene.draws.replace(scene.draws.get().wrapping_add(1)), scene.first_draw) {
             (0, Some(first)) => first,
             (number, _) => scene.setting.key.draw(scene.cell(), number),

@@ -16,7 +16,7 @@ pub(crate) use scene::{Around, Scene, Setting, Surroundings, note};
 use crate::error::{Error, ErrorKind};
 use crate::lattice::{MAX_DIMS, Occupant, Position, mark};
 use crate::model::capability::{self, Grid, HasFlow, HasOutput, Triangular};
-use crate::model::columns::Sighting;
+use crate::model::columns::NeighborSlot;
 use crate::model::field::Amount;
 use crate::model::state::State;
 use crate::model::{Facts, Model, Offset};
@@ -158,7 +158,11 @@ impl<M: Model> Context<M> {
         };
         let Some(slot) = slot else {
             self.scene().fault(move || outside_neighborhood(offset.as_ref()));
-            return Neighbor::new(self.scene(), 0, Sighting { state: M::vacant(), mark: mark::ABSENT, weight: 1.0 });
+            return Neighbor::new(
+                self.scene(),
+                0,
+                NeighborSlot { state: M::vacant(), mark: mark::ABSENT, weight: 1.0 },
+            );
         };
         self.in_slot(slot)
     }
@@ -278,7 +282,7 @@ impl<M: Model> Context<M> {
     /// The simulation time. A stepped cell that reads it is never skipped as quiet.
     #[inline(always)]
     pub fn time(&self) -> Time {
-        self.scene().note(note::RESTLESS);
+        self.scene().note(note::ALWAYS_ACTIVE);
         self.scene().setting.time
     }
 

@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use crate::lattice::{Position, mark};
 use crate::model::capability::{Graph, Grid, Mutual};
-use crate::model::columns::Sighting;
+use crate::model::columns::NeighborSlot;
 use crate::model::{Facts, Model, Offset};
 use std::ops::Deref;
 
@@ -29,9 +29,9 @@ impl<M: Model> Deref for Neighbor<M> {
 
 impl<M: Model> Neighbor<M> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(scene: &Scene<'_, M>, slot: usize, sighting: Sighting<M>) -> Self {
-        let exists = sighting.mark & mark::ABSENT == 0;
-        Self { state: sighting.state.seen(), slot, odd: scene.is_odd(), exists, weight: sighting.weight }
+    pub(super) fn new(scene: &Scene<'_, M>, slot: usize, seen: NeighborSlot<M>) -> Self {
+        let exists = seen.mark & mark::ABSENT == 0;
+        Self { state: seen.state.seen(), slot, odd: scene.is_odd(), exists, weight: seen.weight }
     }
 
     /// Its place in the neighbourhood, and so its entry in a flow field. Unlike the count of `enumerate`, this does
@@ -165,10 +165,10 @@ impl<M: Model> Iterator for Neighbors<'_, M> {
     #[inline(always)]
     fn next(&mut self) -> Option<Neighbor<M>> {
         while self.slot < self.scene.around.slots() {
-            let (slot, sighting) = (self.slot, self.scene.around.neighbor(self.slot));
+            let (slot, seen) = (self.slot, self.scene.around.neighbor(self.slot));
             self.slot += 1;
-            if sighting.mark & mark::ABSENT == 0 {
-                return Some(Neighbor::new(self.scene, slot, sighting));
+            if seen.mark & mark::ABSENT == 0 {
+                return Some(Neighbor::new(self.scene, slot, seen));
             }
         }
         None
@@ -187,9 +187,9 @@ impl<M: Model> Iterator for Neighbors<'_, M> {
             total,
             #[inline(always)]
             |total, slot| {
-                let sighting = scene.around.neighbor(slot);
-                let counts = slot >= first && sighting.mark & mark::ABSENT == 0;
-                if counts { fold(total, Neighbor::new(scene, slot, sighting)) } else { total }
+                let seen = scene.around.neighbor(slot);
+                let counts = slot >= first && seen.mark & mark::ABSENT == 0;
+                if counts { fold(total, Neighbor::new(scene, slot, seen)) } else { total }
             },
         )
     }

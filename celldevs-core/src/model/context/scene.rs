@@ -5,7 +5,7 @@
 
 use crate::error::Error;
 use crate::lattice::mark;
-use crate::model::columns::{GraphWindow, Sighting, Window};
+use crate::model::columns::{GraphWindow, NeighborSlot, Window};
 use crate::model::state::State;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::random::Key;
@@ -15,7 +15,7 @@ use std::cell::{Cell, RefCell};
 /// What a rule did, as far as an engine must know: a set of bits.
 pub(crate) mod note {
     /// It read the time or drew a number, so it may do something else next time.
-    pub const RESTLESS: u8 = 1;
+    pub const ALWAYS_ACTIVE: u8 = 1;
     /// It sent, asked for a change of structure, or broke a rule.
     pub const EFFECT: u8 = 2;
     /// It read its position.
@@ -25,9 +25,9 @@ pub(crate) mod note {
 /// A cell's own copy of its surroundings.
 pub(crate) struct Surroundings<M> {
     /// By slot.
-    pub neighbors: Vec<Sighting<M>>,
+    pub neighbors: Vec<NeighborSlot<M>>,
     /// The cells whose flows can arrive here, each with the slot that it sends through.
-    pub senders: Vec<(Sighting<M>, usize)>,
+    pub senders: Vec<(NeighborSlot<M>, usize)>,
 }
 
 /// Where the neighbours are read from.
@@ -49,8 +49,8 @@ impl<M: Model> Around<'_, M> {
 
     /// On a graph, a slot without a link is like a masked cell.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn neighbor(&self, slot: usize) -> Sighting<M> {
-        let missing = || Sighting { state: M::vacant(), mark: mark::MASKED, weight: 0.0 };
+    pub fn neighbor(&self, slot: usize) -> NeighborSlot<M> {
+        let missing = || NeighborSlot { state: M::vacant(), mark: mark::MASKED, weight: 0.0 };
         match self {
             Self::Grid(window) if !M::IS_GRAPH => window.neighbor(slot),
             Self::Graph(window) if M::IS_GRAPH => window.neighbor(slot).unwrap_or_else(missing),
@@ -69,7 +69,7 @@ impl<M: Model> Around<'_, M> {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn sender(&self, index: usize) -> (Sighting<M>, usize) {
+    pub fn sender(&self, index: usize) -> (NeighborSlot<M>, usize) {
         match self {
             Self::Grid(window) if !M::IS_GRAPH => (window.sender(index), index),
             Self::Graph(window) if M::IS_GRAPH => window.sender(index),

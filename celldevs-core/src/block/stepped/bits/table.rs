@@ -2,7 +2,7 @@
 
 use crate::guard::guarded;
 use crate::lattice::{Position, mark};
-use crate::model::columns::Sighting;
+use crate::model::columns::NeighborSlot;
 use crate::model::context::{Around, Scene, Setting, Surroundings};
 use crate::model::field::{PLAIN, STATE};
 use crate::model::state::State;
@@ -23,7 +23,7 @@ pub(in crate::block::stepped) const fn is_binary<M: Model>() -> bool {
         },
         _ => false,
     };
-    let is_simple = M::CAN_SPECULATE && !M::LAGS && !M::IS_GRAPH && !M::SPEC.has_input && M::PHASES == 1;
+    let is_simple = M::CAN_SPECULATE && !M::HAS_PENDING_STATE && !M::IS_GRAPH && !M::SPEC.has_input && M::PHASES == 1;
     if !(has_two_states && is_simple && M::FIELDS[0].is(PLAIN) && M::SLOTS < 1 << INPUTS) {
         return false;
     }
@@ -63,7 +63,7 @@ impl TruthTable {
             return None;
         }
         let (states, mut found) = (states::<M>(), [[None; 2]; 1 << INPUTS]);
-        let blank = Sighting { state: states[0], mark: 0, weight: 1.0 };
+        let blank = NeighborSlot { state: states[0], mark: 0, weight: 1.0 };
         let mut surroundings = Surroundings { neighbors: vec![blank; M::SLOTS], senders: Vec::new() };
         let mut is_consistent = |mut pattern: usize| {
             let mut index = 0;

@@ -1,6 +1,6 @@
 //! Some cells, with a column for each scalar of their state.
 
-use super::Schema;
+use crate::schema::Schema;
 use crate::time::Time;
 use crate::value::{CellValue, Scalar, ScalarSink};
 
@@ -66,7 +66,7 @@ impl Column {
     }
 }
 
-/// What [`SpaceView::read`](super::SpaceView::read) fills.
+/// What [`SpaceView::read`](crate::untyped::SpaceView::read) fills.
 #[derive(Clone, Debug)]
 pub struct Chunk {
     /// For each cell that was read, false if it is masked.

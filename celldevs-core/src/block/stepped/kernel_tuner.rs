@@ -12,12 +12,12 @@ use std::time::Instant;
 const PATIENCE: f64 = 128.0;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Contest {
+pub(super) struct KernelTuner {
     pub by_cases: bool,
     rows_to_trial: u32,
 }
 
-impl Contest {
+impl KernelTuner {
     /// Runs `rows` in the way that is faster.
     #[inline(always)]
     pub fn run<M: Model>(&mut self, writer: &mut Writer<'_, M>, rows: &Rows<'_, M>, progress: &mut Progress) {
@@ -33,7 +33,7 @@ impl Contest {
     #[inline(never)]
     fn hold_trial(&mut self, run: &mut dyn FnMut(bool)) {
         // This stands if the trial panics.
-        self.forfeit();
+        self.give_up_cases();
         // The first run also fills the cache.
         let [_, plain, by_cases] = [false, false, true].map(|by_cases| {
             let clock = Instant::now();
@@ -45,7 +45,7 @@ impl Contest {
     }
 
     /// Goes plainly for a long while. A rule may panic on states that never occur.
-    pub fn forfeit(&mut self) {
+    pub fn give_up_cases(&mut self) {
         *self = Self { by_cases: false, rows_to_trial: 1 << 16 };
     }
 }

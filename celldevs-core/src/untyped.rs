@@ -5,14 +5,11 @@
 //!
 //! This module is for the crate `celldevs` and its siblings, and may change in any release.
 
-mod chunk;
-mod schema;
-
+pub use crate::chunk::{Chunk, Column};
+pub use crate::schema::Schema;
 pub use crate::space::{AnySpace, Change, Observers, Round, SavedCell, Snapshot, SpaceView};
 pub use crate::value::Scalar;
 pub use crate::verify::comparison::Comparison;
-pub use chunk::{Chunk, Column};
-pub use schema::Schema;
 
 /// What the typed code in front of an untyped part needs to build a space of any model.
 pub mod building {

@@ -24,7 +24,7 @@ pub(super) struct Load {
     pub longest: Duration,
 }
 
-pub(super) struct Regret {
+pub(super) struct RepartitionPolicy {
     threads: f64,
     eager: bool,
     /// Nanoseconds.
@@ -32,7 +32,7 @@ pub(super) struct Regret {
     patience: f64,
 }
 
-impl Regret {
+impl RepartitionPolicy {
     pub fn new(cells: usize, threads: usize, eager: bool) -> Self {
         Self { threads: threads as f64, eager, lost: 0.0, patience: FIXED_COST + CELL_COST * cells as f64 }
     }

@@ -1,6 +1,6 @@
 //! Decides when a space goes by [passes](super::wavefront) of several steps, and how deep they are.
 //!
-//! A pass runs every cell, and learns nothing of where the activity is. So a stint of passes starts only after a
+//! A pass runs every cell, and learns nothing of where the activity is. So a series of passes starts only after a
 //! step that left most cells active, goes on only while it is faster than that step, and is never long.
 
 use super::slabs::Slabs;
@@ -55,10 +55,10 @@ impl Size {
     }
 }
 
-/// The most steps in a stint, and the first rest after one that did not pay.
-const STINT: u64 = 64;
+/// The most steps in a series of passes, and the first rest after one that did not pay.
+const SERIES: u64 = 64;
 
-pub(super) struct Stints {
+pub(super) struct TimeTiling {
     /// The steps left in this one.
     left: u64,
     /// The least that a single step took in the last series of them, and whether a pass or a lull has ended that.
@@ -69,11 +69,11 @@ pub(super) struct Stints {
     next_rest: u64,
 }
 
-impl Stints {
+impl TimeTiling {
     /// A space of `bytes` that some cache might hold takes a few steps to show how fast single ones are.
     pub fn new(bytes: usize, eager: bool) -> Self {
         let rest = if bytes < 4 * CACHES[1] && !eager { 4 } else { 0 };
-        Self { left: 0, single: Duration::MAX, is_stale: false, rest, next_rest: STINT }
+        Self { left: 0, single: Duration::MAX, is_stale: false, rest, next_rest: SERIES }
     }
 
     /// How many of `available` steps the next pass should take, up to `most`. Passes come out about equally long.
@@ -85,14 +85,14 @@ impl Stints {
     pub fn after_step(&mut self, spent: Duration, is_busy: bool) {
         self.single = if std::mem::replace(&mut self.is_stale, !is_busy) { spent } else { spent.min(self.single) };
         self.rest = self.rest.saturating_sub(1);
-        self.left = if is_busy && self.rest == 0 { STINT } else { 0 };
+        self.left = if is_busy && self.rest == 0 { SERIES } else { 0 };
     }
 
     /// `spent` is `None` for a pass that was dropped.
     pub fn after_pass(&mut self, steps: u64, spent: Option<Duration>) {
         self.is_stale = true;
         if spent.is_some_and(|spent| spent < self.single * steps as u32) {
-            (self.left, self.next_rest) = (self.left - steps, STINT);
+            (self.left, self.next_rest) = (self.left - steps, SERIES);
         } else {
             (self.left, self.rest, self.next_rest) = (0, self.next_rest, (2 * self.next_rest).min(1 << 12));
         }
