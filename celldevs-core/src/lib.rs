@@ -72,7 +72,7 @@ pub mod __private {
     pub use crate::random::{mix, unit};
     pub use crate::runtime::{Draws, Lattice, Rounds, guarded, inputs_of, outputs_of};
     pub use crate::space::{builder, tune};
-    pub use crate::tuning::{Tuning, Vectors};
+    pub use crate::tuning::{Size, Tuning, Vectors};
     pub use crate::value::{Kind, Member, Scalar, ScalarSink, ScalarSource, Variant, debug, flattened};
     pub use crate::verify::cell_frame::Cue;
 

@@ -40,17 +40,94 @@ impl Vectors {
     }
 }
 
-/// The knobs of the block engines.
+/// A number that the engines derive from the space and the machine.
+#[derive(Clone, Copy, Debug)]
+pub enum Size {
+    /// Rows are run in multiples of so many cells.
+    Grain,
+    /// A tile's cells along the last axis.
+    TileWidth,
+    /// Those along each other axis.
+    TileSide,
+    /// The rows of a tile of bit planes.
+    BitTileRows,
+    /// The steps in a pass.
+    PassSteps,
+    /// The columns of a strip of timed cells.
+    StripWidth,
+    /// The windows or rounds between two readings of the clock.
+    ClockPeriod,
+    /// The readings between two regroupings of timed cells.
+    RegroupPeriod,
+    /// The most bands that a rank starts with.
+    BandsPerRank,
+    /// The fewest rows of such a band.
+    BandRows,
+    /// The work between two attempts to balance the ranks.
+    BalancePeriod,
+}
+
+const SIZES: usize = Size::BalancePeriod as usize + 1;
+
+/// All that a test can set of the block engines. They ask it for each size, and whether each short cut pays.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
     /// The widest set to use, if the processor has it.
     pub vectors: Vectors,
-    /// Shrinks tiles and stripes, and takes threads and other short cuts even where they do not pay.
-    pub eager: bool,
+    /// Whether to take threads and other short cuts even where they do not pay.
+    pub ignores_cost: bool,
+    /// By [`Size`].
+    sizes: [Option<usize>; SIZES],
 }
 
 impl Default for Tuning {
     fn default() -> Self {
-        Self { vectors: Vectors::Avx512, eager: false }
+        Self::new(Vectors::Avx512)
     }
+}
+
+impl Tuning {
+    /// Leaves all else to the engines.
+    pub fn new(vectors: Vectors) -> Self {
+        Self { vectors, ignores_cost: false, sizes: [None; SIZES] }
+    }
+
+    /// Replaces what the engines would derive.
+    pub fn fix(&mut self, size: Size, value: usize) {
+        self.sizes[size as usize] = Some(value);
+    }
+
+    #[inline]
+    pub(crate) fn fixed(&self, size: Size) -> Option<usize> {
+        self.sizes[size as usize]
+    }
+
+    #[inline]
+    pub(crate) fn size(&self, size: Size, derived: usize) -> usize {
+        self.fixed(size).unwrap_or(derived)
+    }
+
+    /// Whether to take a short cut that is or is not `expected` to pay.
+    #[inline]
+    pub(crate) fn pays(&self, expected: bool) -> bool {
+        expected || self.ignores_cost
+    }
+
+    /// What to count a short cut as having cost.
+    #[inline]
+    pub(crate) fn cost<T: Default>(&self, measured: T) -> T {
+        if self.ignores_cost { T::default() } else { measured }
+    }
+}
+
+#[cfg(feature = "mpi")]
+mod encoding {
+    use super::{Tuning, Vectors};
+    use crate::wire::wire;
+
+    wire!(enum Vectors { 0 Portable 1 Avx2 2 Avx512 });
+    wire!(as Tuning: (Vectors, bool, Vec<Option<usize>>),
+        |tuning| (tuning.vectors, tuning.ignores_cost, tuning.sizes.to_vec()),
+        |(vectors, ignores_cost, sizes)| sizes.try_into().ok().map(|sizes| Self { vectors, ignores_cost, sizes })
+    );
 }

@@ -1,13 +1,13 @@
 //! The course of a call: flags, inputs, one run or many, summary.
 
-use super::failure::{Failure, warn};
+use super::failure::Failure;
 use super::outline::Outline;
 use super::program::Program;
+use super::ranks::warn_if_unjoined;
 use super::scenario::Scenario;
 use super::settings::{Output, Settings, Span};
 use super::setup::Setup;
 use super::{batch, config, flags, pages, single, verify};
-use crate::__private::ranks::unjoined;
 use crate::Time;
 use std::ffi::OsString;
 use std::io::{self, Write};
@@ -43,9 +43,7 @@ fn run(
     has_followers: bool,
     arguments: Vec<OsString>,
 ) -> Result<(), Failure> {
-    if let Some(warning) = unjoined() {
-        warn(warning);
-    }
+    warn_if_unjoined();
     let outline = Outline::new(program.schema(), scenario);
     let mut settings = read_settings(&outline, arguments)?;
     if settings.written().next().is_none() && settings.serve.is_none() && !settings.verify {

@@ -1,6 +1,6 @@
 //! Plays one random script on many engines, and compares all that can be seen.
 
-use celldevs::__private::{Scalar, Tuning, Vectors, flattened, mix, tune};
+use celldevs::__private::{Scalar, Size, Tuning, Vectors, flattened, mix, tune};
 use celldevs::events::{AvlTree, BinaryHeap, SortedArray, UnsortedArray};
 use celldevs::prelude::*;
 use celldevs::{Builder, Error, Model, Position, Watch};
@@ -252,20 +252,38 @@ fn exactly<M: Model>(cell: &M) -> String {
     format!("{cell:?}")
 }
 
+/// Has a small space take every path of a large one.
+fn in_miniature(vectors: Vectors, strip_width: usize) -> Tuning {
+    let mut tuning = Tuning::new(vectors);
+    tuning.ignores_cost = true;
+    for (size, value) in [
+        (Size::Grain, 2),
+        (Size::TileWidth, 6),
+        (Size::TileSide, 2),
+        (Size::BitTileRows, 2),
+        (Size::PassSteps, 3),
+        (Size::StripWidth, strip_width),
+        (Size::ClockPeriod, 1),
+        (Size::RegroupPeriod, 2),
+        (Size::BandsPerRank, 3),
+        (Size::BandRows, 1),
+        (Size::BalancePeriod, 50),
+    ] {
+        tuning.fix(size, value);
+    }
+    tuning
+}
+
 fn setups<M: Subject>(dice: &mut Dice) -> Vec<(String, Setup<M>)> {
     let mut setups: Vec<(String, Setup<M>)> = Vec::new();
-    for (vectors, threads, eager) in [
-        (Vectors::Avx512, 1, false),
-        (Vectors::Avx2, 2, false),
-        (Vectors::Portable, 1, false),
-        (Vectors::Avx512, 1, true),
-        (Vectors::Avx2, 3, true),
+    for (name, tuning, threads) in [
+        ("AVX-512", Tuning::new(Vectors::Avx512), 1),
+        ("AVX2", Tuning::new(Vectors::Avx2), 2),
+        ("portable", Tuning::new(Vectors::Portable), 1),
+        ("AVX-512 in miniature", in_miniature(Vectors::Avx512, 4), 1),
+        ("AVX2 in miniature", in_miniature(Vectors::Avx2, 2), 3),
     ] {
-        let tuning = Tuning { vectors, eager };
-        setups.push((
-            format!("{tuning:?} on {threads}"),
-            Box::new(move |builder| tune(builder.threads(threads), tuning)),
-        ));
+        setups.push((format!("{name} on {threads}"), Box::new(move |builder| tune(builder.threads(threads), tuning))));
     }
     for blocks in [[1, 1, 1, 2, 3], [2, 3, 4, 9, 1000]].map(|sides| M::Position::from_fn(|_| dice.pick(&sides))) {
         setups.push((format!("blocks of {blocks:?}"), Box::new(move |builder| builder.blocks(blocks))));

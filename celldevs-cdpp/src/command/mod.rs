@@ -43,8 +43,13 @@ pub fn main(mut loader: Loader) -> ExitCode {
     // The server's workers inherit a launcher's environment, but are none of its ranks.
     let is_worker = subcommand == Some(flags::WORKER);
     let world = (!is_worker).then(ranks::join).flatten();
-    if let Some(warning) = (!is_worker).then(unjoined).flatten() {
-        report(Diagnostic::new(warning).into_warning());
+    if let Some(count) = (!is_worker).then(unjoined).flatten() {
+        let (cause, cure) = match cfg!(feature = "mpi") {
+            true => ("the launcher did not join them", "use `srun --mpi=pmix`, or this MPI library's `mpirun`"),
+            false => ("this build has no MPI", "build it with `--features mpi`"),
+        };
+        let message = format!("{cause}, so each of the {count} processes does everything by itself");
+        report(Diagnostic::new(message).note(cure).into_warning());
     }
     let Some(world) = world else {
         return act(loader, parsed);

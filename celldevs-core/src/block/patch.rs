@@ -14,6 +14,7 @@ use crate::memory;
 use crate::model::field::CONSTANT;
 use crate::model::{Env, Facts, Model};
 use crate::order::sort_distinct;
+use crate::tuning::Size;
 use std::num::NonZero;
 use std::ops::Range;
 
@@ -57,15 +58,14 @@ impl Packing {
         let (reach, cells) = (env.topology.reach[M::DIMS - 1].max(1) as usize, env.topology.cells);
         // The halos of strips this wide cost at most four bytes a cell.
         let usual = (reach * size_of::<M>().max(if M::DIMS == 1 { 1024 } else { 64 })).next_power_of_two();
-        let width = if env.tuning.eager {
-            if threads > 1 { 2 } else { 4 }
-        } else if threads > 1 && cells >= 1 << 15 {
+        let width = if threads > 1 && cells >= 1 << 15 {
             usual.min(((side / threads / 4).max(16 * reach)).next_power_of_two())
         } else if M::DIMS > 1 && side >= 4 * usual && cells >= 1 << 17 {
             usual
         } else {
             NO_STRIPS
         };
+        let width = env.tuning.size(Size::StripWidth, width);
         Self { alignment: 1, strip_width: if width < side { width } else { NO_STRIPS } }
     }
 

@@ -17,7 +17,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// The bands of a space at its start. `cuts` are the user's, if any.
 pub(crate) fn deal<M: Model>(world: &World, env: &Env<M>, cuts: &[usize]) -> Deal {
     match cuts {
-        [] => Deal::automatic(&env.topology, world.size, M::IS_TIMED, env.tuning.eager),
+        [] => Deal::automatic(&env.topology, world.size, M::IS_TIMED, &env.tuning),
         _ => Deal::given(&env.topology, world.size, cuts),
     }
 }

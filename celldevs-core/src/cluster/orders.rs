@@ -10,7 +10,7 @@ use crate::model::{Effects, Env, Facts, Model, Published, Restructure};
 use crate::ranks::deal::Deal;
 use crate::ranks::{Coded, MpiGuard, World, encode};
 use crate::time::{Moment, Time};
-use crate::tuning::{Tuning, Vectors};
+use crate::tuning::Tuning;
 use crate::wire::{Wire, wire};
 use std::any::TypeId;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -204,8 +204,6 @@ wire!(struct Range<usize> { start end });
 wire!(struct Link { neighbor weight });
 wire!(struct BackLink { cell slot });
 wire!(struct Adjacency { links back });
-wire!(enum Vectors { 0 Portable 1 Avx2 2 Avx512 });
-wire!(struct Tuning { vectors eager });
 wire!(<M: Model> struct Published<M> { round cell before after });
 
 impl<M: Model> Wire for Stimuli<M> {

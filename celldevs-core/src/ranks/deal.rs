@@ -5,6 +5,7 @@
 
 use crate::lattice::{Border, Topology};
 use crate::order::sort_distinct;
+use crate::tuning::{Size, Tuning};
 use crate::wire::wire;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -26,11 +27,11 @@ wire!(struct Deal { cuts owners row is_given });
 impl Deal {
     /// Stepped bands that follow each other go to one rank, since their halos cost at every step. A timed model's
     /// halos cost only where it is active, so its bands are dealt in turn, and a front soon covers every rank.
-    pub fn automatic(topology: &Topology, ranks: usize, is_timed: bool, eager: bool) -> Self {
+    pub fn automatic(topology: &Topology, ranks: usize, is_timed: bool, tuning: &Tuning) -> Self {
         let rows = topology.shape[0] as usize;
         let least_rows = topology.reach[0].max(1) as usize * if is_timed { 32 } else { 128 };
-        let (most, least_rows) = if eager { (3, 1) } else { (8, least_rows) };
-        let each = (rows / ranks / least_rows).clamp(1, most);
+        let each =
+            (rows / ranks / tuning.size(Size::BandRows, least_rows)).clamp(1, tuning.size(Size::BandsPerRank, 8));
         let bands = rows.min(ranks * each);
         let cuts = (0..=bands).map(|band| (rows as u128 * band as u128 / bands as u128) as usize).collect();
         let is_in_turn = is_timed && !topology.neighborhood.is_graph();

@@ -22,18 +22,14 @@ fn number(variable: &str) -> Option<usize> {
     std::env::var(variable).ok()?.parse().ok()
 }
 
-/// A warning, if this is one of several processes that were started together but will each do all the work.
-pub fn unjoined() -> Option<String> {
+/// How many processes were started together, if they know nothing of each other and so each do all the work.
+pub fn unjoined() -> Option<usize> {
     let count = launched().or_else(|| number("SLURM_STEP_NUM_TASKS")).filter(|&count| count > 1)?;
     #[cfg(feature = "mpi")]
     if World::get().is_some_and(|world| world.size > 1) {
         return None;
     }
-    let cure = match cfg!(feature = "mpi") {
-        true => "start them with this MPI library's `mpirun`, or with `srun --mpi=pmix`,",
-        false => "build with `--features mpi`",
-    };
-    Some(format!("each of {count} processes will do the whole run, and write its files; {cure} to share it"))
+    Some(count)
 }
 
 /// How many processes a launcher says that it started, if one started this one.

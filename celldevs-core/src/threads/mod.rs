@@ -25,7 +25,7 @@ pub(crate) fn available() -> usize {
 /// Learns what a unit of an engine's work costs, and shares out only batches that are long enough.
 pub(crate) struct Sharing {
     threads: usize,
-    eager: bool,
+    tuning: Tuning,
     pool: Option<Arc<Pool>>,
     /// Nanoseconds.
     unit_cost: f64,
@@ -36,7 +36,7 @@ pub(crate) struct Sharing {
 
 impl Sharing {
     pub fn new(threads: usize, tuning: Tuning) -> Self {
-        Self { threads, eager: tuning.eager, pool: None, unit_cost: 0.25, awake_until: None, batches: 0 }
+        Self { threads, tuning, pool: None, unit_cost: 0.25, awake_until: None, batches: 0 }
     }
 
     /// Whether the tasks of the coming batch should be timed for [`learn`](Self::learn). Clocks are not free.
@@ -58,13 +58,13 @@ impl Sharing {
     #[inline]
     pub fn pool_for(&mut self, tasks: usize, units: usize) -> Option<&Pool> {
         let length = self.unit_cost * units as f64;
-        if self.threads < 2 || tasks < 2 || (length < WORTH_SHARING && !self.eager) {
+        if self.threads < 2 || tasks < 2 || !self.tuning.pays(length >= WORTH_SHARING) {
             return None;
         }
         let now = Instant::now();
         let follows_closely = self.awake_until.is_some_and(|until| now < until);
         self.awake_until = Some(now + LINGER + Duration::from_nanos(length.min(WORTH_WAKING) as u64));
-        if follows_closely || length > WORTH_WAKING || self.eager { self.start() } else { None }
+        if self.tuning.pays(follows_closely || length > WORTH_WAKING) { self.start() } else { None }
     }
 
     fn start(&mut self) -> Option<&Pool> {

@@ -7,6 +7,7 @@ use crate::model::{Env, Facts, Model};
 use crate::order::sort_distinct;
 use crate::ranks::deal::{Deal, pieces};
 use crate::ranks::{Meter, MpiGuard, decode};
+use crate::tuning::Size;
 use crate::wire::Wire;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -201,7 +202,8 @@ impl<B> Share<B> {
         B: Band<M>,
     {
         let cost = B::MOVE_COST * env.topology.cells.div_ceil(self.deal.owners.len()) as u64;
-        let (period, worth) = if env.tuning.eager { (50, 0) } else { ((16 * cost).max(1 << 14), cost) };
+        let period = env.tuning.size(Size::BalancePeriod, (16 * cost as usize).max(1 << 14)) as u64;
+        let worth = env.tuning.cost(cost);
         if self.deal.is_given || self.unweighed < period {
             return;
         }

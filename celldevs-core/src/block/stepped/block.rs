@@ -36,7 +36,7 @@ pub(in crate::block) struct SteppedBlock<M: Model> {
 
 impl<M: Model> Block<M> for SteppedBlock<M> {
     fn new(env: &Env<M>, cells: Cells<M>) -> Result<Self, Error> {
-        let mut tiles = Tiles::new::<M>(cells.region(), tile_shape::<M>(env.tuning));
+        let mut tiles = Tiles::new::<M>(cells.region(), tile_shape::<M>(&env.tuning));
         tiles.wake(cells.region());
         let plans = TilePlan::all(&env.topology, &cells.patch, tiles.regions.len(), &|cell| {
             tiles.partition.owner(env.topology.position(cell))
@@ -178,7 +178,7 @@ impl<M: Model> SteppedBlock<M> {
         self.has_run = true;
         self.jobs.clear();
         let mut volume = 0;
-        self.tiles.take(now.round as usize, grain::<M>(env.tuning), |tile, region| {
+        self.tiles.take(now.round as usize, grain::<M>(&env.tuning), |tile, region| {
             volume += region.volume();
             let tuner = self.tuners.get(tile * M::PHASES + now.round as usize).copied().unwrap_or_default();
             self.jobs.push(Job {

@@ -21,7 +21,7 @@ impl KernelTuner {
     /// Runs `rows` in the way that is faster.
     #[inline(always)]
     pub fn run<M: Model>(&mut self, writer: &mut Writer<'_, M>, rows: &Rows<'_, M>, progress: &mut Progress) {
-        let is_open = M::CASES > 1 && !rows.env.tuning.eager;
+        let is_open = M::CASES > 1 && !rows.env.tuning.ignores_cost;
         if is_open && self.rows_to_trial == 0 {
             let first = Rows { height: 1, ..*rows };
             self.hold_trial(&mut |by_cases| run(writer, &first, by_cases, &mut Progress::default()));

@@ -71,7 +71,7 @@ impl<M: Model, B: Steps<M>> Lockstep<M, B> {
             verdict = Verdict { is_stopped: goes_on == 0, is_quiet: verdict.is_quiet && !most == 0 };
             (is_busy, spent) = (is_busy || are_all_busy == 1, !longest);
         }
-        self.passes.after_step(share.epoch, Duration::from_nanos(spent), is_busy || env.tuning.eager);
+        self.passes.after_step(share.epoch, Duration::from_nanos(spent), env.tuning.pays(is_busy));
         share.weigh(env, guard);
         verdict
     }

@@ -36,7 +36,7 @@ use crate::tuning::Vectors;
 use bits::{Bits, is_binary};
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 use time_tiling::{LEAST_BYTES, TimeTiling};
 use wavefront::Wavefront;
 
@@ -96,12 +96,12 @@ impl<M: Model> Stepped<M> {
             source,
         )?
         .remove(0);
-        let (bytes, eager) = (block.cells.patch.layout.len * Store::<M>::CELL_BYTES, env.tuning.eager);
-        let wavefront = match const { M::DIMS > 1 } && (eager || bytes >= LEAST_BYTES) {
+        let bytes = block.cells.patch.layout.len * Store::<M>::CELL_BYTES;
+        let wavefront = match const { M::DIMS > 1 } && env.tuning.pays(bytes >= LEAST_BYTES) {
             true => Wavefront::new(env, &block.cells, shape[0]),
             false => None,
         };
-        let time_tiling = TimeTiling::new(bytes, eager);
+        let time_tiling = TimeTiling::new(bytes, &env.tuning);
         let sharing = Sharing::new(env.threads, env.tuning);
         Ok(Box::new(Self { block, sharing, wavefront, time_tiling }))
     }
@@ -120,8 +120,7 @@ impl<M: Model> Stepped<M> {
             let rows = 0..env.topology.shape[0] as usize;
             let is_done = wavefront.pass(&mut [&mut self.block], &[rows], env, last, steps as usize, pool);
             self.block.end_pass(env, is_done);
-            self.time_tiling
-                .after_pass(steps, is_done.then(|| if env.tuning.eager { Duration::ZERO } else { clock.elapsed() }));
+            self.time_tiling.after_pass(steps, is_done.then(|| env.tuning.cost(clock.elapsed())));
             if is_done {
                 wavefront.passed += steps;
                 return steps;
@@ -131,7 +130,7 @@ impl<M: Model> Stepped<M> {
         self.step(env, last + M::SPEC.step.unwrap_or_default(), &Stimuli::default(), effects);
         effects.sends.clear();
         if let Some(clock) = clock {
-            self.time_tiling.after_step(clock.elapsed(), env.tuning.eager || self.block.tiles.is_busy());
+            self.time_tiling.after_step(clock.elapsed(), env.tuning.pays(self.block.tiles.is_busy()));
         }
         1
     }

@@ -97,7 +97,7 @@ pub(super) struct Passes<M: Model> {
 
 impl<M: Model> Passes<M> {
     pub fn new(env: &Env<M>) -> Self {
-        let time_tiling = TimeTiling::new(env.topology.cells * Store::<M>::CELL_BYTES, env.tuning.eager);
+        let time_tiling = TimeTiling::new(env.topology.cells * Store::<M>::CELL_BYTES, &env.tuning);
         Self { time_tiling, wavefront: None, halo: None, epoch: 0 }
     }
 
@@ -156,7 +156,7 @@ impl<M: Model> Passes<M> {
         let outer = halo.outer.clone();
         is_sound = is_sound && wavefront.pass(&mut halo.stack(env, share), &outer, env, last, steps as usize, pool);
 
-        let spent = if env.tuning.eager { 0 } else { clock.elapsed().as_nanos() as u64 };
+        let spent = env.tuning.cost(clock.elapsed().as_nanos() as u64);
         let mut agreed = [u64::from(is_sound), u64::from(!env.canceller.is_requested()), !work, !spent];
         guard.least(&mut agreed);
         let is_done = agreed[0] == 1;

@@ -73,7 +73,7 @@ pub(super) fn pieces<M: Model>(env: &Env<M>, cells: &Cells<M>, tile: Region<M::P
         let index = cells.marks.index(&cells.patch, row);
         if previous_marks.replace(index) != Some(index) || !env.zones.is_empty() {
             let zones = env.zones.get(env.topology.id(row)..).unwrap_or_default();
-            cut_row(&cells.marks, index, zones, tile.width(), grain::<M>(env.tuning).max(2), &mut spans);
+            cut_row(&cells.marks, index, zones, tile.width(), grain::<M>(&env.tuning).max(2), &mut spans);
         }
         // A row like the one before it only makes that one's pieces taller.
         if last > 0 && row[last - 1] > tile.start[last - 1] && spans == previous {

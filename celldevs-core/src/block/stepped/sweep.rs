@@ -91,7 +91,7 @@ impl<M: Model> Sweep<'_, M> {
             || {
                 changed_part(
                     job.region,
-                    grain::<M>(env.tuning),
+                    grain::<M>(&env.tuning),
                     |row| cells.patch.index(row),
                     #[inline(always)]
                     |index, count| writer.changes(index, count),

@@ -8,30 +8,22 @@ use crate::block::patch::cells_per_line;
 use crate::lattice::{Border, Position, Region, Topology};
 use crate::model::{Facts, Model};
 use crate::order::sort_distinct;
-use crate::tuning::Tuning;
+use crate::tuning::{Size, Tuning};
 
 /// Rows are run and compared in multiples of this many cells, so that vectors are full.
-pub(super) fn grain<M: Model>(tuning: Tuning) -> usize {
-    if tuning.eager {
-        2
-    } else if const { M::IS_GRAPH } {
-        1
-    } else {
-        cells_per_line::<M>().max(16)
-    }
+pub(super) fn grain<M: Model>(tuning: &Tuning) -> usize {
+    tuning.size(Size::Grain, if const { M::IS_GRAPH } { 1 } else { cells_per_line::<M>().max(16) })
 }
 
 /// The shape of a tile of columns.
-pub(super) fn tile_shape<M: Model>(tuning: Tuning) -> M::Position {
-    M::Position::from_fn(|axis| match (M::DIMS - 1 - axis, M::DIMS) {
-        (0, _) if tuning.eager => 6,
-        _ if tuning.eager => 2,
-        (0, 1) if M::IS_GRAPH => 256,
-        (0, 1) => 16384,
-        (0, _) => 2048,
-        (1, _) => 32,
-        (2, _) => 4,
-        _ => 2,
+pub(super) fn tile_shape<M: Model>(tuning: &Tuning) -> M::Position {
+    M::Position::from_fn(|axis| match M::DIMS - 1 - axis {
+        0 if M::IS_GRAPH => tuning.size(Size::TileWidth, 256),
+        0 if M::DIMS == 1 => tuning.size(Size::TileWidth, 16384),
+        0 => tuning.size(Size::TileWidth, 2048),
+        1 => tuning.size(Size::TileSide, 32),
+        2 => tuning.size(Size::TileSide, 4),
+        _ => tuning.size(Size::TileSide, 2),
     })
 }
 

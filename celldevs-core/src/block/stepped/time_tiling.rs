@@ -4,6 +4,7 @@
 //! step that left most cells active, goes on only while it is faster than that step, and is never long.
 
 use super::slabs::Slabs;
+use crate::tuning::{Size, Tuning};
 use std::time::Duration;
 
 /// The slabs in flight should fit the first of these, which a core's own cache holds, or else the second.
@@ -16,7 +17,7 @@ const MOST_DEPTH: usize = 16;
 /// The workers' stores together hold at most one slab in so many.
 const SHARE: usize = 16;
 
-pub(super) struct Size {
+pub(super) struct PassSize {
     pub workers: usize,
     /// The most steps in a pass.
     pub steps: usize,
@@ -25,7 +26,7 @@ pub(super) struct Size {
     pub room: usize,
 }
 
-impl Size {
+impl PassSize {
     /// For `count` of the slabs. `None` if they are too few or too large.
     #[inline(never)]
     pub fn new(
@@ -34,13 +35,13 @@ impl Size {
         cell_bytes: usize,
         phases: usize,
         threads: usize,
-        eager: bool,
+        tuning: &Tuning,
     ) -> Option<Self> {
         let reach = slabs.reach as usize;
         let in_flight = |depth: usize| (depth + 1) * reach + 1;
-        if eager {
-            let in_flight = in_flight(3 * phases);
-            return Some(Self { workers: threads.min(count), steps: 3, in_flight, room: in_flight + 2 });
+        if let Some(steps) = tuning.fixed(Size::PassSteps) {
+            let in_flight = in_flight(steps * phases);
+            return Some(Self { workers: threads.min(count), steps, in_flight, room: in_flight + 2 });
         }
         let workers = threads.min(count / (2 * SHARE * in_flight(LEAST_DEPTH))).max(1);
         // Fewer workers than threads would leave cores idle, which single steps do not.
@@ -71,8 +72,8 @@ pub(super) struct TimeTiling {
 
 impl TimeTiling {
     /// A space of `bytes` that some cache might hold takes a few steps to show how fast single ones are.
-    pub fn new(bytes: usize, eager: bool) -> Self {
-        let rest = if bytes < 4 * CACHES[1] && !eager { 4 } else { 0 };
+    pub fn new(bytes: usize, tuning: &Tuning) -> Self {
+        let rest = if tuning.pays(bytes >= 4 * CACHES[1]) { 0 } else { 4 };
         Self { left: 0, single: Duration::MAX, is_stale: false, rest, next_rest: SERIES }
     }
 

@@ -13,7 +13,7 @@ use super::plan::{Style, TilePlan};
 use super::row::{Progress, Rows, Writer};
 use super::slabs::Slabs;
 use super::tiles::Tiles;
-use super::time_tiling::Size;
+use super::time_tiling::PassSize;
 use crate::block::cells::Cells;
 use crate::guard::guarded;
 use crate::lattice::{Border, Region};
@@ -64,8 +64,8 @@ impl<M: Model> Wavefront<M> {
             return None;
         }
         let slabs = Slabs::new(&env.topology, &cells.patch.layout, env.topology.reach[M::DIMS - 1] as usize);
-        let Size { workers, steps, in_flight, room } =
-            Size::new(&slabs, count, Store::<M>::CELL_BYTES, M::PHASES, env.threads, env.tuning.eager)?;
+        let PassSize { workers, steps, in_flight, room } =
+            PassSize::new(&slabs, count, Store::<M>::CELL_BYTES, M::PHASES, env.threads, &env.tuning)?;
         let worker = |_| {
             Some(Worker {
                 store: Store::new(MARGIN + (room + 2) * slabs.len, cells.store.geometry()).ok()?,

@@ -30,6 +30,7 @@ use crate::model::{Effects, Env, Facts, Model};
 use crate::order::sort_by_key;
 use crate::threads::{self, Sharing};
 use crate::time::{Moment, Time};
+use crate::tuning::{Size, Tuning};
 use repartition::{Grouping, Load, RepartitionPolicy};
 use std::ops::Range;
 use std::sync::Arc;
@@ -37,7 +38,9 @@ use std::time::{Duration, Instant};
 use stripe::Stripe;
 
 /// A whole space reads the clock once in this many windows or rounds.
-const SAMPLE: u32 = 32;
+fn clock_period(tuning: &Tuning) -> u32 {
+    tuning.size(Size::ClockPeriod, 32) as u32
+}
 
 pub(super) struct Stripes<M: Model> {
     stripes: Vec<Stripe<M>>,
@@ -72,7 +75,7 @@ impl<M: Model> Stripes<M> {
             packing,
             updates: Vec::new(),
             sharing: Sharing::new(threads, env.tuning),
-            policy: (threads > 1).then(|| RepartitionPolicy::new(env.topology.cells, threads, env.tuning.eager)),
+            policy: (threads > 1).then(|| RepartitionPolicy::new(env.topology.cells, threads, &env.tuning)),
             rounds: 0,
             last_runs: 0,
         })
@@ -150,7 +153,7 @@ impl<M: Model> Stripes<M> {
     fn stretch(&mut self, env: &Env<M>, end: Time, effects: &mut Effects<M>) -> Option<Moment> {
         let (stripe, clock) = (&mut self.stripes[0], self.policy.as_ref().map(|_| Instant::now()));
         let (mut windows, mut window_end) = (1, self.next_times[0] + M::SPEC.min_delay);
-        let most = if env.tuning.eager { 1 } else { SAMPLE };
+        let most = clock_period(&env.tuning);
         stripe.block.history = None;
         stripe.run_through(env, end, |time| {
             if Self::CAN_SHARE && clock.is_some() && time >= window_end {
@@ -195,7 +198,7 @@ impl<M: Model> Backend<M> for Stripes<M> {
             self.next_times.fill(now.time);
         }
         self.rounds = self.rounds.wrapping_add(1);
-        let weight = if self.stripes.len() > 1 || env.tuning.eager { 1 } else { SAMPLE };
+        let weight = if self.stripes.len() > 1 { 1 } else { clock_period(&env.tuning) };
         // That every cell runs says nothing of the rounds to come.
         let is_clocked = self.policy.is_some() && self.rounds.is_multiple_of(weight) && !stimuli.wake_all;
         let units = if stimuli.wake_all { env.topology.cells } else { self.last_runs };

@@ -4,6 +4,7 @@
 //! once keeping it has lost as much time as the change will take.
 
 use crate::threads::WORTH_SHARING;
+use crate::tuning::{Size, Tuning};
 use std::time::Duration;
 
 /// About what regrouping takes, in nanoseconds for each cell and besides.
@@ -26,23 +27,32 @@ pub(super) struct Load {
 
 pub(super) struct RepartitionPolicy {
     threads: f64,
-    eager: bool,
+    /// Regroups after so many weighings, whatever they say.
+    period: Option<usize>,
+    weighings: usize,
     /// Nanoseconds.
     lost: f64,
     patience: f64,
 }
 
 impl RepartitionPolicy {
-    pub fn new(cells: usize, threads: usize, eager: bool) -> Self {
-        Self { threads: threads as f64, eager, lost: 0.0, patience: FIXED_COST + CELL_COST * cells as f64 }
+    pub fn new(cells: usize, threads: usize, tuning: &Tuning) -> Self {
+        Self {
+            threads: threads as f64,
+            period: tuning.fixed(Size::RegroupPeriod),
+            weighings: 0,
+            lost: 0.0,
+            patience: FIXED_COST + CELL_COST * cells as f64,
+        }
     }
 
     /// The grouping to change to, if it is time.
     pub fn weigh(&mut self, grouping: Grouping, load: Load) -> Option<Grouping> {
-        if self.eager {
-            self.lost += 1.0;
-            return [Some(Grouping::Whole), Some(Grouping::Stripes), None, None, Some(Grouping::Stripes), None, None]
-                [self.lost as usize % 7];
+        self.weighings += 1;
+        if let Some(period) = self.period {
+            // Cut, cut anew, and join.
+            let next = [Grouping::Stripes, Grouping::Stripes, Grouping::Whole][(self.weighings - 1) / period % 3];
+            return (self.weighings - 1).is_multiple_of(period).then_some(next);
         }
         let (total, longest) = (load.total.as_nanos() as f64, load.longest.as_nanos() as f64);
         let (window, imbalance) = (total / f64::from(load.windows.max(1)), (longest - total / self.threads).max(0.0));

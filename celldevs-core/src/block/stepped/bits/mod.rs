@@ -22,6 +22,7 @@ use crate::model::state::State;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::threads::{self, Sharing};
 use crate::time::{Moment, Time};
+use crate::tuning::Size;
 use planes::Planes;
 use std::mem;
 use std::ops::Range;
@@ -77,7 +78,7 @@ impl<M: Model> Bits<M> {
     fn of(env: &Env<M>, table: TruthTable, rows: Range<usize>) -> Result<Self, Error> {
         let whole = Region::whole(env.topology.shape::<M::Position>()).with_rows(rows.clone());
         let planes = Planes::new(&env.topology, rows)?;
-        let height = if env.tuning.eager { 2 } else { (TILE / planes.slabs.len).clamp(1, 64) };
+        let height = env.tuning.size(Size::BitTileRows, (TILE / planes.slabs.len).clamp(1, 64));
         let mut tiles = Tiles::new::<M>(
             whole,
             M::Position::from_fn(|axis| if axis == 0 && M::DIMS > 1 { height } else { usize::MAX }),

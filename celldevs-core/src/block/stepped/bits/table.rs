@@ -59,7 +59,7 @@ impl TruthTable {
     pub fn new<M: Model>(env: &Env<M>, gaps: bool) -> Option<Self> {
         let kinds = if gaps { 3_usize } else { 2 };
         let patterns = kinds.pow(M::SLOTS as u32);
-        if patterns > env.topology.cells.max(1 << 8) && !env.tuning.eager {
+        if !env.tuning.pays(patterns <= env.topology.cells.max(1 << 8)) {
             return None;
         }
         let (states, mut found) = (states::<M>(), [[None; 2]; 1 << INPUTS]);
