@@ -24,8 +24,8 @@ fn every_raster_passes_through_heat() {
         let file = folder.borrow(&format!("rasters/{}", row.text("file")));
         println!("{file}");
         let call = format!("release/heat --init temperature={file} --until 0");
-        folder.call(&format!("{call} --out temperature=first.npy"));
-        let (status, _, warning) = folder.outcome(&format!("{call} --out temperature=first.asc"));
+        folder.call(&format!("{call} --band temperature=1 --out temperature=first.npy"));
+        let (status, _, warning) = folder.outcome(&format!("{call} --band temperature=1 --out temperature=first.asc"));
         // One map is not of the Earth, and so on no datum that a `.prj` is written for.
         assert_eq!((status, warning.contains("not its projection")), (0, file == "cog_nonearth.tif"));
         folder.call(&format!("{call} --band temperature={} --out temperature=last.npy", row.text("bands")));
