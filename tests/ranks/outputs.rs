@@ -54,8 +54,13 @@ fn the_wildfire_on_a_map_with_holes() {
         let heights = (0..36 * 30).map(|i| if i % 31 == 7 { "-1\n".into() } else { format!("{}\n", i / 9 + i % 30) });
         let header = "ncols 30\nnrows 36\nxllcorner 0\nyllcorner 0\ncellsize 30\nNODATA_value -1\n";
         folder.put("z.asc", header.to_owned() + &heights.collect::<String>());
+        let fuels: String = (0..36 * 30).map(|i| ["1\n", "4\n", "102\n", "98\n", "4\n"][i / 4 % 5]).collect();
+        folder.put("fuel.asc", header.to_owned() + &fuels);
     };
-    check("wildfire --init elevation=z.asc --until 300 --out ignition=a.tif --checkpoint run", map);
+    check(
+        "wildfire --init elevation=z.asc --init fuel=fuel.asc --set start_col=0 --until 300 --out ignition=a.tif --checkpoint run",
+        map,
+    );
     check("wildfire --size 24x20 --until 60 --log log.csv", |_| {});
 }
 
