@@ -1,6 +1,7 @@
 //! Units, by the names that models, files and flags give them.
 
-const US_SURVEY_FOOT: f64 = 1200.0 / 3937.0;
+pub(crate) const FOOT: f64 = 0.3048;
+pub(crate) const US_SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 
 /// The size of each unit of one dimension, with its names.
 type Units = &'static [(f64, &'static [&'static str])];
@@ -11,7 +12,7 @@ const LENGTHS: Units = &[
     (0.1, &["dm", "decimetre", "decimeter"]),
     (0.01, &["cm", "centimetre", "centimeter"]),
     (0.001, &["mm", "millimetre", "millimeter"]),
-    (0.3048, &["ft", "foot", "feet", "international foot", "international feet", "foot intl"]),
+    (FOOT, &["ft", "foot", "feet", "international foot", "international feet", "foot intl"]),
     (US_SURVEY_FOOT, &["US survey foot", "US survey feet", "us-ft", "ftUS", "foot US", "US foot", "US feet"]),
     (0.0254, &["in", "inch", "inches"]),
     (0.9144, &["yd", "yard"]),

@@ -88,14 +88,14 @@ fn light_mask(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
 fn light_at_times(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
     let Some(file) = run.file_of("ignition").map(|path| path.display().to_string()) else { return Ok(false) };
     let cells = fire.cells().count();
-    let at_once = fire.cells().filter(|cell| cell.ignition == 0.0).count();
+    let lit: Vec<_> = fire.iter().filter(|(_, cell)| cell.ignition.is_finite()).collect();
+    let at_once = lit.iter().filter(|(_, cell)| cell.ignition == 0.0).count();
     if 2 * at_once > cells && at_once < cells {
         run.warn(format!(
             "{file} lights {at_once} of {cells} cells at minute 0, since `ignition` is a time; to start where a mask \
              is not 0, use `--init start={file}`"
         ));
     }
-    let lit: Vec<_> = fire.iter().filter(|(_, cell)| cell.ignition.is_finite()).collect();
     if lit.is_empty() {
         run.warn(format!("{file} gives no cell a time of ignition"));
         return Ok(false);

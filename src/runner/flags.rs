@@ -27,7 +27,8 @@ pub(super) fn all(outline: &Outline) -> Vec<Flag<'static>> {
 
 pub(super) fn command(outline: &Outline) -> Command {
     let program = std::env::args_os().next().and_then(|path| Some(Path::new(&path).file_stem()?.to_str()?.to_owned()));
-    let command = Command::new(program.unwrap_or_else(|| outline.name.to_lowercase())).about(outline.doc);
+    let command =
+        Command::new(program.unwrap_or_else(|| outline.schema.name().to_lowercase())).about(outline.schema.spec.doc);
     let args = all(outline).into_iter().map(|flag| flag.arg);
     command.no_binary_name(true).args_override_self(true).args(args).after_help(help::model(outline))
 }
@@ -40,7 +41,7 @@ pub(super) fn apply(outline: &Outline, matches: &ArgMatches, folder: &Path, sett
 /// Of several mistakes on a command line, the first in this order is reported.
 fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) -> Outcome {
     let folder = list.folder;
-    let dims = outline.dims;
+    let dims = outline.schema.dims;
 
     list.heading = Some("Inputs");
     let syntax = ["CELLS", "ROWSxCOLS", "…xROWSxCOLS"][dims.min(3) - 1];
@@ -179,14 +180,14 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     list.flag("resume", "Go on from a checkpoint, which needs no input files").file(&mut settings.resume);
 
     list.heading = Some("Inputs");
-    let for_graphs = |arg: Arg| arg.hide(!outline.is_graph);
+    let for_graphs = |arg: Arg| arg.hide(!outline.schema.is_graph());
     list.flag("cells", "A CSV table of cells: `cell`, then any fields").with(for_graphs).file(&mut settings.cells);
     let flag = list.flag("links", "A CSV table of links: `from`, `to` and perhaps `weight`");
     flag.with(for_graphs).file(&mut settings.links);
     list.flag("mutual", "Each of those links goes both ways").with(for_graphs).switch(&mut settings.mutual);
     let flag = list.flag("events", "A CSV table of inputs: `time`, the cell, then the value");
-    flag.with(|arg| arg.hide(!outline.has_input)).file(&mut settings.events);
-    if flag.is_given() && !outline.has_input {
+    flag.with(|arg| arg.hide(!outline.schema.spec.has_input)).file(&mut settings.events);
+    if flag.is_given() && !outline.schema.spec.has_input {
         return Err("`--events` needs a model with `input = …`".to_owned());
     }
     list.flag("cadmium", "A scenario in Cadmium's JSON").file(&mut settings.cadmium);

@@ -1,19 +1,13 @@
 //! What the command line needs to know of a model, whatever its type.
 
 use super::scenario::Scenario;
-use crate::__private::{Border, Scalar};
+use crate::__private::Scalar;
 use crate::files::Rule;
 use crate::leaves::{Leaf, fields, find, leaves};
 use celldevs_core::untyped::Schema;
 
 pub(super) struct Outline {
     pub schema: &'static Schema,
-    pub name: &'static str,
-    pub doc: &'static str,
-    pub dims: usize,
-    pub is_graph: bool,
-    pub has_input: bool,
-    pub borders: &'static [Border],
     pub life_rule: Option<Rule>,
     pub fields: Vec<Leaf>,
     pub params: Vec<Leaf>,
@@ -25,12 +19,6 @@ impl Outline {
     pub fn new(schema: &'static Schema, scenario: &Scenario) -> Self {
         Self {
             schema,
-            name: schema.name(),
-            doc: schema.spec.doc,
-            dims: schema.dims,
-            is_graph: schema.is_graph(),
-            has_input: schema.spec.has_input,
-            borders: schema.spec.borders,
             life_rule: scenario.life_rule.clone(),
             fields: fields(schema),
             params: leaves(schema.params),

@@ -75,7 +75,7 @@ impl<'a> Outputs<'a> {
         let look = |field: &Leaf, scale: &Option<Scale>| {
             let own = || scenario.scales.iter().rfind(|(name, _)| *name == field.name).map(|(_, scale)| scale.clone());
             let scale = scale.clone().or_else(own).unwrap_or_else(|| field.default_scale());
-            (format!("{}: {}", outline.name, field.label()), scale)
+            (format!("{}: {}", outline.schema.name(), field.label()), scale)
         };
         let map = |field: &Leaf, scale: &Option<Scale>| {
             let (title, scale) = look(field, scale);

@@ -33,7 +33,7 @@ impl<'a> Pages<'a> {
                 opening: field.map(str::to_owned),
                 relief: scenario.relief.clone(),
                 names: layout.places.names.clone(),
-                ..PageSettings::new(setup.outline.name)
+                ..PageSettings::new(setup.outline.schema.name())
             };
             settings.start(space).map_err(failed)
         };

@@ -22,8 +22,12 @@ pub(super) fn shape_for(layers: &[Layer<'_>], default_shape: &[usize]) -> (Strin
     let Some((layer, grid)) = layers.iter().find_map(|layer| Some((layer, grid_of(layer)?))) else {
         return ("the default size, which `--size` changes,".to_owned(), shape);
     };
-    let bounded = grid.into_iter().zip(shape).map(|(side, room)| if side == 0 { room } else { side });
-    (format!("the rule in {}, which `--size` overrides,", layer.input.path.display()), bounded.collect())
+    (format!("the rule in {}, which `--size` overrides,", layer.input.path.display()), bounded(&grid, &shape))
+}
+
+/// The shape of `grid`, with the sides of `shape` where it has no ends.
+fn bounded(grid: &[usize], shape: &[usize]) -> Vec<usize> {
+    grid.iter().zip(shape).map(|(&side, &room)| if side == 0 { room } else { side }).collect()
 }
 
 /// The bounded grid that a pattern's rule names, with as many axes as the model. 0 is an axis without ends.
@@ -37,16 +41,15 @@ pub(super) fn warnings(layer: &Layer<'_>, shape: &[usize], outline: &Outline) ->
         let name = quoted(&rule.name);
         format!("the pattern is meant for the rule {name}, but this model runs {}; Golly runs any rule", own.name)
     });
-    let causes = other_rule.into_iter().chain(grid_warning(layer, rule, shape, outline.borders));
+    let causes = other_rule.into_iter().chain(grid_warning(layer, rule, shape, outline.schema.spec.borders));
     causes.map(|cause| FileError::new(&layer.input.path, cause)).collect()
 }
 
 fn grid_warning(layer: &Layer<'_>, rule: &Rule, shape: &[usize], borders: &[Border]) -> Option<String> {
     let meant = format!("the pattern is meant for the bounded grid {}", quoted(rule.grid.as_ref()?));
     let Some(grid) = grid_of(layer) else { return Some(format!("{meant}, which is not followed; give a `--size`")) };
-    if grid.iter().zip(shape).any(|(&side, &room)| side != 0 && side != room) {
-        let bounded: Vec<_> =
-            grid.iter().zip(shape).map(|(&side, &room)| if side == 0 { room } else { side }).collect();
+    let bounded = bounded(&grid, shape);
+    if bounded != shape {
         return Some(format!(
             "{meant}, but runs on {}; `--size {}` is its own",
             spell_shape(shape),
@@ -66,7 +69,7 @@ fn grid_warning(layer: &Layer<'_>, rule: &Rule, shape: &[usize], borders: &[Bord
 pub(super) fn rule_to_write(layers: &[Layer<'_>], shape: &[usize], outline: &Outline) -> Option<Rule> {
     let followed_grid = |layer: &Layer<'_>| {
         let rule = layer.file.description.rule.as_ref()?;
-        rule.grid.clone().filter(|_| grid_warning(layer, rule, shape, outline.borders).is_none())
+        rule.grid.clone().filter(|_| grid_warning(layer, rule, shape, outline.schema.spec.borders).is_none())
     };
     Some(Rule { grid: layers.iter().find_map(followed_grid), ..outline.life_rule.clone()? })
 }

@@ -53,14 +53,14 @@ impl Resumed {
             places.origin = origin;
         }
         let count = |shape: &[usize]| shape.iter().try_fold(1_usize, |cells, &side| cells.checked_mul(side));
-        let is_graph = outline.is_graph
+        let is_graph = outline.schema.is_graph()
             && count(&places.shape) == count(&snapshot.shape)
             && places.shape.len() == places.origin.len();
-        let is_grid = places.shape == snapshot.shape && places.origin.len() == outline.dims;
+        let is_grid = places.shape == snapshot.shape && places.origin.len() == outline.schema.dims;
         let saved = &snapshot.params;
         let has_params =
             saved.len() == outline.params.len() && outline.params.iter().all(|param| param.can_be(saved[param.index]));
-        if !(has_params && (is_graph || is_grid) && snapshot.shape.len() == outline.dims) {
+        if !(has_params && (is_graph || is_grid) && snapshot.shape.len() == outline.schema.dims) {
             return Err(damaged());
         }
 

@@ -71,7 +71,9 @@ impl Output {
         };
         let output = Self { span, field, path: path.into(), scale: None };
         match span {
-            Span::History if outline.dims > 1 => Err("a history needs a model with one axis; try a .gif".to_owned()),
+            Span::History if outline.schema.dims > 1 => {
+                Err("a history needs a model with one axis; try a .gif".to_owned())
+            }
             Span::History if output.is_page() || has_extension(&output.path, "gif") => {
                 Err("a history is one raster or .png; this format goes with `--out`".to_owned())
             }

@@ -213,7 +213,7 @@ impl<'a> Setup<'a> {
 
     fn contents(&self, varied: &[(usize, Scalar)], seed: u64) -> Result<Contents<'_>, Failure> {
         let Self { scenario, settings, inputs, layout, .. } = self;
-        let dims = self.outline.dims;
+        let dims = self.outline.schema.dims;
         // A map gives the last two axes their size.
         let mapped = |axis: usize| inputs.cell_size()?.get((axis + 2).checked_sub(dims)?).copied();
         // Files that list the cells leave nothing of the scenario's.

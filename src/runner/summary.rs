@@ -49,7 +49,7 @@ impl Summary {
             Some((param.clone(), param.text(*value)))
         };
         Self {
-            model: setup.outline.name,
+            model: setup.outline.schema.name(),
             shape: setup.inputs.shape.clone(),
             time_unit: setup.scenario.time_unit.clone(),
             spent,

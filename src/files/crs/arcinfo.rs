@@ -1,7 +1,7 @@
 //! Reads a coordinate system from the older form of `.prj` file, a list of keywords and then of parameters.
 
-use super::epsg::US_SURVEY_FOOT;
 use super::{Axes, Crs, Definition, is_size};
+use crate::units::US_SURVEY_FOOT;
 
 /// The words of each line, in upper case and without comments.
 struct Lines(Vec<Vec<String>>);

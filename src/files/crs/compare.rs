@@ -88,7 +88,7 @@ impl Crs {
 }
 
 fn has_other_unit(ours: &Crs, theirs: &Crs) -> bool {
-    ours.linear_unit().zip(theirs.linear_unit()).is_some_and(|(ours, theirs)| (ours / theirs - 1.0).abs() > 1e-4)
+    ours.linear_unit().is_some_and(|metres| theirs.has_other_unit_than(metres))
 }
 
 /// In metres. Files spell one datum with many shifts, so only those of the register are compared.

@@ -1,9 +1,8 @@
 //! What the codes of the EPSG register stand for.
 
 use super::{Axes, Crs};
+use crate::units::{FOOT, US_SURVEY_FOOT};
 
-pub(super) const FOOT: f64 = 0.3048;
-pub(super) const US_SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 const BRITISH_FOOT_OF_1936: f64 = 0.304_800_749_1;
 const GRAD: f64 = 0.9;
 

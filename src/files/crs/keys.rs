@@ -46,8 +46,7 @@ fn projected(keys: &Keys) -> Crs {
     let code = code(keys, key::PROJECTED_CODE);
     if let Some(registered) = code.and_then(epsg::system) {
         // Writers put a registered system in another unit by naming both.
-        let is_other = |unit: &f64| registered.linear_unit().is_some_and(|own| (unit / own - 1.0).abs() > 1e-4);
-        return match unit.filter(is_other) {
+        return match unit.filter(|&unit| registered.has_other_unit_than(unit)) {
             Some(unit) => Crs { name, code: None, axes: Axes::Projected(unit), ..registered },
             None => Crs { name, ..registered },
         };

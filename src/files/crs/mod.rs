@@ -88,6 +88,11 @@ impl Crs {
         }
     }
 
+    /// The feet of different surveys count as one unit.
+    fn has_other_unit_than(&self, metres: f64) -> bool {
+        self.linear_unit().is_some_and(|own| (metres / own - 1.0).abs() > 1e-4)
+    }
+
     /// `None` if the system has no place on the globe, or cannot be followed there.
     pub fn globe(&self) -> Option<Globe> {
         Globe::new(self.definition.as_ref()?, self.axes)

@@ -1,8 +1,8 @@
 //! Spells out a coordinate system as version 1 of well-known text, the only one that GDAL reads beside a grid.
 
-use super::epsg::{FOOT, US_SURVEY_FOOT};
 use super::globe::WGS_84;
 use super::{Axes, Crs, Definition, Globe};
+use crate::units::{FOOT, US_SURVEY_FOOT};
 
 /// A parameter's name, and its term in a PROJ string.
 type Parameter = (&'static str, &'static str);
