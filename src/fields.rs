@@ -2,11 +2,10 @@
 //!
 //! A position has no value where the cell is masked, or where the field lies in a variant that the cell lacks.
 
-use crate::__private::{Kind, Scalar};
 use crate::files::{FileError, Raster, fault};
 use crate::leaves::{Leaf, fields, find};
 use crate::{Model, Space};
-use celldevs_core::untyped::{Chunk, Column, SpaceView};
+use celldevs_core::untyped::{Chunk, Column, Kind, Scalar, SpaceView};
 use std::iter;
 use std::ops::Range;
 

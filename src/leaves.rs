@@ -1,13 +1,12 @@
 //! The scalars of a type, by the names that flags use, and their conversion from and to values in files.
 
-use crate::__private::{CONSTANT, Kind, Member, Quantity, Scalar};
 use crate::files::{SampleType, Value};
 use crate::names::unknown;
 #[cfg(feature = "viewer")]
 use crate::pictures::Scale;
 use crate::units;
 use crate::{IntoTime, Time};
-use celldevs_core::untyped::Schema;
+use celldevs_core::untyped::{CONSTANT, Kind, Member, Quantity, Scalar, Schema};
 
 /// One scalar of a flattened value, such as `fuel`, `wind.speed` or `outflow[2]`.
 #[derive(Clone)]

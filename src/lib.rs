@@ -103,6 +103,9 @@
 
 #[cfg(feature = "files")]
 pub mod files;
+#[cfg(feature = "runner")]
+#[doc(hidden)]
+pub mod frontend;
 #[cfg(feature = "pictures")]
 pub mod pictures;
 #[cfg(feature = "runner")]
@@ -139,21 +142,9 @@ pub use celldevs_core::{
 pub use cellmacro::{CellValue, cell_space};
 pub use integrator::{Crossing, Integrator};
 
-/// What generated code and the sibling crates need. It may change in any release.
+/// What generated code needs. It may change in any release.
 #[doc(hidden)]
-pub mod __private {
-    pub use celldevs_core::__private::*;
-    #[cfg(feature = "runner")]
-    pub use {
-        crate::files::{error::quoted, output::OutputFile, text::decode_leniently},
-        crate::names::{nearest, unknown},
-        crate::runner::interrupts::{catch_interrupts, is_interrupted},
-        crate::runner::ranks::add_ranks,
-        crate::viewer::serve::http::{Listener, Response, respond},
-        crate::viewer::serve::request::Request,
-        crate::viewer::untyped::UntypedRecording,
-    };
-}
+pub use celldevs_core::__private;
 
 /// What a model needs: `use celldevs::prelude::*;`.
 pub mod prelude {

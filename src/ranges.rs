@@ -1,7 +1,7 @@
 //! The units and ranges that fields and parameters declare: what they admit, and how they are put in words.
 
-use crate::__private::{Bounds, Kind, Scalar};
 use crate::leaves::Leaf;
+use celldevs_core::untyped::{Bounds, Kind, Scalar};
 
 impl Leaf {
     /// Its range, with the ends as its own type has them: `0.1_f32` lies a little above `0.1`.

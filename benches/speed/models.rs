@@ -4,7 +4,7 @@ use celldevs::prelude::*;
 use celldevs::{Builder, Model, Position};
 
 pub fn mix(i: usize) -> u64 {
-    celldevs::__private::mix(i as u64)
+    celldevs_core::runtime::mix(i as u64)
 }
 
 /// A model, its first state by cell id, and what is summed for its check value.

@@ -4,7 +4,7 @@
 //! sum has risen by a quarter, the memory for their next doubling is asked for in advance.
 
 use crate::limits;
-use celldevs::__private::probe;
+use celldevs_core::runtime::probe;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// Less than this is not worth a look.

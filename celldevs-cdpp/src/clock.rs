@@ -1,7 +1,7 @@
 //! CD++'s way of writing time. The kernel's unit is the second.
 
-use celldevs::__private::quoted;
 use celldevs::Time;
+use celldevs::frontend::quoted;
 
 const TICKS_PER_MS: u64 = 1_000_000;
 

@@ -5,7 +5,7 @@ use crate::diagnostic::{Findings, Result};
 use crate::limits;
 use crate::settings::Settings;
 use crate::text::{Document, Files, Section, Text};
-use celldevs::__private::probe;
+use celldevs_core::runtime::probe;
 use std::sync::Arc;
 
 /// The most memory that a byte of rules takes while it is compiled, as in `1+1+1`.

@@ -3,8 +3,8 @@
 use crate::diagnostic::Result;
 use crate::text::{Source, skip_comments};
 use crate::{Value, clock};
-use celldevs::__private::unknown;
 use celldevs::Time;
+use celldevs::frontend::unknown;
 use std::collections::BTreeMap;
 
 /// `%` starts a comment. Line ends mean nothing else.

@@ -52,7 +52,7 @@ pub use value::Value;
 
 /// For the tests and the fuzz targets. It may change in any release.
 #[doc(hidden)]
-pub mod __private {
+pub mod fuzzing {
     pub use crate::command::fuzzing::*;
 }
 

@@ -1,8 +1,8 @@
 //! The choices of a [`Loader`](crate::Loader) that shape a run.
 
 use crate::diagnostic::Diagnostic;
-use crate::ranks::Communicator;
 use crate::rules::Custom;
+use celldevs_core::ranks::Transport;
 use std::collections::BTreeMap;
 
 #[derive(Clone)]
@@ -23,7 +23,7 @@ pub(crate) struct Settings {
     pub lists_traffic: bool,
     pub lists_outputs: bool,
     /// The processes that share the run.
-    pub world: Option<&'static dyn Communicator>,
+    pub world: Option<&'static dyn Transport>,
 }
 
 impl Default for Settings {
@@ -47,7 +47,7 @@ impl Default for Settings {
 
 impl Settings {
     pub fn ranks(&self) -> usize {
-        self.world.map_or(1, Communicator::size)
+        self.world.map_or(1, Transport::size)
     }
 
     pub fn validate(&self) -> Result<(), Diagnostic> {

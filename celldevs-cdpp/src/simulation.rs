@@ -2,13 +2,15 @@
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::network::{Input, Network};
-use crate::ranks::{Communicator, Coordinator};
+use crate::ranks::{self, Coordinator};
 use crate::space::{Block, ENDLESS, Space};
 use crate::text::Text;
 use crate::{Value, clock};
-use celldevs::__private::{guarded, unknown};
 use celldevs::devs::Simulator;
+use celldevs::frontend::unknown;
 use celldevs::{ErrorKind, IntoTime, Ranks, Time};
+use celldevs_core::ranks::Transport;
+use celldevs_core::runtime::guarded;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
@@ -48,7 +50,7 @@ pub struct Output {
 pub struct Simulation {
     simulator: Simulator,
     /// Runs the simulator if ranks share it. All ranks must then make the same calls, and only rank 0 has results.
-    spread: Option<(&'static dyn Communicator, Box<dyn Coordinator>)>,
+    spread: Option<(&'static dyn Transport, Box<dyn Coordinator>)>,
     pub(crate) network: Network,
     pub(crate) text: Arc<Text>,
     /// The values that travelled along links in the last advance, each with its time and the number of its path.
@@ -85,8 +87,8 @@ impl Simulation {
     }
 
     /// Leaves this rank its part of the model, which must have its inputs and not have run.
-    pub(crate) fn spread(&mut self, world: &'static dyn Communicator) {
-        self.spread = Some((world, world.spread(&mut self.simulator, &self.network.homes)));
+    pub(crate) fn spread(&mut self, world: &'static dyn Transport) {
+        self.spread = Some((world, ranks::spread(&mut self.simulator, &self.network.homes)));
     }
 
     pub(crate) fn max_rounds(self, rounds: u64) -> Self {

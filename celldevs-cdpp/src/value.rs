@@ -1,7 +1,7 @@
 //! What cells hold and ports carry.
 
 use crate::number::{finite, number_at_start, parse_number, shortest};
-use celldevs::__private::wire::{Wire, byte, nonsense};
+use celldevs_core::wire::{Wire, byte, nonsense};
 use std::fmt;
 use std::io::{self, BufRead};
 use std::sync::Arc;

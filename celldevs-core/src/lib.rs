@@ -1,11 +1,18 @@
 //! Time, the Parallel DEVS kernel and the cell engines behind the crate `celldevs`.
 //!
-//! Depend on `celldevs`, which re-exports all of this together with the `#[cell_space]` attribute.
+//! Depend on `celldevs`, which re-exports all of this together with the `#[cell_space]` attribute. The modules
+//! [`coordinator`], [`ranks`], [`runtime`], [`tuning`], [`untyped`] and [`wire`] are not re-exported. They are the
+//! interface for the crates of this workspace, which pin its version, and may change in any release.
 
+pub mod coordinator;
 pub mod devs;
 pub mod events;
+pub mod ranks;
+pub mod runtime;
+pub mod tuning;
 pub mod untyped;
 pub mod verify;
+pub mod wire;
 
 mod block;
 mod cancel;
@@ -25,16 +32,12 @@ mod next;
 mod order;
 mod quantity;
 mod random;
-mod ranks;
-mod runtime;
 mod schema;
 mod space;
 mod threads;
 mod time;
 mod timetable;
-mod tuning;
 mod value;
-mod wire;
 
 pub use cancel::Canceller;
 pub use error::{Error, ErrorKind};
@@ -58,45 +61,22 @@ macro_rules! __enrol {
     ($model:ty) => {};
 }
 
-/// What generated code and the sibling crates need. It may change in any release.
+/// What generated code needs. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::error::error;
-    pub use crate::lattice::{Border, MAX_CELLS, MAX_DIMS, Neighborhood};
-    pub use crate::memory::{filled, probe};
+    pub use crate::lattice::{Border, Neighborhood};
     pub use crate::model::capability::*;
     pub use crate::model::field::*;
     pub use crate::model::support::*;
     pub use crate::model::{Offset, Rule, Spec, Specialize};
     pub use crate::quantity::{Bounds, Quantity};
-    pub use crate::random::{mix, unit};
-    pub use crate::runtime::{Draws, Lattice, Rounds, guarded, inputs_of, outputs_of};
-    pub use crate::space::{builder, tune};
-    pub use crate::tuning::{Size, Tuning, Vectors};
-    pub use crate::value::{Kind, Member, Scalar, ScalarSink, ScalarSource, Variant, debug, flattened};
-    pub use crate::verify::cell_frame::Cue;
+    pub use crate::space::builder;
+    pub use crate::value::{Kind, Member, Scalar, ScalarSink, ScalarSource, Variant, debug};
 
     pub use crate::__enrol as enrol;
     #[cfg(feature = "mpi")]
-    pub use linkme;
-
-    /// Spaces on all ranks.
-    #[cfg(feature = "mpi")]
-    pub mod cluster {
-        pub use crate::cluster::*;
-    }
-
-    /// Values as bytes.
-    pub mod wire {
-        pub use crate::wire::*;
-    }
-
-    /// Talking to the other ranks.
-    pub mod ranks {
-        pub use crate::devs::home::Home;
-        pub use crate::devs::simulator::on_each_rank;
-        #[cfg(feature = "mpi")]
-        pub use crate::devs::spread::Spread;
-        pub use crate::ranks::*;
-    }
+    pub use {
+        crate::cluster::{ENROLMENTS, Enrolment},
+        linkme,
+    };
 }

@@ -1,5 +1,12 @@
 //! Parts of the engines for a sibling crate whose models are known only at run time.
 
+pub use crate::devs::home::Home;
+pub use crate::devs::simulator::on_each_rank;
+#[cfg(feature = "mpi")]
+pub use crate::devs::spread::Spread;
+pub use crate::memory::{filled, probe};
+pub use crate::random::{mix, unit};
+
 use crate::error::Error;
 use crate::guard;
 use crate::kernel::{Event, InPort, Message, OutPort, Ports};

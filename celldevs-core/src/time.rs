@@ -224,8 +224,10 @@ numbers_are_times!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize f32 f64);
 
 /// A time and a round within it. Moments order every event of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Moment {
+pub struct Moment {
+    /// The instant.
     pub time: Time,
+    /// Counted from 0.
     pub round: u64,
 }
 

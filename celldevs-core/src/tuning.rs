@@ -1,5 +1,7 @@
 //! Choices that change speed and never results. Tests vary them to reach every path on small spaces.
 
+pub use crate::space::tune;
+
 /// A set of vector instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Vectors {

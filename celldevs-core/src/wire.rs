@@ -63,54 +63,54 @@ fn long_number(first: u8, input: &mut impl BufRead) -> io::Result<u128> {
 #[macro_export]
 macro_rules! __wire {
     ($(<$param:ident: $bound:path>)? as $type:ty: $wire:ty, |$a:pat_param| $to:expr, |$b:pat_param| $from:expr) => {
-        impl$(<$param: $bound>)? $crate::__private::wire::Wire for $type {
+        impl$(<$param: $bound>)? $crate::wire::Wire for $type {
             #[inline]
             fn put(&self, out: &mut Vec<u8>) {
                 let $a = self;
-                <$wire as $crate::__private::wire::Wire>::put(&$to, out);
+                <$wire as $crate::wire::Wire>::put(&$to, out);
             }
 
             #[inline]
             fn get(input: &mut impl ::std::io::BufRead) -> ::std::io::Result<Self> {
-                let $b: $wire = $crate::__private::wire::Wire::get(input)?;
-                Option::ok_or_else($from, $crate::__private::wire::nonsense)
+                let $b: $wire = $crate::wire::Wire::get(input)?;
+                Option::ok_or_else($from, $crate::wire::nonsense)
             }
         }
     };
     ($(<$($param:ident: $bound:path),*>)? struct $type:ty { $($field:tt)* }) => {
-        impl$(<$($param: $bound),*>)? $crate::__private::wire::Wire for $type {
+        impl$(<$($param: $bound),*>)? $crate::wire::Wire for $type {
             #[inline]
             fn put(&self, out: &mut Vec<u8>) {
-                $($crate::__private::wire::Wire::put(&self.$field, out);)*
+                $($crate::wire::Wire::put(&self.$field, out);)*
             }
 
             #[inline]
             fn get(input: &mut impl ::std::io::BufRead) -> ::std::io::Result<Self> {
-                Ok(Self { $($field: $crate::__private::wire::Wire::get(input)?),* })
+                Ok(Self { $($field: $crate::wire::Wire::get(input)?),* })
             }
         }
     };
     // Inlined, a cell's scalars are written and read with their tags known.
     ($(<$param:ident: $bound:path>)? enum $type:ty { $($tag:literal $variant:ident $(($($member:ident)*))?)* }) => {
-        impl$(<$param: $bound>)? $crate::__private::wire::Wire for $type {
+        impl$(<$param: $bound>)? $crate::wire::Wire for $type {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn put(&self, out: &mut Vec<u8>) {
                 match self {
                     $(Self::$variant $(($($member),*))? => {
                         out.push($tag);
-                        $($($crate::__private::wire::Wire::put($member, out);)*)?
+                        $($($crate::wire::Wire::put($member, out);)*)?
                     })*
                 }
             }
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn get(input: &mut impl ::std::io::BufRead) -> ::std::io::Result<Self> {
-                match $crate::__private::wire::byte(input)? {
+                match $crate::wire::byte(input)? {
                     $($tag => {
-                        $($(let $member = $crate::__private::wire::Wire::get(input)?;)*)?
+                        $($(let $member = $crate::wire::Wire::get(input)?;)*)?
                         Ok(Self::$variant $(($($member),*))?)
                     })*
-                    _ => Err($crate::__private::wire::nonsense()),
+                    _ => Err($crate::wire::nonsense()),
                 }
             }
         }

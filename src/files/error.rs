@@ -97,6 +97,6 @@ impl std::error::Error for FileError {}
 
 impl From<FileError> for crate::Error {
     fn from(error: FileError) -> Self {
-        crate::__private::error(crate::ErrorKind::File, error.to_string())
+        celldevs_core::untyped::error(crate::ErrorKind::File, error.to_string())
     }
 }

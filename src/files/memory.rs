@@ -1,7 +1,7 @@
 //! Takes memory such that a lack of it is an error, not an abort.
 
 use super::error::{FileError, Result, fault};
-use crate::__private::probe;
+use celldevs_core::runtime::probe;
 
 /// Lengthens `buffer` with zeros. Lack of memory is an error, where `Vec::resize` would abort.
 pub(super) fn grow<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> Result<()> {

@@ -23,10 +23,10 @@ pub(super) struct Hit {
 
 impl Tiling {
     #[cfg(feature = "viewer")]
-    pub(crate) fn of(lattice: crate::__private::Neighborhood) -> Self {
+    pub(crate) fn of(lattice: celldevs_core::untyped::Neighborhood) -> Self {
         match lattice {
-            crate::__private::Neighborhood::Hex => Self::Hexagons,
-            crate::__private::Neighborhood::Triangular => Self::Triangles,
+            celldevs_core::untyped::Neighborhood::Hex => Self::Hexagons,
+            celldevs_core::untyped::Neighborhood::Triangular => Self::Triangles,
             _ => Self::Squares,
         }
     }

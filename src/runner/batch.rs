@@ -12,12 +12,11 @@ use super::settings::{Output, Span, has_extension};
 use super::setup::Setup;
 use super::statistics::{Statistics, StatisticsFile};
 use super::summary::{Outcome, Summary};
-use crate::__private::Scalar;
 use crate::fields::presence;
 use crate::leaves::Leaf;
 use crate::pictures::{Palette, Scale};
 use crate::{Error, Time};
-use celldevs_core::untyped::{AnySpace, Observers};
+use celldevs_core::untyped::{AnySpace, Observers, Scalar};
 use std::time::Instant;
 
 /// A run's rows of statistics, its values for each map, and its notes.

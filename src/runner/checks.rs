@@ -8,10 +8,9 @@ use super::places::coordinates;
 use super::program::Program;
 use super::settings::Settings;
 use super::values::{self, Chances};
-use crate::__private::Scalar;
 use crate::Time;
 use crate::leaves::{Leaf, leaves};
-use celldevs_core::untyped::{AnySpace, Schema};
+use celldevs_core::untyped::{AnySpace, Scalar, Schema};
 use std::path::Path;
 
 /// What becomes of a value that is out of its range.

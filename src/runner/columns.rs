@@ -1,10 +1,10 @@
 //! Matches the columns of a table to what its reader needs, and accounts for those left over.
 
 use super::sheet::column_name;
-use crate::__private::Scalar;
 use crate::files::{FileError, Row, Table, Value, afford, quoted};
 use crate::leaves::{Leaf, Patch};
 use crate::names::nearest;
+use celldevs_core::untyped::Scalar;
 use std::fmt::Display;
 use std::path::Path;
 

@@ -4,11 +4,10 @@ use super::columns::{CELL, Columns};
 use super::layout::Layout;
 use super::places::{self, Places};
 use super::values::split_range;
-use crate::__private::Scalar;
 use crate::files::{FileError, Table, afford, quoted};
 use crate::leaves::{checked, leaves};
 use crate::{Error, IntoTime, Time};
-use celldevs_core::untyped::AnySpace;
+use celldevs_core::untyped::{AnySpace, Scalar};
 use std::ops::Range;
 use std::path::Path;
 

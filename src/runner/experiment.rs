@@ -3,9 +3,10 @@
 //! Results are handed over in the order of the runs, so nothing made from them depends on the thread count.
 
 use super::values::{self, Chances};
-use crate::__private::{Kind, Scalar, error, mix, unit};
 use crate::leaves::{Leaf, Patch, find, leaves};
 use crate::{Error, ErrorKind};
+use celldevs_core::runtime::{mix, unit};
+use celldevs_core::untyped::{Kind, Scalar, error};
 use std::sync::mpsc::sync_channel;
 use std::thread;
 

@@ -6,10 +6,10 @@ use super::layout::Layout;
 use super::outline::Outline;
 use super::places::coordinates;
 use super::settings::Input;
-use crate::__private::Scalar;
 use crate::files::{Conversion, Cursor, FileError, SampleType, Value};
 use crate::leaves::{Leaf, apply, spell};
 use crate::units::metres_in;
+use celldevs_core::untyped::Scalar;
 
 struct Reader<'a> {
     layer: &'a Layer<'a>,

@@ -1,8 +1,8 @@
 //! The part of `--help` that describes the model.
 
 use super::outline::Outline;
-use crate::__private::{Kind, Scalar};
 use crate::leaves::Leaf;
+use celldevs_core::untyped::{Kind, Scalar};
 use clap::Command;
 
 pub(super) fn model(outline: &Outline) -> String {

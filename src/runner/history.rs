@@ -2,11 +2,11 @@
 
 use super::rasters::RasterWriter;
 use super::settings::has_extension;
-use crate::__private::Scalar;
 use crate::Time;
 use crate::files::{FileError, OutputFile, Raster};
 use crate::leaves::Leaf;
 use crate::pictures::{Map, Scale, Tiling};
+use celldevs_core::untyped::Scalar;
 use std::path::Path;
 
 const MOST_VALUES: usize = 100_000_000;

@@ -6,9 +6,9 @@ use super::outline::Outline;
 use super::patterns;
 use super::places::{coordinates, spell_shape, with_dims};
 use super::settings::{Input, Settings};
-use crate::__private::Kind;
 use crate::files::{Cursor, FileError, Georeference, RasterFile, Value};
 use crate::leaves::Leaf;
+use celldevs_core::untyped::Kind;
 
 /// An experiment builds many spaces, so it keeps the values of a file that take no more than this.
 const KEPT_BYTES: usize = 16 << 20;

@@ -3,12 +3,11 @@
 use super::layout::Layout;
 use super::places::coordinates;
 use super::sheet::{Sheet, column_name};
-use crate::__private::{Kind, Scalar};
 use crate::Time;
 use crate::fields::Chunks;
 use crate::files::FileError;
 use crate::leaves::{Leaf, fields};
-use celldevs_core::untyped::{Change, SpaceView};
+use celldevs_core::untyped::{Change, Kind, Scalar, SpaceView};
 use std::path::Path;
 
 /// The port on which a Cadmium cell shows its state to its neighbours. Rows of its own state have none.

@@ -1,10 +1,9 @@
 //! What `--mean` and `--probability` take from a cell.
 
 use super::outline::Outline;
-use crate::__private::Kind;
 use crate::fields::Chunks;
 use crate::leaves::Leaf;
-use celldevs_core::untyped::SpaceView;
+use celldevs_core::untyped::{Kind, SpaceView};
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
 /// Each sign comes before those that it starts with.

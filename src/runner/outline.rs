@@ -1,10 +1,9 @@
 //! What the command line needs to know of a model, whatever its type.
 
 use super::scenario::Scenario;
-use crate::__private::Scalar;
 use crate::files::Rule;
 use crate::leaves::{Leaf, fields, find, leaves};
-use celldevs_core::untyped::Schema;
+use celldevs_core::untyped::{Scalar, Schema};
 
 pub(super) struct Outline {
     pub schema: &'static Schema,

@@ -7,13 +7,12 @@ use super::rasters::RasterWriter;
 use super::settings::{Output, Span, has_extension};
 use super::setup::Setup;
 use super::sheet::{Sheet, column_name};
-use crate::__private::Scalar;
 use crate::Time;
 use crate::fields::{Chunks, column, numbers};
 use crate::files::{FileError, Georeference, OutputFile, Raster, remove_stale_sidecars};
 use crate::leaves::{Leaf, first_changing};
 use crate::pictures::{Animation, Map, Scale, Tiling};
-use celldevs_core::untyped::SpaceView;
+use celldevs_core::untyped::{Scalar, SpaceView};
 use std::path::{Path, PathBuf};
 
 const FORMATS: &str =

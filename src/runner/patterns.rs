@@ -3,8 +3,8 @@
 use super::inputs::Layer;
 use super::outline::Outline;
 use super::places::{spell_shape, with_dims};
-use crate::__private::Border;
 use crate::files::{FileError, Rule, quoted};
+use celldevs_core::untyped::Border;
 
 /// The shape for these patterns, after the name of what gives it.
 pub(super) fn shape_for(layers: &[Layer<'_>], default_shape: &[usize]) -> (String, Vec<usize>) {

@@ -3,9 +3,8 @@
 use super::filler::Filler;
 use super::hooks::Run;
 use super::layout::Layout;
-use crate::__private::Scalar;
 use crate::{Engine, Error};
-use celldevs_core::untyped::{AnySpace, SavedCell, Schema, Snapshot};
+use celldevs_core::untyped::{AnySpace, SavedCell, Scalar, Schema, Snapshot};
 
 pub(super) type Verdict = Result<(), Box<dyn std::error::Error>>;
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 /// Says so if this is one of several processes that will all write the same files.
 pub(super) fn warn_if_unjoined() {
-    let Some(count) = crate::__private::ranks::unjoined() else { return };
+    let Some(count) = celldevs_core::ranks::unjoined() else { return };
     let cure = match cfg!(feature = "mpi") {
         true => "start them with `srun --mpi=pmix` or this MPI library's `mpirun`",
         false => "build with `--features mpi`",
@@ -16,7 +16,7 @@ pub(super) fn warn_if_unjoined() {
 
 /// Says so if a run that could have been spread over the ranks was not.
 pub(super) fn warn_if_idle(ranks: Option<&Ranks>) {
-    if cfg!(feature = "mpi") && ranks.is_none() && crate::__private::ranks::launched().is_some_and(|count| count > 1) {
+    if cfg!(feature = "mpi") && ranks.is_none() && celldevs_core::ranks::launched().is_some_and(|count| count > 1) {
         warn("only the block engine, unsplit, is spread over ranks; rank 0 does this run alone");
     }
 }

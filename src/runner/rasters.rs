@@ -3,10 +3,10 @@
 use super::inputs::{Inputs, Layer};
 use super::patterns;
 use super::setup::Setup;
-use crate::__private::{Kind, Scalar};
 use crate::files::{Feed, FileError, Georeference, Rule, Value};
 use crate::leaves::Leaf;
 use crate::units::metres_in;
+use celldevs_core::untyped::{Kind, Scalar};
 use std::path::Path;
 
 pub(super) struct RasterWriter {

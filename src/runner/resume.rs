@@ -6,10 +6,10 @@ use super::outline::Outline;
 use super::places::{Places, spell_shape};
 use super::scenario::Scenario;
 use super::settings::Settings;
-use crate::__private::wire::Wire;
 use crate::Time;
 use crate::files::{Checkpoint, FileError, Georeference, Reading};
 use crate::leaves::patched;
+use celldevs_core::wire::Wire;
 use std::path::Path;
 
 /// What the runner keeps beside the space: the end time, the place on the map, and the shape, origin and names

@@ -4,9 +4,9 @@ use super::failure::Failure;
 use super::places::Places;
 use super::resume::Notes;
 use super::setup::Setup;
-use crate::__private::wire::Wire;
 use crate::files::{Checkpoint, FileError, OutputFile};
 use celldevs_core::untyped::AnySpace;
+use celldevs_core::wire::Wire;
 use std::path::Path;
 use std::time::{Duration, Instant};
 

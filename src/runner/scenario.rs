@@ -1,10 +1,10 @@
 //! What a program says of its model's default run, apart from its functions.
 
 use super::settings::Span;
-use crate::__private::Scalar;
 use crate::files::{Changes, Rule};
 use crate::pictures::Scale;
 use crate::{InvalidTime, Time};
+use celldevs_core::untyped::Scalar;
 use std::ops::Range;
 use std::path::PathBuf;
 

@@ -2,11 +2,11 @@
 
 use super::measure::Measure;
 use super::outline::Outline;
-use crate::__private::{Kind, Scalar};
 use crate::files::{ReadOptions, Value};
 use crate::leaves::{Leaf, Patch};
 use crate::pictures::Scale;
 use crate::{Engine, Time};
+use celldevs_core::untyped::{Kind, Scalar};
 use std::path::{self, Path, PathBuf};
 use std::time::Duration;
 

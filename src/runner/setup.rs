@@ -15,11 +15,10 @@ use super::program::{Contents, Execution, Program};
 use super::resume::{self, Resumed};
 use super::scenario::Scenario;
 use super::settings::Settings;
-use crate::__private::Scalar;
 use crate::files::Checkpoint;
 use crate::leaves::{checked, patched};
 use crate::{Engine, Time};
-use celldevs_core::untyped::{AnySpace, Schema};
+use celldevs_core::untyped::{AnySpace, Scalar, Schema};
 use std::ops::Range;
 
 /// How many steps a run takes, and how many frames it draws, unless told.

@@ -2,12 +2,11 @@
 
 use super::experiment::Trial;
 use super::sheet::{Sheet, column_name};
-use crate::__private::Kind;
 use crate::fields::Chunks;
 use crate::files::{FileError, Value};
 use crate::leaves::{Leaf, fields, spell};
 use crate::{Model, Space, Time};
-use celldevs_core::untyped::{Chunk, Column, SpaceView};
+use celldevs_core::untyped::{Chunk, Column, Kind, SpaceView};
 use std::fmt;
 use std::path::Path;
 

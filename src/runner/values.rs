@@ -1,8 +1,8 @@
 //! Lists and ranges of a parameter's values.
 
-use crate::__private::{Kind, Scalar};
 use crate::files::Value;
 use crate::leaves::{Leaf, spell};
+use celldevs_core::untyped::{Kind, Scalar};
 
 const MOST_VALUES: usize = 1_000_000;
 

@@ -1,11 +1,11 @@
 //! Reads the script of a cell frame from a CSV table.
 
 use super::CellFrame;
-use crate::__private::{CONSTANT, Cue, Kind, PRIVATE, Scalar, flattened};
 use crate::files::{FileError, Row, Table, Value, afford, quoted};
 use crate::leaves::{Leaf, Patch, leaves, patched, typed};
 use crate::names::{axis_names, unknown};
 use crate::{CellValue, Model, Position, Time};
+use celldevs_core::untyped::{CONSTANT, Cue, Kind, PRIVATE, Scalar, flattened};
 use std::path::Path;
 
 const EVENTS: [&str; 4] = ["input", "neighbor", "publish", "output"];

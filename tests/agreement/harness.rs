@@ -1,10 +1,11 @@
 //! Plays one random script on many engines, and compares all that can be seen.
 
-use celldevs::__private::{Scalar, Size, Tuning, Vectors, flattened, mix, tune};
 use celldevs::events::{AvlTree, BinaryHeap, SortedArray, UnsortedArray};
 use celldevs::prelude::*;
 use celldevs::{Builder, Error, Model, Position, Watch};
-use celldevs_core::untyped::Snapshot;
+use celldevs_core::runtime::mix;
+use celldevs_core::tuning::{Size, Tuning, Vectors, tune};
+use celldevs_core::untyped::{Scalar, Snapshot, flattened};
 use std::cell::RefCell;
 
 pub struct Dice(pub u64);
@@ -178,7 +179,7 @@ fn play<M: Subject>(seed: u64, setup: &Setup<M>, paths: &mut String) -> Vec<Stri
     let shape: M::Position = shape(dice);
     let (mut cells, mut mask, mut zones) = (Dice(dice.roll()), Dice(dice.roll()), Dice(dice.roll()));
     let (usual, oddness, masking) = (M::random(dice), dice.pick(&[1, 1, 40]), dice.pick(&[0, 0, 3, 60]));
-    let mut builder = M::link(celldevs::__private::builder::<M>(shape), shape, dice)
+    let mut builder = M::link(celldevs_core::untyped::building::builder::<M>(shape), shape, dice)
         .init(|_| if cells.below(oddness) == 0 { M::random(&mut cells) } else { usual })
         .mask(|_| masking > 0 && mask.below(masking) == 0)
         .params(Recipe::random(dice))
@@ -239,7 +240,7 @@ fn play<M: Subject>(seed: u64, setup: &Setup<M>, paths: &mut String) -> Vec<Stri
 
 fn restored<M: Subject>(space: Space<M>, setup: &Setup<M>) -> Space<M> {
     let Ok(snapshot) = Snapshot::of(&space) else { return space };
-    let (builder, mut ids) = (setup(celldevs::__private::builder::<M>(space.shape()).max_rounds(3)), 0..);
+    let (builder, mut ids) = (setup(celldevs_core::untyped::building::builder::<M>(space.shape()).max_rounds(3)), 0..);
     let builder = if space.activity().is_some() { builder.count_activity() } else { builder };
     snapshot.restore(builder, &mut |cell| cell.take(&space, ids.next().unwrap())).unwrap()
 }

@@ -10,8 +10,8 @@
 )]
 #![deny(clippy::pedantic, clippy::nursery)]
 
-use celldevs::__private::{Kind, flattened};
 use celldevs::CellValue;
+use celldevs_core::untyped::{Kind, flattened};
 
 /// No prelude, and the usual names taken by other things.
 mod hostile {

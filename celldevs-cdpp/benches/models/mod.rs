@@ -1,6 +1,6 @@
 //! The text of a model that both benchmarks run.
 
-use celldevs::__private::mix;
+use celldevs_core::runtime::mix;
 
 /// The `life` workload. `trueCount` includes the cell itself.
 pub fn life(side: usize) -> String {

@@ -2,9 +2,9 @@
 //!
 //! The round then ends as it does after any error, so the ranks stay in step and the files get finished.
 
-use celldevs::__private::guarded;
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, Outbox, Ports};
+use celldevs_core::runtime::guarded;
 use std::cell::Cell;
 
 pub(crate) struct Guarded<A> {

@@ -12,8 +12,8 @@ pub(crate) use guarded::Guarded;
 pub use parameters::Parameters;
 
 use crate::Error;
-use celldevs::__private::guarded;
 use celldevs::devs::{Atomic, Coupled, Ports};
+use celldevs_core::runtime::guarded;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

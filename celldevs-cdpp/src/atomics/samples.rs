@@ -4,8 +4,9 @@ use super::Parameters;
 use crate::Error;
 use crate::number::single;
 use crate::rules::Distribution;
-use celldevs::__private::{Draws, unknown};
 use celldevs::Time;
+use celldevs::frontend::unknown;
+use celldevs_core::runtime::Draws;
 
 type Kind = (&'static str, Option<Distribution>, &'static [&'static str]);
 

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Result};
 use crate::{Simulation, Space};
-use celldevs::__private::unknown;
+use celldevs::frontend::unknown;
 use std::path::PathBuf;
 
 /// In a file's name, this stands for each space's.

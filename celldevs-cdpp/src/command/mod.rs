@@ -12,9 +12,9 @@ mod sink;
 mod summary;
 
 use crate::diagnostic::{Diagnostic, Error};
-use crate::{Loader, clock, ranks};
-use celldevs::__private::ranks::unjoined;
-use celldevs::__private::{catch_interrupts, is_interrupted};
+use crate::{Loader, clock};
+use celldevs::frontend::{catch_interrupts, is_interrupted};
+use celldevs_core::ranks::{self, unjoined};
 use clap::ArgMatches;
 use std::fmt::Display;
 use std::fs::File;

@@ -5,9 +5,10 @@ use super::flags::{self, drawings, get, path};
 use super::recorders::{self, Recorders};
 use super::sink::{Folder, is_stream};
 use crate::diagnostic::{Diagnostic, Error, Result};
-use crate::ranks::Communicator;
+use crate::ranks::Pooling;
 use crate::{Loader, Simulation};
 use celldevs::{Ranks, Time};
+use celldevs_core::ranks::Transport;
 use clap::ArgMatches;
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -86,7 +87,7 @@ fn prepare<'a>(
 }
 
 /// Fails on every rank unless all have loaded one model. Each has read the files of its own machine.
-fn agree(world: &dyn Communicator, loaded: Result<&Simulation, &Error>) -> Result<(), Error> {
+fn agree(world: &dyn Transport, loaded: Result<&Simulation, &Error>) -> Result<(), Error> {
     let digest = loaded.map_or(0, |loaded| BuildHasherDefault::<DefaultHasher>::new().hash_one(&loaded.text.text));
     let mut numbers = [if loaded.is_ok() { u64::MAX } else { world.rank() as u64 }, digest, !digest];
     world.least(&mut numbers);

@@ -1,7 +1,7 @@
 //! Where results are written: files that appear whole or not at all, or memory for the server.
 
 use crate::diagnostic::{Diagnostic, Result};
-use celldevs::__private::OutputFile;
+use celldevs::frontend::OutputFile;
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::fmt;

@@ -2,7 +2,7 @@
 
 use super::run::Ending;
 use crate::clock;
-use celldevs::__private::add_ranks;
+use celldevs::frontend::add_ranks;
 use clap::ArgMatches;
 use serde_json::json;
 use std::io::{self, Write};

@@ -7,7 +7,7 @@ pub(crate) use findings::Findings;
 pub use place::Place;
 
 use annotate_snippets::{Group, Level, Renderer};
-use celldevs::__private::wire::wire;
+use celldevs_core::wire::wire;
 use std::fmt;
 
 pub(crate) type Result<T, E = Diagnostic> = std::result::Result<T, E>;

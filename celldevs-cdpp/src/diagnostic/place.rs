@@ -1,7 +1,7 @@
 //! A place in a file, and how it is shown.
 
 use annotate_snippets::{AnnotationKind, Group, Origin, Snippet};
-use celldevs::__private::wire::wire;
+use celldevs_core::wire::wire;
 use std::fmt;
 use std::ops::Range;
 

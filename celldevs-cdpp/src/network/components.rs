@@ -9,8 +9,9 @@ use crate::diagnostic::{Diagnostic, Result};
 use crate::limits;
 use crate::space::{Block, Lattice};
 use crate::text::{Document, Expansion, Section, Text, Word};
-use celldevs::__private::{mix, quoted, unknown};
 use celldevs::devs::Coupled;
+use celldevs::frontend::{quoted, unknown};
+use celldevs_core::runtime::mix;
 use std::collections::BTreeMap;
 
 pub(super) struct Components<'a, 'c> {

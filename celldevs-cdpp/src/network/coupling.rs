@@ -7,8 +7,9 @@ use crate::context::Context;
 use crate::diagnostic::{Findings, Result};
 use crate::space::{Lattice, Wiring};
 use crate::text::{LinkEnd, Section, Word};
-use celldevs::__private::{inputs_of, outputs_of, quoted, unknown};
 use celldevs::devs::{Coupled, InPort, OutPort, Port, Ports};
+use celldevs::frontend::{quoted, unknown};
+use celldevs_core::runtime::{inputs_of, outputs_of};
 use std::collections::BTreeMap;
 
 /// How values enter the kernel's network, and how those in it are traced.

@@ -4,7 +4,7 @@ use super::models::TOP;
 use crate::diagnostic::Result;
 use crate::limits;
 use crate::text::{Text, Word};
-use celldevs::__private::quoted;
+use celldevs::frontend::quoted;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A port of a model, or of one of its cells.

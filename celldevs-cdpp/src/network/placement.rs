@@ -5,7 +5,7 @@
 use super::models::{Model, Models};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::partition::{Partition, PartitionFile};
-use celldevs::__private::ranks::Home;
+use celldevs_core::runtime::Home;
 
 pub(super) struct Placement<'a> {
     file: Option<&'a PartitionFile>,

@@ -4,7 +4,7 @@ use super::Partition;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::position;
 use crate::text::{Source, skip_comments};
-use celldevs::__private::{quoted, unknown};
+use celldevs::frontend::{quoted, unknown};
 use std::collections::BTreeMap;
 use std::ops::Range;
 

@@ -7,7 +7,7 @@ use crate::diagnostic::{Diagnostic, Findings, Result};
 use crate::limits;
 use crate::number::single;
 use crate::text::{Section, Span, Word};
-use celldevs::__private::quoted;
+use celldevs::frontend::quoted;
 
 const CONNECTIVES: [(&str, Connective); 5] = [
     ("and", Connective::And),

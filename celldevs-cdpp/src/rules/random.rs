@@ -2,7 +2,7 @@
 
 use super::functions::find;
 use super::syntax::{Expression, Form};
-use celldevs::__private::{Draws, unit};
+use celldevs_core::runtime::{Draws, unit};
 use rand_distr::{Beta, Binomial, ChiSquared, Distribution as Sampler, Exp, FisherF, Gamma, Normal, Poisson};
 use std::convert::Infallible;
 

@@ -4,7 +4,7 @@ use super::logic::{Truth, is_near};
 use super::syntax::Comparison;
 use super::tuples::Tuples;
 use crate::text::Span;
-use celldevs::__private::Draws;
+use celldevs_core::runtime::Draws;
 
 /// Why a rule could not be evaluated.
 pub(crate) struct Fault {

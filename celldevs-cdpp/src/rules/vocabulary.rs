@@ -2,7 +2,7 @@
 
 use super::functions::{BINARY, CONSTANTS, PREDICATES, UNARY};
 use super::random::DISTRIBUTIONS;
-use celldevs::__private::MAX_DIMS;
+use celldevs_core::untyped::MAX_DIMS;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 

@@ -3,9 +3,9 @@
 //! A transport delay cancels nothing, so all that is due at one time is one entry of the list. An inertial cell has
 //! one timer, which is an entry of its own.
 
-use celldevs::__private::filled;
 use celldevs::Time;
 use celldevs::events::{EventList, Ladder};
+use celldevs_core::runtime::filled;
 use std::collections::HashMap;
 
 /// What a batch takes besides its publications: its room to spare, and its places in the map and the list.

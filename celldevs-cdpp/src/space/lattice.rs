@@ -4,8 +4,10 @@ use crate::diagnostic::{Findings, Result};
 use crate::rules::Offset;
 use crate::text::{Section, Span, Word};
 use crate::{limits, position};
-use celldevs::__private::{Border, Lattice as Grid, MAX_DIMS, Neighborhood, quoted, unknown};
+use celldevs::frontend::{quoted, unknown};
 use celldevs::pictures::Tiling;
+use celldevs_core::runtime::Lattice as Grid;
+use celldevs_core::untyped::{Border, MAX_DIMS, Neighborhood};
 use std::array;
 use std::collections::BTreeMap;
 

@@ -6,8 +6,9 @@
 use super::lattice::Lattice;
 use super::window::Window;
 use crate::rules::Offset;
-use celldevs::__private::{MAX_DIMS, filled, probe};
 use celldevs::pictures::Tiling;
+use celldevs_core::runtime::{filled, probe};
+use celldevs_core::untyped::MAX_DIMS;
 use std::collections::BTreeSet;
 
 /// A step that leaves every space.

@@ -2,7 +2,7 @@
 
 use crate::rules::Tuples;
 use crate::settings::Settings;
-use celldevs::__private::filled;
+use celldevs_core::runtime::filled;
 
 pub(super) struct Quantum {
     tolerance: f64,

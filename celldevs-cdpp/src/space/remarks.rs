@@ -5,8 +5,8 @@ use super::store::Store;
 use crate::diagnostic::Diagnostic;
 use crate::text::{Span, Text};
 use crate::{Value, clock, limits, position};
-use celldevs::__private::wire::wire;
 use celldevs::Time;
+use celldevs_core::wire::wire;
 use std::collections::HashSet;
 use std::sync::Arc;
 

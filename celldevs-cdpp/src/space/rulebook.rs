@@ -7,7 +7,7 @@ use crate::diagnostic::Result;
 use crate::rules::{Program, Vocabulary};
 use crate::text::{Section, Span, Word};
 use crate::{limits, position};
-use celldevs::__private::filled;
+use celldevs_core::runtime::filled;
 use std::collections::BTreeMap;
 
 const NO_ZONE: u32 = u32::MAX;

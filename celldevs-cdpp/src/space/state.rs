@@ -10,7 +10,8 @@ use crate::number::single;
 use crate::rules::Tuples;
 use crate::text::{Section, Word};
 use crate::value::Value;
-use celldevs::__private::{filled, quoted};
+use celldevs::frontend::quoted;
+use celldevs_core::runtime::filled;
 
 pub(crate) struct State {
     /// `out`, and then the neighbour ports.

@@ -12,8 +12,8 @@ use crate::context::Context;
 use crate::diagnostic::Result;
 use crate::rules::Tuples;
 use crate::text::Section;
-use celldevs::__private::probe;
 use celldevs::Time;
+use celldevs_core::runtime::probe;
 
 const LEAST_BYTES_PER_CELL: u128 = 24;
 /// What a cell takes, beyond its values, in a round in which all change: for each port in a list of transport delays,

@@ -1,6 +1,6 @@
 //! The indices of the cells that are to be evaluated in a round, in order.
 
-use celldevs::__private::filled;
+use celldevs_core::runtime::filled;
 
 /// Once one cell in this many is awake, reading every mark is quicker than keeping and sorting a list.
 const DENSE: usize = 16;

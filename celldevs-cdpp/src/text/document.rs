@@ -6,7 +6,7 @@ use super::section::{Entry, Section, Word};
 use crate::diagnostic::{Findings, Result};
 use crate::limits;
 use crate::number::parse_number;
-use celldevs::__private::unknown;
+use celldevs::frontend::unknown;
 use std::cell::Cell;
 use std::collections::BTreeMap;
 

@@ -2,7 +2,7 @@
 
 use super::source::Source;
 use crate::diagnostic::{Diagnostic, Result};
-use celldevs::__private::wire::wire;
+use celldevs_core::wire::wire;
 use std::fmt::Display;
 use std::ops::Range;
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use super::source::Source;
 use crate::diagnostic::{Diagnostic, Result};
-use celldevs::__private::quoted;
+use celldevs::frontend::quoted;
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path, PathBuf};

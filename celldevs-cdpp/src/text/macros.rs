@@ -5,7 +5,7 @@ use super::files::Files;
 use super::source::Source;
 use crate::diagnostic::Result;
 use crate::limits;
-use celldevs::__private::{quoted, unknown};
+use celldevs::frontend::{quoted, unknown};
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;

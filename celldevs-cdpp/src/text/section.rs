@@ -7,8 +7,8 @@ use super::source::Source;
 use crate::clock;
 use crate::diagnostic::{Diagnostic, Findings, Result};
 use crate::number::parse_number;
-use celldevs::__private::{nearest, quoted};
 use celldevs::Time;
+use celldevs::frontend::{nearest, quoted};
 use std::cell::Cell;
 use std::fmt::Display;
 

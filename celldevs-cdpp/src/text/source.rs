@@ -2,7 +2,8 @@
 
 use crate::diagnostic::{Diagnostic, Place, Result};
 use crate::limits;
-use celldevs::__private::{decode_leniently, probe};
+use celldevs::frontend::decode_leniently;
+use celldevs_core::runtime::probe;
 use std::fs::File;
 use std::io::Read;
 use std::ops::Range;

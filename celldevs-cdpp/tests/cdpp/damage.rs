@@ -2,8 +2,8 @@
 
 use crate::parsers::parse;
 use crate::support::{assert_mentions, cells_at, failure, load, model};
-use celldevs::__private::mix;
 use celldevs_cdpp::Loader;
+use celldevs_core::runtime::mix;
 use std::fs;
 use std::path::Path;
 

@@ -2,7 +2,7 @@
 //!
 //! Each gives the messages that a user would see. A panic, an abort or a hang is the only wrong answer.
 
-use celldevs_cdpp::__private::{answer_request, draw_log, range_in_palette, with_few_rounds, with_partition};
+use celldevs_cdpp::fuzzing::{answer_request, draw_log, range_in_palette, with_few_rounds, with_partition};
 use celldevs_cdpp::{Error, Loader};
 
 /// Spaces above this take too long to be worth a try, unless they are over the limit.

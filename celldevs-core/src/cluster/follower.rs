@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use std::sync::Once;
 
 /// Given a recipe from rank 0 and the shape of a space, gives the first state at any position.
-pub type Generator<'a, M> = &'a dyn Fn(&[u8], <M as Model>::Position) -> Box<dyn Fn(<M as Model>::Position) -> M + 'a>;
+type Generator<'a, M> = &'a dyn Fn(&[u8], <M as Model>::Position) -> Box<dyn Fn(<M as Model>::Position) -> M + 'a>;
 
 static JOINED: Once = Once::new();
 

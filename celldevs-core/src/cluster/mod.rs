@@ -8,7 +8,7 @@ mod follower;
 mod leader;
 mod orders;
 
-pub use follower::{ENROLMENTS, Enrolment, Generator, join, join_with};
+pub use follower::{ENROLMENTS, Enrolment, join, join_with};
 pub(crate) use leader::{Leader, deal};
 
 /// Lets every rank find a model's engines, whichever space the program makes first.
@@ -17,10 +17,9 @@ pub(crate) use leader::{Leader, deal};
 macro_rules! __enrol {
     ($model:ty) => {
         const _: () = {
-            #[$crate::__private::linkme::distributed_slice($crate::__private::cluster::ENROLMENTS)]
+            #[$crate::__private::linkme::distributed_slice($crate::__private::ENROLMENTS)]
             #[linkme(crate = $crate::__private::linkme)]
-            static __ENROLMENT: $crate::__private::cluster::Enrolment =
-                $crate::__private::cluster::Enrolment::of::<$model>();
+            static __ENROLMENT: $crate::__private::Enrolment = $crate::__private::Enrolment::of::<$model>();
         };
     };
 }

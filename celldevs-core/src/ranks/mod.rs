@@ -7,16 +7,28 @@ compile_error!("the feature `mpi` needs a Unix system; on Windows, build inside 
 pub(crate) mod deal;
 mod message;
 mod report;
+mod transport;
 #[cfg(feature = "mpi")]
 mod world;
 
 pub use message::{Coded, decode, encode};
-pub use report::{RankReport, Ranks};
+pub use report::{Meter, RankReport, Ranks};
+pub use transport::{OneProcess, Transport};
 #[cfg(feature = "mpi")]
-pub use {
-    report::Meter,
-    world::{MpiGuard, World},
-};
+pub use world::{MpiGuard, World};
+
+/// Starts MPI, if this build has it and a launcher started the process. Ranks other than 0 then leave Ctrl-C and a
+/// scheduler's SIGTERM to that one, which needs them to finish its files.
+pub fn join() -> Option<&'static dyn Transport> {
+    #[cfg(feature = "mpi")]
+    if let Some(world) = World::get() {
+        if world.rank > 0 {
+            World::ignore_interrupts();
+        }
+        return Some(world);
+    }
+    None
+}
 
 fn number(variable: &str) -> Option<usize> {
     std::env::var(variable).ok()?.parse().ok()

@@ -50,14 +50,12 @@ impl fmt::Display for Ranks {
 }
 
 /// Keeps one rank's figures.
-#[cfg(feature = "mpi")]
 #[derive(Clone, Copy, Default)]
 pub struct Meter {
     report: RankReport,
     cycles: u64,
 }
 
-#[cfg(feature = "mpi")]
 impl Meter {
     /// Notes a cycle in which this rank did `work`, and the busiest `most`.
     pub fn cycle(&mut self, work: u64, most: u64) {

@@ -3,6 +3,7 @@
 //! Messages between two ranks arrive in the order sent, and all ranks make their collective calls in one order.
 #![allow(unsafe_code)]
 
+use super::Transport;
 use crate::threads;
 use mpi::collective::{CommunicatorCollectives, SystemOperation};
 use mpi::environment::Threading;
@@ -117,6 +118,45 @@ impl World {
             // SAFETY: no code runs for an ignored signal.
             unsafe { libc::signal(signal, libc::SIG_IGN) };
         }
+    }
+}
+
+impl Transport for World {
+    fn rank(&self) -> usize {
+        self.rank
+    }
+
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn threads(&self) -> usize {
+        self.threads
+    }
+
+    fn exchange(&self, outgoing: &[(usize, &[u8])], senders: &[usize], meanwhile: &mut dyn FnMut()) -> Vec<Vec<u8>> {
+        self.lock().exchange(outgoing, senders, meanwhile)
+    }
+
+    fn least(&self, numbers: &mut [u64]) {
+        self.lock().least(numbers);
+    }
+
+    fn total(&self, numbers: &mut [u64]) {
+        self.lock().total(numbers);
+    }
+
+    fn traffic(&self) -> Option<(Duration, u64)> {
+        let guard = self.lock();
+        Some((guard.waiting, guard.bytes_sent))
+    }
+
+    fn abort(&self, cause: &dyn Display) -> ! {
+        Self::abort(cause)
+    }
+
+    fn finish(&self) {
+        self.lock().finish();
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reads the types that a signature spells, and carries values from a type to one that has grown out of it.
 
-use crate::__private::Scalar;
+use celldevs_core::untyped::Scalar;
 
 /// A file may spell anything, and the stack is finite.
 const DEEPEST: usize = 128;

@@ -1,8 +1,8 @@
 //! What a program says of the earlier versions of its model.
 
 use super::signature;
-use crate::__private::{Scalar, flattened};
 use crate::{CellValue, Model};
+use celldevs_core::untyped::{Scalar, flattened};
 use std::fmt;
 use std::marker::PhantomData;
 

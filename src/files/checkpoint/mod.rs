@@ -12,11 +12,10 @@ mod wire;
 
 use super::error::{FileError, Result, fault, io_fault};
 use super::output::{OutputFile, unwritable};
-use crate::__private::flattened;
-use crate::__private::wire::{Wire, nonsense};
 use crate::{Builder, Model, Position, Space, Time};
 use celldevs_core::untyped::building::{builder, params_of};
-use celldevs_core::untyped::{AnySpace, SavedCell, Scalar, Schema, Snapshot};
+use celldevs_core::untyped::{AnySpace, SavedCell, Scalar, Schema, Snapshot, flattened};
+use celldevs_core::wire::{Wire, nonsense};
 use conversion::{Conversion, Defaults};
 use flate2::bufread::GzDecoder;
 use flate2::write::GzEncoder;

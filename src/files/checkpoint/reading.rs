@@ -3,10 +3,10 @@
 use super::conversion::Conversion;
 use super::wire::{get_cell, misread};
 use super::{Checkpoint, get_start, values};
-use crate::__private::wire::nonsense;
 use crate::Error;
 use crate::files::error::{FileError, Result, fault, io_fault};
 use celldevs_core::untyped::{SavedCell, Snapshot};
+use celldevs_core::wire::nonsense;
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufRead};

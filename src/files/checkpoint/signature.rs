@@ -1,7 +1,6 @@
 //! Describes the parts of a model that give a checkpoint's contents their meaning. The words are part of the format.
 
-use crate::__private::{Border, CONSTANT, FLOW, KEPT, Kind, Member, Neighborhood, PRIVATE, QUANTIZED};
-use celldevs_core::untyped::Schema;
+use celldevs_core::untyped::{Border, CONSTANT, FLOW, KEPT, Kind, Member, Neighborhood, PRIVATE, QUANTIZED, Schema};
 
 /// What each part is called, and what it is.
 pub(super) type Signature = Vec<(String, String)>;

@@ -1,11 +1,11 @@
 //! How a checkpoint spells its parts. This is format version 1, and never changes.
 
-use crate::__private::wire::{Wire, byte, nonsense, wire};
 use crate::files::error::{FileError, fault, io_fault};
 use crate::files::geokeys::Key;
 use crate::files::georeference::Georeference;
 use crate::files::projection::Projection;
 use celldevs_core::untyped::SavedCell;
+use celldevs_core::wire::{Wire, byte, nonsense, wire};
 use std::io::{self, BufRead};
 
 /// Words what went wrong in reading values.

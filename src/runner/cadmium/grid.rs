@@ -2,11 +2,10 @@
 
 use super::node::Node;
 use super::vicinity::vicinity;
-use crate::__private::{Border, MAX_CELLS, MAX_DIMS, Neighborhood};
 use crate::files::FileError;
 use crate::names::unknown;
 use crate::runner::places::{self, Places};
-use celldevs_core::untyped::Schema;
+use celldevs_core::untyped::{Border, MAX_CELLS, MAX_DIMS, Neighborhood, Schema};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Of the boxes around all the neighbourhoods that a scenario spells out.

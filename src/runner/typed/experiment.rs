@@ -1,9 +1,9 @@
 //! The typed front of a plan of runs.
 
-use crate::__private::flattened;
 use crate::leaves::{patched, typed};
 use crate::runner::experiment::{Plan, Trial};
 use crate::{CellValue, Error};
+use celldevs_core::untyped::flattened;
 use std::fmt;
 use std::marker::PhantomData;
 

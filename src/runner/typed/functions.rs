@@ -1,7 +1,6 @@
 //! A scenario's functions, behind the runner's untyped [`Program`].
 
 use super::layout::with_layout;
-use crate::__private::flattened;
 use crate::leaves::{patched, typed};
 use crate::runner::filler::Filler;
 use crate::runner::hooks::Run;
@@ -9,7 +8,7 @@ use crate::runner::places::number;
 use crate::runner::program::{Contents, Execution, Program, Verdict};
 use crate::{Builder, Error, Model, Position, Site, Space};
 use celldevs_core::untyped::building::{builder, given_settings, map_zone_params, with_links};
-use celldevs_core::untyped::{AnySpace, SavedCell, Schema, Snapshot};
+use celldevs_core::untyped::{AnySpace, SavedCell, Schema, Snapshot, flattened};
 use std::any::Any;
 use std::cell::RefCell;
 
@@ -50,16 +49,16 @@ impl<M: Model> Functions<'_, M> {
 impl<M: Model> Functions<'_, M> {
     /// Returns only on rank 0, and says whether the others know `init`.
     pub fn join(&self) -> bool {
-        use crate::__private::ranks::{Coded, decode};
+        use celldevs_core::ranks::{Coded, decode};
         use celldevs_core::untyped::building::site;
-        crate::__private::cluster::join_with::<M>(&|mut recipe, shape| {
+        celldevs_core::untyped::building::join_with::<M>(&|mut recipe, shape| {
             let (Coded(params), seed) = decode(&mut recipe);
             Box::new(move |position| (self.init)(&site(position, shape, &params, seed)))
         })
     }
 
     fn made_on_ranks(builder: Builder<'_, M>, params: M::Params, seed: u64) -> Builder<'_, M> {
-        use crate::__private::ranks::{Coded, encode};
+        use celldevs_core::ranks::{Coded, encode};
         celldevs_core::untyped::building::with_recipe(builder, encode(&(Coded(params), seed)))
     }
 }

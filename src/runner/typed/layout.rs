@@ -1,14 +1,13 @@
 //! The typed front of a layout.
 
-use crate::__private::{Scalar, flattened};
 use crate::files::FileError;
 use crate::leaves::{patched, typed};
 use crate::runner::graph::Links;
 use crate::runner::layout::Layout as Untyped;
 use crate::runner::places::{Places, number};
 use crate::{Builder, Model, Position};
-use celldevs_core::untyped::Schema;
 use celldevs_core::untyped::building::{builder, with_links};
+use celldevs_core::untyped::{Scalar, Schema, flattened};
 use std::fmt;
 use std::marker::PhantomData;
 use std::path::Path;

@@ -1,12 +1,11 @@
 //! The typed front of a log.
 
 use super::Layout;
-use crate::__private::flattened;
 use crate::files::FileError;
 use crate::runner::log::Log as Untyped;
 use crate::runner::places::number;
 use crate::{Model, Publication, Space};
-use celldevs_core::untyped::Change;
+use celldevs_core::untyped::{Change, flattened};
 use std::fmt;
 use std::path::Path;
 

@@ -1,7 +1,7 @@
 //! What a program says of its model's default run.
 
 use super::functions::Functions;
-use crate::__private::{Graph, HasInput, flattened};
+use crate::__private::{Graph, HasInput};
 use crate::files::{Migration, Rule};
 use crate::pictures::Scale;
 use crate::runner::hooks::Run;
@@ -10,6 +10,7 @@ use crate::runner::scenario::Scenario;
 use crate::runner::settings::Span;
 use crate::{Builder, CellValue, IntoTime, Model, Position, Region, Site, Space};
 use celldevs_core::untyped::building::ranges_of;
+use celldevs_core::untyped::flattened;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;

@@ -6,9 +6,9 @@ use crate::diagnostic::Result;
 use crate::number::parse_number;
 use crate::settings::Settings;
 use crate::text::{Entry, Section, Word};
-use celldevs::__private::{quoted, unknown};
 use celldevs::Time;
 use celldevs::devs::OutPort;
+use celldevs::frontend::{quoted, unknown};
 use std::collections::BTreeMap;
 
 const KEYS: [&str; 6] = ["in", "out", "state", "initial", "int", "ext"];

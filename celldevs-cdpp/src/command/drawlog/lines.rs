@@ -3,8 +3,8 @@
 use crate::diagnostic::{Diagnostic, Result};
 use crate::space::Lattice;
 use crate::{Value, clock, limits, position};
-use celldevs::__private::quoted;
 use celldevs::Time;
+use celldevs::frontend::quoted;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 

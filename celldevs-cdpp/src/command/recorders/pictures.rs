@@ -7,8 +7,8 @@ use crate::command::sink::Sink;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::space::Block;
 use crate::{Output, Simulation, Space, clock};
-use celldevs::__private::UntypedRecording;
 use celldevs::Time;
+use celldevs::frontend::UntypedRecording;
 use celldevs::pictures::{Animation, Map, Scale, Tiling};
 use std::ops::Range;
 

@@ -15,7 +15,7 @@ pub(super) use worker::work;
 
 use super::flags::get;
 use crate::diagnostic::{Diagnostic, Result};
-use celldevs::__private::{Listener, catch_interrupts, is_interrupted};
+use celldevs::frontend::{Listener, catch_interrupts, is_interrupted};
 use clap::ArgMatches;
 use site::Site;
 use std::io::{self, Write};

@@ -3,7 +3,7 @@
 use super::form::{self, Part};
 use crate::command::flags;
 use crate::diagnostic::{Diagnostic, Result};
-use celldevs::__private::{quoted, unknown};
+use celldevs::frontend::{quoted, unknown};
 use clap::ArgMatches;
 use std::collections::BTreeMap;
 

@@ -3,7 +3,7 @@
 use super::order;
 use super::site::Site;
 use super::supervisor::Limits;
-use celldevs::__private::{Response, respond};
+use celldevs::frontend::{Response, respond};
 use serde_json::json;
 use std::io::{self, Read, Write};
 

@@ -3,7 +3,7 @@
 use super::form::{self, Flaw};
 use super::supervisor::{Limits, Outcome};
 use super::worker;
-use celldevs::__private::{Request, Response};
+use celldevs::frontend::{Request, Response};
 use serde_json::json;
 use std::sync::RwLock;
 

@@ -2,7 +2,7 @@
 
 use super::worker::MOST_RESULTS;
 use crate::command::flags::WORKER;
-use celldevs::__private::is_interrupted;
+use celldevs::frontend::is_interrupted;
 use std::io::{self, Read, Write};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};

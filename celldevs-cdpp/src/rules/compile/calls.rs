@@ -9,7 +9,8 @@ use crate::rules::random::DISTRIBUTIONS;
 use crate::rules::syntax::{Expression, Form};
 use crate::rules::vocabulary::Custom;
 use crate::text::{Span, Word};
-use celldevs::__private::{guarded, quoted};
+use celldevs::frontend::quoted;
+use celldevs_core::runtime::guarded;
 
 impl Compiler<'_> {
     fn check_count(&self, name: Word<'_>, given: usize, wanted: usize) -> Result<()> {

@@ -13,7 +13,7 @@ use super::vocabulary::Vocabulary;
 use crate::diagnostic::{Diagnostic, Findings, Result};
 use crate::number::finite;
 use crate::text::{Span, Text, Word};
-use celldevs::__private::{nearest, quoted, unknown};
+use celldevs::frontend::{nearest, quoted, unknown};
 
 pub(super) struct Compiler<'a> {
     pub vocabulary: &'a Vocabulary<'a>,

@@ -8,7 +8,7 @@ use crate::rules::firing::{self, Choice};
 use crate::rules::{Fault, Scope};
 use crate::space::remarks::Kind;
 use crate::space::store::Store;
-use celldevs::__private::Draws;
+use celldevs_core::runtime::Draws;
 
 /// How often a round looks at the memory that it has taken.
 const CELLS_PER_REPORT: usize = 64;

@@ -16,11 +16,12 @@ use super::rulebook::Rulebook;
 use super::store::Store;
 use super::wiring::Wiring;
 use crate::position;
+use crate::ranks::Pooling;
 use crate::settings::Settings;
 use crate::text::{Span, Text};
-use celldevs::__private::Rounds;
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, Outbox, Ports};
+use celldevs_core::runtime::Rounds;
 use std::sync::Arc;
 
 pub(crate) struct Block {

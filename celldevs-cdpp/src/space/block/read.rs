@@ -14,9 +14,9 @@ use crate::space::store::Store;
 use crate::space::window::Window;
 use crate::space::wiring::Wiring;
 use crate::text::{LinkEnd, Section};
-use celldevs::__private::Rounds;
 use celldevs::Time;
 use celldevs::pictures::Tiling;
+use celldevs_core::runtime::Rounds;
 
 /// The keys of a cell section.
 const KEYS: &[&str] = &[

@@ -4,6 +4,7 @@
 
 use super::Block;
 use super::evaluate::Arrival;
+use crate::ranks::Pooling;
 use crate::rules::Tuples;
 use crate::space::agenda::{Publication, all_ports};
 use crate::space::remarks::{ENDLESS, Kind};

@@ -1,8 +1,8 @@
 //! Counts where in a space the work is, and cuts it into bands of equal work.
 
 use crate::partition::Partition;
-use crate::ranks::Communicator;
 use crate::space::window::Window;
+use celldevs_core::ranks::Transport;
 
 /// The least number of stretches in which the work is counted, and the least for each rank.
 const STRETCHES: [usize; 2] = [1024, 16];
@@ -40,7 +40,7 @@ impl Activity {
 
     /// Better bands, if it is time to look and there are some. Moving costs about as much as evaluating half of the
     /// `largest` band, so the ranks look no more often than that.
-    pub fn review(&mut self, world: &dyn Communicator, largest: usize) -> Option<Partition> {
+    pub fn review(&mut self, world: &dyn Transport, largest: usize) -> Option<Partition> {
         if self.spent < LEAST_SAMPLE.max(largest as u64 / 2) {
             return None;
         }

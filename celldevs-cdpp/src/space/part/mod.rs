@@ -14,11 +14,11 @@ use super::store::Store;
 use super::window::Window;
 use crate::Value;
 use crate::partition::Partition;
-use crate::ranks::Communicator;
 use activity::Activity;
-use celldevs::__private::ranks::decode;
-use celldevs::__private::wire::Wire;
 use celldevs::Time;
+use celldevs_core::ranks::Transport;
+use celldevs_core::ranks::decode;
+use celldevs_core::wire::Wire;
 use layout::Layout;
 use std::collections::BTreeSet;
 
@@ -33,7 +33,7 @@ enum Role {
 }
 
 pub(super) struct Part {
-    pub world: &'static dyn Communicator,
+    pub world: &'static dyn Transport,
     layout: Layout,
     /// Whether rank 0 hears every publication, for its journal.
     is_followed: bool,
@@ -48,7 +48,7 @@ pub(super) struct Part {
 
 impl Part {
     /// It is ready once it has [surveyed](Self::survey) a store with its [window](Self::window).
-    pub fn new(world: &'static dyn Communicator, partition: Partition, lattice: &Lattice, is_followed: bool) -> Self {
+    pub fn new(world: &'static dyn Transport, partition: Partition, lattice: &Lattice, is_followed: bool) -> Self {
         let activity = (!partition.is_given).then(|| Activity::new(lattice.cells, world.size()));
         let (layout, (roles, targets, sources)) =
             (Layout::new(partition, lattice, world.size(), is_followed), Default::default());
@@ -119,7 +119,7 @@ impl Part {
             journal.publications.extend(keeps_journal.then_some(news));
         }
         let outgoing: Vec<_> = self.targets.iter().zip(&batches).map(|(&rank, batch)| (rank, &batch[..])).collect();
-        for batch in self.world.exchange(&outgoing, &self.sources) {
+        for batch in self.world.exchange(&outgoing, &self.sources, &mut || {}) {
             let mut rest = &batch[..];
             while !rest.is_empty() {
                 let (cell, port, value): (usize, usize, Value) = decode(&mut rest);

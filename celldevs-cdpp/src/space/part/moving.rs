@@ -2,7 +2,6 @@
 
 use super::layout::Layout;
 use crate::Value;
-use crate::ranks::Communicator;
 use crate::rules::Tuples;
 use crate::space::lattice::Lattice;
 use crate::space::patterns::Patterns;
@@ -10,17 +9,18 @@ use crate::space::state::State;
 use crate::space::store::Store;
 use crate::space::window::Window;
 use crate::space::woken::Woken;
-use celldevs::__private::filled;
-use celldevs::__private::ranks::decode;
-use celldevs::__private::wire::Wire;
 use celldevs::Time;
+use celldevs_core::ranks::Transport;
+use celldevs_core::ranks::decode;
+use celldevs_core::runtime::filled;
+use celldevs_core::wire::Wire;
 use std::ops::Range;
 
 /// A publication to come: its time, cell, port and value.
 type Appointment = (Time, usize, usize, Value);
 
 /// Brings the store from one layout to another.
-pub(super) fn relocate(world: &dyn Communicator, store: &mut Store, lattice: &Lattice, old: &Layout, new: &Layout) {
+pub(super) fn relocate(world: &dyn Transport, store: &mut Store, lattice: &Lattice, old: &Layout, new: &Layout) {
     let (rank, own) = (world.rank(), old.partition.runs_of(world.rank()));
     let mut appointments = vec![Vec::new(); world.size()];
     for appointment in take_appointments(store) {
@@ -38,7 +38,8 @@ pub(super) fn relocate(world: &dyn Communicator, store: &mut Store, lattice: &La
         outgoing.push((other, message));
     }
     let senders: Vec<_> = (0..world.size()).filter(|&other| sends(other, rank)).collect();
-    let incoming = world.exchange(&Vec::from_iter(outgoing.iter().map(|(to, bytes)| (*to, &bytes[..]))), &senders);
+    let incoming =
+        world.exchange(&Vec::from_iter(outgoing.iter().map(|(to, bytes)| (*to, &bytes[..]))), &senders, &mut || {});
     drop(outgoing);
 
     shift(world, store, lattice, new.window(rank));
@@ -53,11 +54,11 @@ pub(super) fn relocate(world: &dyn Communicator, store: &mut Store, lattice: &La
 }
 
 /// Gives rank 0 every published value. The layout must say that it holds them.
-pub(super) fn gather(world: &dyn Communicator, store: &mut Store, lattice: &Lattice, layout: &Layout) {
+pub(super) fn gather(world: &dyn Transport, store: &mut Store, lattice: &Lattice, layout: &Layout) {
     if world.rank() > 0 {
         let mut message = Vec::new();
         pack(store, layout.partition.runs_of(world.rank()).into_iter(), Columns::Published, &mut message);
-        world.exchange(&[(0, &message)], &[]);
+        world.send(0, &message);
         return;
     }
     if store.window != layout.window(0) {
@@ -66,7 +67,7 @@ pub(super) fn gather(world: &dyn Communicator, store: &mut Store, lattice: &Latt
         make_appointments(store, appointments);
     }
     for other in world.others() {
-        unpack(store, Columns::Published, &mut &world.exchange(&[], &[other])[0][..]);
+        unpack(store, Columns::Published, &mut &world.receive(other)[..]);
     }
 }
 
@@ -129,7 +130,7 @@ fn unpack(store: &mut Store, which: Columns, message: &mut &[u8]) {
 }
 
 /// Changes the window of a store whose agenda is empty, and keeps what both windows hold.
-fn shift(world: &dyn Communicator, store: &mut Store, lattice: &Lattice, new: Window) {
+fn shift(world: &dyn Transport, store: &mut Store, lattice: &Lattice, new: Window) {
     let old = std::mem::replace(&mut store.window, new);
     let common: Vec<_> = old.within(&(0..lattice.cells)).flat_map(|run| new.within(&run)).collect();
     let mut rebuild = || {
