@@ -137,7 +137,6 @@ pub(crate) fn not_past(time: impl crate::IntoTime, now: Time) -> Result<Time, Er
     }
 }
 
-#[cfg(feature = "mpi")]
 mod encoding {
     use super::{Details, Error, ErrorKind};
     use crate::wire::wire;

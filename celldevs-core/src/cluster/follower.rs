@@ -57,6 +57,9 @@ pub fn join() -> Option<&'static World> {
 fn enter(open: Opener<'_>) -> Option<&'static World> {
     // The ranks are in the middle of a round, so a space that a rule makes cannot use them.
     let world = World::get().filter(|_| !guard::is_active())?;
+    if *crate::ranks::ALL_RUN_PROGRAM.get_or_init(|| false) {
+        return None;
+    }
     if world.rank > 0 {
         World::ignore_interrupts();
         guard::install();

@@ -53,9 +53,10 @@ impl Coordinator {
         let spent = clock.map_or(Duration::ZERO, |clock| clock.elapsed());
         lone.commit(shared, task, failure, findings);
         let next = lone.next_time();
+        let horizon = if self.wants_horizon { lone.horizon() } else { next };
         let is_stopped = needs_caller || self.plan.canceller.is_requested();
         self.meter.cycle(work, work);
-        let outcome = Outcome { next, horizon: next, failure, is_stopped, most_work: work, last, work };
+        let outcome = Outcome { next, horizon, failure, is_stopped, most_work: work, last, work };
         (outcome, Load { windows, total: spent, longest: spent })
     }
 

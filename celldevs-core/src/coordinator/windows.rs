@@ -50,10 +50,21 @@ impl Coordinator {
         outcome
     }
 
-    pub(super) fn run_windows(&mut self, shared: Shared<'_>, end: Time, findings: &mut dyn Findings) -> Option<Moment> {
+    /// Agrees with the other ranks on the next time and the horizon, as each round and window will from now on. It is
+    /// for a caller that chooses between them itself.
+    pub fn meet(&mut self) -> Outcome {
         self.wants_horizon = true;
         let next = self.next_time();
-        let mut outcome = self.agree(Progress::default(), next);
+        self.agree(Progress::default(), next)
+    }
+
+    /// Runs one window up to `end`, which must be before the horizon. Subdomains may stop short of it.
+    pub fn run_window(&mut self, shared: Shared<'_>, end: Time, findings: &mut dyn Findings) -> Outcome {
+        self.metered(|coordinator| coordinator.window(shared, Task::Window(end), findings))
+    }
+
+    pub(super) fn run_windows(&mut self, shared: Shared<'_>, end: Time, findings: &mut dyn Findings) -> Option<Moment> {
+        let mut outcome = self.meet();
         let mut last = None;
         loop {
             outcome = if self.subdomains.len() == 1 && !self.is_spread {

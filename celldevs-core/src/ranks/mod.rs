@@ -6,16 +6,21 @@ compile_error!("the feature `mpi` needs a Unix system; on Windows, build inside 
 #[cfg(feature = "mpi")]
 pub(crate) mod deal;
 mod message;
+mod pooling;
 mod report;
 mod transport;
 #[cfg(feature = "mpi")]
 mod world;
 
 pub use message::{Coded, decode, encode};
+pub use pooling::Pooling;
 pub use report::{Meter, RankReport, Ranks};
 pub use transport::{OneProcess, Transport};
 #[cfg(feature = "mpi")]
 pub use world::{MpiGuard, World};
+
+/// Whether every rank runs the program. If not, those other than 0 hold cells for that one. The first use decides.
+pub(crate) static ALL_RUN_PROGRAM: std::sync::OnceLock<bool> = std::sync::OnceLock::new();
 
 /// Starts MPI, if this build has it and a launcher started the process. Ranks other than 0 then leave Ctrl-C and a
 /// scheduler's SIGTERM to that one, which needs them to finish its files.

@@ -80,7 +80,6 @@ impl Meter {
     }
 }
 
-#[cfg(feature = "mpi")]
 mod encoding {
     use super::{Duration, RankReport, Ranks};
     use crate::wire::wire;
