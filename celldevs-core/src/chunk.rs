@@ -2,7 +2,7 @@
 
 use crate::schema::Schema;
 use crate::time::Time;
-use crate::value::{CellValue, Scalar, ScalarSink};
+use crate::value::{CellValue, Leaf, Scalar, ScalarSink};
 
 /// A chunk holds about this many values, so that it stays in the cache.
 const VALUES: usize = 1 << 14;
@@ -120,9 +120,9 @@ struct Row<'a> {
 
 impl ScalarSink for Row<'_> {
     #[inline(always)]
-    fn add(&mut self, scalar: Scalar) {
+    fn add<T: Leaf>(&mut self, value: T) {
         if let Some(column) = self.columns.next() {
-            column.set(self.cell, scalar);
+            column.set(self.cell, value.to_scalar());
         }
     }
 }

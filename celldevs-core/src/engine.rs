@@ -8,6 +8,7 @@ use crate::model::state::State;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::ranks::Ranks;
 use crate::time::{Moment, Time};
+use crate::value::{pack, unpack};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -41,6 +42,23 @@ impl<M: Model> Stimuli<M> {
         self.inputs.is_empty() && self.woken.is_empty() && !self.wake_all && !self.boundary_changed
     }
 
+    /// Gives `cell`, which is no earlier than the last, some more inputs.
+    pub fn add_inputs(&mut self, cell: usize, inputs: &[M::Input]) {
+        for &input in inputs.iter().filter(|_| M::SPEC.has_input) {
+            self.input_cells.push(cell);
+            self.inputs.push(input);
+        }
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.input_cells.clear();
+        self.inputs.clear();
+        self.woken.clear();
+        self.wake_all = false;
+        self.boundary_changed = false;
+    }
+
     /// The inputs of the `count` cells from `first` on.
     #[inline]
     pub fn inputs_of(&self, first: usize, count: usize) -> &[M::Input] {
@@ -71,6 +89,40 @@ impl<M: Model> Record<M> {
             if M::IS_TIMED { (state, state.without_flows()) } else { (state.without_flows(), state) };
         Self { own, published, queue: Vec::new(), wake_up: Time::INFINITY, last_run: now }
     }
+
+    /// Appends a cell, which may be masked: only what the kind of model can have.
+    #[inline]
+    pub fn pack(record: Option<Self>, bytes: &mut Vec<u8>) {
+        pack(&record.as_ref().map(|record| record.published), bytes);
+        let Some(record) = record else { return };
+        if const { M::HAS_PENDING_STATE } {
+            pack(&record.own, bytes);
+        }
+        if const { M::IS_TIMED } {
+            pack(&[record.wake_up, record.last_run], bytes);
+            pack(&record.queue.len(), bytes);
+            for (due, state) in &record.queue {
+                pack(due, bytes);
+                pack(state, bytes);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn unpack(bytes: &mut &[u8]) -> Option<Self> {
+        let published = unpack::<Option<M>>(bytes)?;
+        let mut record = Self { published, ..Self::new(published, Time::ZERO) };
+        if const { M::HAS_PENDING_STATE } {
+            record.own = unpack(bytes);
+        }
+        if const { M::IS_TIMED } {
+            [record.wake_up, record.last_run] = unpack(bytes);
+            for _ in 0..unpack::<usize>(bytes) {
+                record.queue.push((unpack(bytes), unpack(bytes)));
+            }
+        }
+        Some(record)
+    }
 }
 
 /// Gives each cell's first record in row-major order, or `None` for a masked one.
@@ -82,9 +134,9 @@ pub(crate) trait Backend<M: Model>: Send {
         Time::INFINITY
     }
 
-    /// Whether it can run the coming round. If not, the space builds a new engine.
-    fn suits(&mut self, _env: &Env<M>, _stimuli: &Stimuli<M>) -> bool {
-        true
+    /// Gets ready for the coming round, at `time`. It may have to lay the cells out anew.
+    fn prepare(&mut self, _env: &Env<M>, _stimuli: &Stimuli<M>, _time: Time) -> Result<(), Error> {
+        Ok(())
     }
 
     /// Runs one round of a timed model or one whole step of a stepped one. A step ends at the phase of its first
@@ -94,30 +146,33 @@ pub(crate) trait Backend<M: Model>: Send {
     /// Runs any number of whole instants after `last`, none later than `end`, in which nothing comes from outside
     /// and nobody watches. Returns the moment of the last round that it ran, which is that of the fault if there
     /// was one, or `None` if going round by round is just as good.
-    fn leap(&mut self, _env: &Env<M>, _last: Moment, _end: Time, _effects: &mut Effects<M>) -> Option<Moment> {
+    fn run_unwatched(&mut self, _env: &Env<M>, _last: Time, _end: Time, _effects: &mut Effects<M>) -> Option<Moment> {
         None
     }
 
     /// The published state, unless the cell is masked.
     fn get(&self, env: &Env<M>, cell: usize) -> Option<M>;
 
-    /// Appends the published states of `cells`, which lie in one row.
+    /// Appends the published states of `cells`.
     fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
         states.extend(cells.map(|cell| self.get(env, cell)));
     }
 
+    /// Visits ranges of cells that hold every one that has changed at `time` or later.
+    fn changes_since(&self, env: &Env<M>, _time: Time, visit: &mut dyn FnMut(Range<usize>)) {
+        visit(0..env.topology.cells);
+    }
+
     fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>>;
 
-    /// Replaces, adds or masks a cell between rounds. The space wakes whoever needs it.
-    fn put(&mut self, env: &Env<M>, cell: usize, record: Option<Record<M>>) -> Result<(), Error>;
+    /// Replaces, adds or masks a cell between rounds, at `time`. The space wakes whoever needs it.
+    fn put(&mut self, env: &Env<M>, cell: usize, record: Option<Record<M>>, time: Time) -> Result<(), Error>;
 
     /// Notes that a cell's zone has changed.
     fn rezone(&mut self, _env: &Env<M>, _cell: usize) {}
 
-    /// Takes up a change in the links of `cells`. If it cannot, the space builds a new engine.
-    fn relink(&mut self, _env: &Env<M>, _cells: &[usize]) -> bool {
-        false
-    }
+    /// Takes up a change in the links of `cells`, now or when it is next [prepared](Self::prepare).
+    fn relink(&mut self, env: &Env<M>, cells: &[usize]);
 
     /// What each rank has done, if the cells are spread over some.
     fn ranks(&self) -> Option<Ranks> {
@@ -126,42 +181,4 @@ pub(crate) trait Backend<M: Model>: Send {
 
     /// Says how the model is being run.
     fn describe(&self, env: &Env<M>) -> String;
-}
-
-#[cfg(feature = "mpi")]
-mod encoding {
-    use super::{Facts, Model, Record, Time};
-    use crate::ranks::Coded;
-    use crate::wire::{Wire, wire};
-    use std::io::{self, BufRead};
-
-    wire!(<M: Model> as M: Coded<M>, |state| Coded(*state), |state| Some(state.0));
-
-    /// Only what the kind of model can have.
-    impl<M: Model> Wire for Record<M> {
-        #[inline]
-        fn put(&self, out: &mut Vec<u8>) {
-            self.published.put(out);
-            if M::HAS_PENDING_STATE {
-                self.own.put(out);
-            }
-            if M::IS_TIMED {
-                self.queue.put(out);
-                (Some(self.wake_up).filter(|time| time.is_finite()), self.last_run).put(out);
-            }
-        }
-
-        #[inline]
-        fn get(input: &mut impl BufRead) -> io::Result<Self> {
-            let mut record = Self::new(M::get(input)?, Time::ZERO);
-            if M::HAS_PENDING_STATE {
-                record.own = M::get(input)?;
-            }
-            if M::IS_TIMED {
-                let (queue, wake_up, last_run): (_, Option<Time>, _) = Wire::get(input)?;
-                record = Self { queue, wake_up: wake_up.unwrap_or(Time::INFINITY), last_run, ..record };
-            }
-            Ok(record)
-        }
-    }
 }

@@ -12,13 +12,11 @@ pub(crate) const DEFAULT_ROUNDS: u64 = 2000;
 const LEAST_SIZE: u64 = 1000;
 
 #[derive(Clone, Copy)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct RoundLimit {
     allowed: u64,
     spent: u64,
 }
-
-#[cfg(feature = "mpi")]
-crate::wire::wire!(struct RoundLimit { allowed spent });
 
 impl RoundLimit {
     pub fn new(rounds: u64, size: usize) -> Self {

@@ -4,6 +4,7 @@ pub use crate::space::tune;
 
 /// A set of vector instructions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub enum Vectors {
     /// What every processor of the architecture has.
     Portable,
@@ -61,10 +62,10 @@ pub enum Size {
     ClockPeriod,
     /// The readings between two regroupings of timed cells.
     RegroupPeriod,
-    /// The most bands that a rank starts with.
-    BandsPerRank,
-    /// The fewest rows of such a band.
-    BandRows,
+    /// The most blocks that a rank starts with.
+    BlocksPerRank,
+    /// The fewest rows of such a block.
+    BlockRows,
     /// The work between two attempts to balance the ranks.
     BalancePeriod,
 }
@@ -73,6 +74,7 @@ const SIZES: usize = Size::BalancePeriod as usize + 1;
 
 /// All that a test can set of the block engines. They ask it for each size, and whether each short cut pays.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub struct Tuning {
     /// The widest set to use, if the processor has it.
     pub vectors: Vectors,
@@ -120,16 +122,4 @@ impl Tuning {
     pub(crate) fn cost<T: Default>(&self, measured: T) -> T {
         if self.ignores_cost { T::default() } else { measured }
     }
-}
-
-#[cfg(feature = "mpi")]
-mod encoding {
-    use super::{Tuning, Vectors};
-    use crate::wire::wire;
-
-    wire!(enum Vectors { 0 Portable 1 Avx2 2 Avx512 });
-    wire!(as Tuning: (Vectors, bool, Vec<Option<usize>>),
-        |tuning| (tuning.vectors, tuning.ignores_cost, tuning.sizes.to_vec()),
-        |(vectors, ignores_cost, sizes)| sizes.try_into().ok().map(|sizes| Self { vectors, ignores_cost, sizes })
-    );
 }

@@ -200,6 +200,7 @@ impl<'a> Members<'a> {
         let (mut variants, mut initial, mut alike, mut tags, mut write, mut read, mut build) =
             (Vec::new(), None, Vec::new(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut cases = Vec::new();
+        let count = data.variants.len();
         for (index, variant) in data.variants.iter().enumerate() {
             let (defaults, quantities): (Vec<_>, Vec<_>) =
                 variant.fields.iter().map(|field| options_of(field, errors)).unzip();
@@ -224,7 +225,7 @@ impl<'a> Members<'a> {
             cases.push(quote!(#index => match *self { #pattern => (#pattern, true), _ => (#blank, false) }));
             initial.get_or_insert(blank);
             tags.push(quote!(Self::#ident { .. } => #index));
-            build.push(quote!(#root::__private::Scalar::Variant(#index) => ::core::option::Option::Some(#pattern)));
+            build.push(quote!(#index => ::core::option::Option::Some(#pattern)));
             if !members.is_empty() {
                 alike.push(
                     quote!((#pattern, Self::#ident { #(#access: #b),* }) => true #(& #ops::is_alike(#a, #b, __exact))*),
@@ -242,9 +243,9 @@ impl<'a> Members<'a> {
             quote!(#root::__private::Kind::Enum(#name, &[#(#variants),*])),
             initial.unwrap_or_default(),
             quote!(match (self, __other) { #(#alike,)* _ => ::core::mem::discriminant(self) == ::core::mem::discriminant(__other) }),
-            quote!(__scalars.add(#root::__private::Scalar::Variant(match self { #(#tags),* })); #(#write)*),
+            quote!(__scalars.add_variant(match self { #(#tags),* }, #count); #(#write)*),
             quote! {
-                let __variant = __scalars.scalar()?;
+                let __variant = __scalars.variant(#count)?;
                 #(#read)*
                 match __variant { #(#build,)* _ => ::core::option::Option::None }
             },

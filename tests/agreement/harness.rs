@@ -266,8 +266,8 @@ fn in_miniature(vectors: Vectors, strip_width: usize) -> Tuning {
         (Size::StripWidth, strip_width),
         (Size::ClockPeriod, 1),
         (Size::RegroupPeriod, 2),
-        (Size::BandsPerRank, 3),
-        (Size::BandRows, 1),
+        (Size::BlocksPerRank, 3),
+        (Size::BlockRows, 1),
         (Size::BalancePeriod, 50),
     ] {
         tuning.fix(size, value);
@@ -314,7 +314,7 @@ pub fn check_path<M: Subject>(path: &str) {
         if case >= cases && is_taken && has_moved {
             break;
         }
-        assert!(case < cases + 50, "no engine took the path `{path}`, or no band moved");
+        assert!(case < cases + 50, "no engine took the path `{path}`, or no block moved");
         let (seed, mut paths) = (mix(case) ^ std::any::type_name::<M>().len() as u64, String::new());
         let expected = play::<M>(seed, &modular, &mut String::new());
         completed += expected.iter().filter(|line| line.starts_with("Ok(()) next")).count() as u64;
@@ -325,7 +325,7 @@ pub fn check_path<M: Subject>(path: &str) {
             }
             assert_eq!(actual.len(), expected.len(), "seed {seed}, {name}");
         }
-        // On MPI a line never takes bit planes, and bands should have moved, unless the first axis is short.
+        // On MPI a line never takes bit planes, and blocks should have moved, unless the first axis is short.
         let is_spread = paths.contains(" ranks, ");
         is_taken |= paths.contains(if is_spread && M::Position::DIMS == 1 { "blocks" } else { path });
         has_moved |=

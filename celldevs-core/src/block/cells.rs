@@ -1,33 +1,45 @@
 //! The cells of a block, as the stepped and the timed engine both hold them.
 
+use super::halo::Readers;
 use super::marks::{IDLE, Marks};
-use super::patch::Patch;
+use super::partition::Partition;
+use super::patch::{Packing, Patch};
 use crate::error::Error;
 use crate::lattice::{Region, mark};
 use crate::model::columns::{Geometry, GraphWindow, MarksAt, Store, Window};
 use crate::model::context::Around;
 use crate::model::state::State;
 use crate::model::{Env, Facts, Model};
+use std::ops::Range;
 
 pub(super) struct Cells<M: Model> {
     pub patch: Patch,
+    pub readers: Readers,
     pub store: Store<M>,
     pub marks: Marks,
     mark_geometry: Geometry<M>,
+    /// The ghosts that have been masked or unmasked since the block last looked.
+    pub remasked: Vec<usize>,
 }
 
 impl<M: Model> Cells<M> {
-    /// Cells in the default state.
-    pub fn new(env: &Env<M>, patch: Patch) -> Result<Self, Error> {
+    /// Those of box `number`, in the default state.
+    pub fn of_partition(env: &Env<M>, partition: &Partition, number: usize, packing: Packing) -> Result<Self, Error> {
+        let patch = Patch::new(&env.topology, &env.fixed_positions, partition.extent(number), packing)?;
+        let readers = Readers::new(&env.topology, partition, number, &patch);
+        Self::new(env, patch, readers)
+    }
+
+    pub fn new(env: &Env<M>, patch: Patch, readers: Readers) -> Result<Self, Error> {
         let store = Store::new(patch.layout.len, Geometry::new(&patch.layout.strides))?;
         let marks = Marks::new(&env.topology, &patch, M::IS_TIMED || M::IS_GRAPH)?;
-        let mut cells = Self::of(patch, store, marks);
+        let mut cells = Self::of(patch, readers, store, marks);
         cells.take_boundary(env);
         Ok(cells)
     }
 
-    pub fn of(patch: Patch, store: Store<M>, marks: Marks) -> Self {
-        Self { patch, store, mark_geometry: Geometry::new(&marks.layout.strides), marks }
+    pub fn of(patch: Patch, readers: Readers, store: Store<M>, marks: Marks) -> Self {
+        Self { patch, readers, store, mark_geometry: Geometry::new(&marks.layout.strides), marks, remasked: Vec::new() }
     }
 
     /// Copies the states beyond fixed borders into the halo.
@@ -42,17 +54,34 @@ impl<M: Model> Cells<M> {
         (!self.marks.is_masked(index)).then(|| self.store.published(index))
     }
 
+    /// The index of one of the block's own cells.
+    #[inline]
+    pub fn index(&self, env: &Env<M>, cell: usize) -> usize {
+        self.patch.index(env.topology.position::<M::Position>(cell))
+    }
+
+    /// Appends the published states of some cells of one line.
+    pub fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
+        for stretch in self.patch.stretches::<M::Position>(&env.topology, cells) {
+            states.extend(stretch.map(|index| self.get(index)));
+        }
+    }
+
     /// Writes the own and published state of one of the block's cells, or masks it. Says whether the mask changed.
     #[inline]
     pub fn put(&mut self, env: &Env<M>, index: usize, states: Option<(M, M)>) -> Result<bool, Error> {
         self.write(env, index, states, 0, IDLE)
     }
 
-    /// Writes what ghost number `ghost` shows. Says whether the mask changed.
-    pub fn put_ghost(&mut self, env: &Env<M>, ghost: usize, state: Option<M>) -> Result<bool, Error> {
-        let ghost = self.patch.ghosts[ghost];
+    /// Writes what ghost number `number` shows.
+    #[inline]
+    pub fn put_ghost(&mut self, env: &Env<M>, number: usize, state: Option<M>) -> Result<(), Error> {
+        let ghost = self.patch.ghosts[number];
         let mark = if ghost.is_reflected && env.topology.has_flows { mark::RETURNS } else { 0 };
-        self.write(env, ghost.index, state.map(|state| (state, state)), mark, 0)
+        if self.write(env, ghost.index, state.map(|state| (state, state)), mark, 0)? {
+            self.remasked.push(number);
+        }
+        Ok(())
     }
 
     /// `present` is the mark if the cell is there, and `idle` what is added to it if not.
@@ -106,7 +135,7 @@ impl<M: Model> Cells<M> {
 
     #[inline(always)]
     pub fn region(&self) -> Region<M::Position> {
-        self.patch.region()
+        self.patch.extent.region()
     }
 
     #[inline(always)]

@@ -27,9 +27,9 @@ impl Marks {
     pub fn new(topology: &Topology, patch: &Patch, is_full: bool) -> Result<Self, Error> {
         let (dims, reach) = (topology.dims, topology.reach);
         let left_out: Coords = array::from_fn(|axis| {
-            if is_full || axis + 1 >= dims { 0 } else { (patch.shape[axis] - 2 * reach[axis] - 1).max(0) }
+            if is_full || axis + 1 >= dims { 0 } else { (patch.extent.shape[axis] - 2 * reach[axis] - 1).max(0) }
         });
-        let kept: Coords = array::from_fn(|axis| patch.shape[axis] - left_out[axis]);
+        let kept: Coords = array::from_fn(|axis| patch.extent.shape[axis] - left_out[axis]);
         let layout = if is_full { patch.layout } else { Layout::new(topology, kept, 1)? };
         let mut marks = Self { bytes: Vec::new(), layout, left_out, is_full, steps: Vec::new() };
         let matters = |axis: usize| match topology.borders[axis] {
@@ -51,7 +51,7 @@ impl Marks {
                 marks.mark_halo(topology, origin, shape, layout);
             }
         } else {
-            marks.mark_halo(topology, patch.origin, kept, layout);
+            marks.mark_halo(topology, patch.extent.origin, kept, layout);
         }
         for parity in 0..=isize::from(topology.neighborhood.has_parity()) {
             let cell: Coords = array::from_fn(|axis| if axis == 1 { parity } else { 0 });
@@ -89,8 +89,8 @@ impl Marks {
             return patch.index(position);
         }
         self.layout.index(P::DIMS, |axis| {
-            let (local, left_out) = (position[axis] as isize - patch.origin[axis], self.left_out[axis]);
-            local.min((patch.shape[axis] - left_out) / 2).max(local - left_out)
+            let (local, left_out) = (position[axis] as isize - patch.extent.origin[axis], self.left_out[axis]);
+            local.min((patch.extent.shape[axis] - left_out) / 2).max(local - left_out)
         })
     }
 

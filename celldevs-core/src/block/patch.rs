@@ -6,10 +6,9 @@
 //! A wide timed block is laid out as narrow *strips*, each with a halo of its own. The cells around an event then
 //! share a few pages of memory, where otherwise each row would lie on another.
 
+use super::partition::Extent;
 use crate::error::Error;
-use crate::lattice::{
-    Adjacency, BackLink, Coords, Link, MAX_DIMS, Occupant, Position, Region, Topology, for_each_in_halo,
-};
+use crate::lattice::{Adjacency, BackLink, Coords, Link, MAX_DIMS, Occupant, Position, Topology, for_each_in_halo};
 use crate::memory;
 use crate::model::field::CONSTANT;
 use crate::model::{Env, Facts, Model};
@@ -117,8 +116,7 @@ impl Layout {
 }
 
 pub(super) struct Patch {
-    pub origin: Coords,
-    pub shape: Coords,
+    pub extent: Extent,
     /// That of the first strip, with the length of them all.
     pub layout: Layout,
     strip_width: usize,
@@ -127,8 +125,6 @@ pub(super) struct Patch {
     pub ghosts: Vec<Ghost>,
     /// The indices beyond a fixed border, each with its place in `Env::fixed_states`.
     pub fixed: Vec<(usize, usize)>,
-    /// This block's cells that other blocks show, each with such a block, sorted.
-    pub exports: Vec<(usize, usize)>,
     /// On a graph, the links by index.
     pub graph: Vec<Adjacency>,
 }
@@ -137,18 +133,19 @@ impl Patch {
     pub fn new(
         topology: &Topology,
         fixed_positions: &[Coords],
-        origin: Coords,
-        shape: Coords,
+        extent: Extent,
         Packing { alignment, strip_width }: Packing,
     ) -> Result<Self, Error> {
-        let (last, mut strip) = (topology.dims - 1, shape);
+        let last = topology.dims - 1;
+        let shape = extent.shape;
+        let mut strip = shape;
         strip[last] = if strip_width == NO_STRIPS { shape[last] } else { strip_width as isize };
         let mut layout = Layout::new(topology, strip, alignment)?;
         let strip_len = NonZero::new(layout.len).expect("a block has cells");
         let len = layout.len as u128 * (shape[last] as usize).div_ceil(strip_width) as u128;
         layout.len = isize::try_from(len).map_err(|_| memory::exhausted(len))? as usize;
-        let (ghosts, fixed, exports, graph) = Default::default();
-        let mut patch = Self { origin, shape, layout, strip_width, strip_len, ghosts, fixed, exports, graph };
+        let mut patch =
+            Self { extent, layout, strip_width, strip_len, ghosts: Vec::new(), fixed: Vec::new(), graph: Vec::new() };
         for (origin, shape, layout) in patch.strips(topology.dims) {
             for_each_in_halo(topology.dims, origin, shape, topology.reach, |at| {
                 let (occupant, index) =
@@ -173,8 +170,7 @@ impl Patch {
 
     /// The origin, shape and layout of each strip.
     pub fn strips(&self, dims: usize) -> impl Iterator<Item = (Coords, Coords, Layout)> + use<> {
-        let (origin, shape, layout) = (self.origin, self.shape, self.layout);
-        let (strip_width, strip_len) = (self.strip_width, self.strip_len);
+        let Self { extent: Extent { origin, shape }, layout, strip_width, strip_len, .. } = *self;
         (0..shape[dims - 1]).step_by(strip_width).enumerate().map(move |(strip, col)| {
             let (mut origin, mut shape, mut layout) = (origin, shape, layout);
             (origin[dims - 1], shape[dims - 1]) =
@@ -186,7 +182,8 @@ impl Patch {
 
     /// On a graph the ghosts follow the block's own cells, and keep only the links that join them to those.
     fn take_links(&mut self, topology: &Topology) {
-        let (own, cells) = (self.origin[0] as usize..(self.origin[0] + self.shape[0]) as usize, &topology.graph.cells);
+        let own = self.extent.rows();
+        let cells = &topology.graph.cells;
         let linked = |cell: usize| {
             let senders = cells[cell].back.iter().filter(|_| topology.has_flows).map(|link| link.cell);
             cells[cell].links.iter().flatten().map(|link| link.neighbor).chain(senders)
@@ -215,38 +212,16 @@ impl Patch {
         self.layout.len = self.graph.len();
     }
 
-    /// Takes up new links of `cells`, if the block is the whole graph.
-    pub fn relink(&mut self, topology: &Topology, cells: &[usize]) -> bool {
-        let is_whole = self.shape == topology.shape;
-        cells.iter().filter(|_| is_whole).for_each(|&cell| self.graph[cell].clone_from(&topology.graph.cells[cell]));
-        is_whole
-    }
-
-    /// Fills in the exports of `patches`, which together are the space.
-    pub fn connect(patches: &mut [Self], owner: &dyn Fn(usize) -> usize) {
-        for importer in 0..patches.len() {
-            for ghost in 0..patches[importer].ghosts.len() {
-                let cell = patches[importer].ghosts[ghost].cell;
-                patches[owner(cell)].exports.extend(Some((cell, importer)).filter(|_| owner(cell) != importer));
-            }
-        }
-        for patch in patches {
-            patch.exports.sort_unstable();
-            patch.exports.dedup();
-        }
-    }
-
-    #[inline(always)]
-    pub fn region<P: Position>(&self) -> Region<P> {
-        Region {
-            start: P::from_fn(|axis| self.origin[axis] as usize),
-            end: P::from_fn(|axis| (self.origin[axis] + self.shape[axis]) as usize),
+    /// Takes up new links of `cells`. The block must be the whole graph.
+    pub fn relink(&mut self, topology: &Topology, cells: &[usize]) {
+        for &cell in cells {
+            self.graph[cell].clone_from(&topology.graph.cells[cell]);
         }
     }
 
     #[inline(always)]
     pub fn index<P: Position>(&self, position: P) -> usize {
-        self.index_at(P::DIMS, |axis| (position[axis] as isize).wrapping_sub(self.origin[axis]))
+        self.index_at(P::DIMS, |axis| (position[axis] as isize).wrapping_sub(self.extent.origin[axis]))
     }
 
     #[inline(always)]
@@ -270,16 +245,16 @@ impl Patch {
 
     /// How many cells from `position` on follow each other in the arrays, up to the end of the block's row.
     #[inline]
-    pub fn run_from<P: Position>(&self, position: P) -> usize {
-        let col = position[P::DIMS - 1] - self.origin[P::DIMS - 1] as usize;
-        (self.shape[P::DIMS - 1] as usize - col).min(self.strip_width - (col & (self.strip_width - 1)))
+    fn run_from<P: Position>(&self, position: P) -> usize {
+        let col = position[P::DIMS - 1] - self.extent.origin[P::DIMS - 1] as usize;
+        (self.extent.shape[P::DIMS - 1] as usize - col).min(self.strip_width - (col & (self.strip_width - 1)))
     }
 
     /// The index of the cell with this id, if it is one of the block's own.
     pub fn own_index(&self, topology: &Topology, cell: usize) -> Option<usize> {
         let at = topology.coords(cell);
-        let is_own = (0..topology.dims).all(|axis| (0..self.shape[axis]).contains(&(at[axis] - self.origin[axis])));
-        is_own.then(|| self.index_at(topology.dims, |axis| at[axis] - self.origin[axis]))
+        let is_own = self.extent.contains(topology.dims, &at);
+        is_own.then(|| self.index_at(topology.dims, |axis| at[axis] - self.extent.origin[axis]))
     }
 
     /// The position of one of the block's own cells. It cannot panic, so it costs nothing where it is not used.
@@ -296,7 +271,7 @@ impl Patch {
                 rest / stride
             };
             rest %= stride;
-            local.wrapping_add_signed(self.origin[axis])
+            local.wrapping_add_signed(self.extent.origin[axis])
         })
     }
 
@@ -306,17 +281,43 @@ impl Patch {
         start..start + self.ghosts[start..].iter().take_while(|ghost| ghost.cell == cell).count()
     }
 
-    /// The entries of `exports` for `cell`.
-    pub fn exports_of(&self, cell: usize) -> &[(usize, usize)] {
-        let from_cell = &self.exports[self.exports.partition_point(|export| export.0 < cell)..];
-        &from_cell[..from_cell.iter().take_while(|export| export.0 == cell).count()]
+    /// Where `cells`, which lie in one line, are in the arrays.
+    #[inline]
+    pub fn stretches<P: Position>(
+        &self,
+        topology: &Topology,
+        mut cells: Range<usize>,
+    ) -> impl Iterator<Item = Range<usize>> {
+        std::iter::from_fn(move || {
+            let position: P = topology.position(cells.clone().next()?);
+            let first = self.index(position);
+            let count = self.run_from(position).min(cells.len());
+            cells.start += count;
+            Some(first..first + count)
+        })
     }
 
-    /// The other blocks that show `cell` or, given `None`, any cell.
-    pub fn importers(&self, cell: Option<usize>) -> Vec<usize> {
-        let mut importers =
-            cell.map_or(&self.exports[..], |cell| self.exports_of(cell)).iter().map(|export| export.1).collect();
-        sort_distinct(&mut importers);
-        importers
+    /// Visits the ids of the block's own cells among some places of a timed block, whose rows have no padding.
+    pub fn cells_at(&self, topology: &Topology, indices: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) {
+        let Extent { origin, shape } = self.extent;
+        let last = topology.dims - 1;
+        let line = if last == 0 { self.strip_len.get() } else { self.layout.strides[last - 1] as usize };
+        for start in (indices.start / line * line..indices.end).step_by(line) {
+            let strip = start / self.strip_len;
+            let mut rest = (start % self.strip_len) as isize;
+            let mut at = origin;
+            for axis in 0..last {
+                at[axis] += rest / self.layout.strides[axis] - topology.reach[axis];
+                rest %= self.layout.strides[axis];
+            }
+            let before = strip.saturating_mul(self.strip_width).min(shape[last] as usize);
+            at[last] += before as isize;
+            if let Some(cell) = topology.resolve(at).source().filter(|_| self.extent.contains(topology.dims, &at)) {
+                let width = self.strip_width.min(shape[last] as usize - before);
+                let first = start + topology.reach[last] as usize;
+                let [from, to] = [indices.start, indices.end].map(|index| index.saturating_sub(first).min(width));
+                visit(cell + from..cell + to);
+            }
+        }
     }
 }

@@ -1,15 +1,19 @@
 //! The life of every rank but the first: take an order, carry it out, perhaps reply.
 
-use super::orders::{Address, Edit, Holder, Opening, Order, key};
-use crate::block::{self, Course, Part};
-use crate::engine::Record;
+use super::distribution::{Distribution, cells_in};
+use super::encoding::{decode, encode};
+use super::orders::{Address, Edit, Opening, Order, Reply, Status, key};
+use super::run_order;
+use crate::block::BlockEngine;
+use crate::engine::{Backend, Record};
 use crate::error::{Error, ErrorKind};
 use crate::guard::{self, guarded};
 use crate::lattice::Region;
 use crate::memory;
-use crate::model::{Env, Model};
-use crate::ranks::{MpiGuard, World, decode, encode};
+use crate::model::{Effects, Env, Model};
+use crate::ranks::{Transport, World};
 use crate::time::Time;
+use crate::value::pack;
 use std::collections::HashMap;
 use std::sync::Once;
 
@@ -20,7 +24,8 @@ static JOINED: Once = Once::new();
 
 /// This rank's side of one space.
 trait Follows {
-    fn obey(&mut self, guard: &mut MpiGuard, order: &[u8]);
+    /// Gives the reply, if the order has one.
+    fn obey(&mut self, order: &[u8]) -> Option<Vec<u8>>;
 }
 
 type Opener<'a> = &'a dyn Fn(u64, &[u8]) -> Option<Box<dyn Follows>>;
@@ -63,7 +68,7 @@ fn enter(open: Opener<'_>) -> Option<&'static World> {
     if world.rank > 0 {
         World::ignore_interrupts();
         guard::install();
-        let outcome = guarded(|| follow(&mut world.lock(), open));
+        let outcome = guarded(|| follow(world, open));
         outcome.unwrap_or_else(|message| World::abort(format_args!("rank {} {message}", world.rank)));
         std::process::exit(0);
     }
@@ -73,16 +78,18 @@ fn enter(open: Opener<'_>) -> Option<&'static World> {
 
 /// If rank 0 exits in the middle of an order, the launcher ends the others instead.
 extern "C" fn dismiss() {
-    if let Some((world, mut guard)) = World::get().and_then(|world| Some((world, world.try_lock()?))) {
-        (1..world.size).for_each(|rank| guard.send(rank, &encode(&Address::Quit)));
-        guard.finish();
+    if let Some((world, _turn)) = World::get().and_then(|world| Some((world, world.try_take_turn()?))) {
+        for rank in world.others() {
+            world.send(rank, &encode(&Address::Quit, Vec::new()));
+        }
+        world.finish();
     }
 }
 
-fn follow(guard: &mut MpiGuard, open: Opener<'_>) {
+fn follow(world: &World, open: Opener<'_>) {
     let mut spaces = HashMap::new();
     loop {
-        let message = guard.receive(0);
+        let message = world.receive(0);
         let mut rest = &message[..];
         match decode(&mut rest) {
             Address::Open(space, model) => {
@@ -90,92 +97,117 @@ fn follow(guard: &mut MpiGuard, open: Opener<'_>) {
                 let follower = open(model, rest).or_else(|| Some((enrolled()?.open)(rest)));
                 spaces.insert(space, follower.expect("all ranks must run the same build of the program"));
             }
-            Address::Order(space) => spaces.get_mut(&space).expect("an open space").obey(guard, rest),
+            Address::Order(space) => {
+                if let Some(reply) = spaces.get_mut(&space).expect("an open space").obey(rest) {
+                    world.send(0, &reply);
+                }
+            }
             Address::Close(space) => drop(spaces.remove(&space)),
-            Address::Quit => return guard.finish(),
+            Address::Quit => return world.finish(),
         }
     }
 }
 
 /// An error in building is kept until rank 0 asks.
-struct Follower<M: Model>(Result<(Env<M>, Holder<M>), Error>);
+struct Follower<M: Model>(Result<(Env<M>, BlockEngine<M>), Error>);
 
 impl<M: Model> Follower<M> {
     fn open(mut opening: &[u8], generator: Option<Generator<'_, M>>) -> Box<dyn Follows> {
-        let (world, mut opening) = (World::get().expect("a rank"), decode::<Opening<M>>(&mut opening));
+        let world = World::get().expect("a rank");
+        let mut opening: Opening<M> = decode(&mut opening);
         Box::new(Self(opening.environment(world).and_then(|env| {
-            let mut part = block::part(&env, opening.deal, world.rank)?;
+            let mut engine = opening.distribution.engine(&env, world)?;
             if let Some(recipe) = opening.recipe {
                 let state = generator.expect("all ranks start alike")(&recipe, env.topology.shape());
-                guarded(|| generate(&env, &mut *part, world.rank, &state))
+                guarded(|| generate(&env, &mut engine, &opening.distribution, world.rank, &state))
                     .map_err(|message| Error::new(ErrorKind::Panic, format!("`init` {message}")))??;
             }
-            Ok((env, Holder(Some(part))))
+            Ok((env, engine))
         })))
     }
 }
 
 fn generate<M: Model>(
     env: &Env<M>,
-    part: &mut dyn Part<M>,
+    engine: &mut BlockEngine<M>,
+    distribution: &Distribution,
     rank: usize,
     state: &dyn Fn(M::Position) -> M,
 ) -> Result<(), Error> {
-    let deal = part.deal().clone();
-    deal.bands_of(rank).try_for_each(|band| {
-        let mut positions = Region::whole(env.topology.shape::<M::Position>()).with_rows(deal.rows(band)).positions();
-        part.fill(env, deal.cells(band), &mut || Some(Record::new(state(positions.next()?), Time::ZERO)))
-    })
+    for (rows, _) in distribution.blocks().filter(|(_, owner)| *owner == rank) {
+        let mut positions = Region::whole(env.topology.shape::<M::Position>()).with_rows(rows.clone()).positions();
+        let mut source = || Some(Record::new(state(positions.next()?), Time::ZERO));
+        engine.fill(env, cells_in(&env.topology, rows), &mut source)?;
+    }
+    Ok(())
 }
 
-/// Makes the changes that rank 0 has made to its own environment.
-fn follow_edits<M: Model>(env: &mut Env<M>, edits: &[Edit<M>]) {
-    for edit in edits {
-        match edit {
-            Edit::Put(..) => {}
-            Edit::Rezone(cell, zone) => {
-                if env.zones.is_empty() {
-                    env.zones = memory::filled(0, env.topology.cells).unwrap_or_else(|error| World::abort(error));
-                }
-                env.zones[*cell] = *zone;
+/// Makes a change that rank 0 has made already.
+fn edit<M: Model>(env: &mut Env<M>, engine: &mut BlockEngine<M>, edit: Edit) -> Result<(), Error> {
+    match edit {
+        // Only rank 0 is asked what has changed when.
+        Edit::Put(cell, record) => engine.put(env, cell, Record::unpack(&mut &record[..]), Time::ZERO)?,
+        Edit::Rezone(cell, zone) => {
+            if env.zones.is_empty() {
+                env.zones = memory::filled(0, env.topology.cells)?;
             }
-            Edit::Relink(cell, links) => env.topology.graph.cells[*cell].clone_from(links),
+            env.zones[cell] = zone;
+            engine.rezone(env, cell);
+        }
+        Edit::Relink(cell, links) => {
+            env.topology.graph.cells[cell] = links;
+            engine.relink(env, &[cell]);
         }
     }
+    Ok(())
 }
 
 impl<M: Model> Follows for Follower<M> {
-    fn obey(&mut self, guard: &mut MpiGuard, mut rest: &[u8]) {
-        let order = decode::<Order<M>>(&mut rest);
-        let (env, holder) = match &mut self.0 {
-            Ok((env, holder)) => (env, holder),
-            Err(error) if matches!(order, Order::Settle) => {
-                return guard.send(0, &encode(&(Some(error.clone()), Time::INFINITY)));
+    fn obey(&mut self, mut rest: &[u8]) -> Option<Vec<u8>> {
+        let order: Order<M> = decode(&mut rest);
+        let mut reply = Vec::new();
+        let (env, engine) = match &mut self.0 {
+            Ok((env, engine)) => (env, engine),
+            Err(error) => {
+                let status = Status { error: Some(error.clone()), ..Status::default() };
+                return matches!(order, Order::Start).then(|| encode(&status, reply));
             }
-            Err(_) => return,
         };
-        let reply = match order {
+        match order {
             Order::Fill(cells) => {
-                let outcome = holder.part().fill(env, cells, &mut || decode(&mut rest));
-                return outcome.unwrap_or_else(|error| self.0 = Err(error));
+                if let Err(error) = engine.fill(env, cells, &mut || Record::unpack(&mut rest)) {
+                    self.0 = Err(error);
+                }
+                return None;
             }
-            Order::Settle => encode(&(holder.part().settle(env).err(), holder.part().next_time())),
-            Order::States(cells) => holder.read(env, cells, false),
-            Order::Records(cells) => holder.read(env, cells, true),
             Order::Edit(edits) => {
-                follow_edits(env, &edits);
-                return holder.edit(env, edits);
+                let edited = edits.into_iter().try_for_each(|change| edit(env, engine, change));
+                edited.unwrap_or_else(|error| World::abort(error));
+                return None;
             }
-            Order::Round(conditions, now, stimuli) => {
+            Order::Start | Order::Report => {
+                let status = Status { error: None, next_time: engine.next_time(), report: engine.coordinator.report() };
+                reply = encode(&status, reply);
+            }
+            Order::States(cells) => {
+                let mut states = Vec::with_capacity(cells.len());
+                engine.states(env, cells, &mut states);
+                for state in &states {
+                    pack(state, &mut reply);
+                }
+            }
+            Order::Records(cells) => {
+                for cell in cells {
+                    Record::pack(engine.record(env, cell), &mut reply);
+                }
+            }
+            Order::Round(ref conditions, _) | Order::RunUnwatched(ref conditions, _) => {
                 conditions.apply(env);
-                encode(&holder.run(env, guard, Course::Round(now, &stimuli)))
+                let mut effects = Effects::default();
+                let last = run_order(engine, env, order, &mut effects);
+                reply = encode(&Reply::new(last, engine.next_time(), effects), reply);
             }
-            Order::Leap(conditions, last, end) => {
-                conditions.apply(env);
-                encode(&holder.run(env, guard, Course::Leap(last, end)))
-            }
-            Order::Report => encode(&holder.part().report()),
-        };
-        guard.send(0, &reply);
+        }
+        Some(reply)
     }
 }

@@ -1,57 +1,58 @@
 //! Rank 0's engine, which passes each request to the ranks that it concerns.
 
-use super::orders::{Address, Conditions, Edit, Holder, Opening, Order, Reply, key};
-use crate::block::{self, Course};
+use super::distribution::{Distribution, cells_in};
+use super::encoding::{Packed, decode, encode};
+use super::orders::{Address, Conditions, Edit, Opening, Order, Reply, Round, Status, key};
+use super::run_order;
+use crate::block::BlockEngine;
+use crate::coordinator::{PIECE, pieces};
 use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
 use crate::model::{Effects, Env, Facts, Model};
-use crate::ranks::deal::{Deal, PIECE, pieces};
-use crate::ranks::{MpiGuard, Ranks, World, decode, encode};
+use crate::ranks::{Ranks, Transport, World};
 use crate::time::{Moment, Time};
-use crate::wire::Wire;
+use crate::value::unpack;
+use serde::de::DeserializeOwned;
 use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// The bands of a space at its start. `cuts` are the user's, if any.
-pub(crate) fn deal<M: Model>(world: &World, env: &Env<M>, cuts: &[usize]) -> Deal {
-    match cuts {
-        [] => Deal::automatic(&env.topology, world.size, M::IS_TIMED, &env.tuning),
-        _ => Deal::given(&env.topology, world.size, cuts),
-    }
-}
-
-/// The line to the other ranks' parts of one space, which end with it.
-struct Line {
+/// The connection to the other ranks' blocks of one space, which end with it.
+struct Followers {
     world: &'static World,
     space: u64,
 }
 
-impl Line {
-    fn order<M: Model>(&self, order: &Order<M>) -> Vec<u8> {
-        let mut bytes = encode(&Address::Order(self.space));
-        order.put(&mut bytes);
-        bytes
+impl Followers {
+    fn message<M: Model>(&self, order: &Order<M>) -> Vec<u8> {
+        encode(&(Address::Order(self.space), order), Vec::new())
     }
 
-    fn tell_all(&self, guard: &mut MpiGuard, bytes: &[u8]) {
-        guard.exchange(&Vec::from_iter((1..self.world.size).map(|rank| (rank, bytes))), &[], &mut || {});
+    fn tell_all(&self, message: &[u8]) {
+        self.world.exchange(&Vec::from_iter((1..self.world.size).map(|rank| (rank, message))), &[], &mut || {});
     }
 
-    fn hear_all<T: Wire>(&self, guard: &mut MpiGuard) -> impl Iterator<Item = T> + use<T> {
-        let replies = guard.exchange(&[(0, []); 0], &Vec::from_iter(1..self.world.size), &mut || {});
-        replies.into_iter().map(|bytes| decode(&mut &bytes[..]))
+    fn hear_all<T: DeserializeOwned>(&self) -> Vec<T> {
+        let replies = self.world.exchange(&[], &self.world.others(), &mut || {});
+        replies.iter().map(|reply| decode(&mut &reply[..])).collect()
+    }
+
+    fn ask_all<M: Model>(&self, order: &Order<M>) -> Vec<Status> {
+        let _turn = self.world.take_turn();
+        self.tell_all(&self.message(order));
+        self.hear_all()
     }
 }
 
-impl Drop for Line {
+impl Drop for Followers {
     fn drop(&mut self) {
-        self.tell_all(&mut self.world.lock(), &encode(&Address::Close(self.space)));
+        let _turn = self.world.take_turn();
+        self.tell_all(&encode(&Address::Close(self.space), Vec::new()));
     }
 }
 
-/// The last cells that were read. Programs mostly read on from there, and then each piece is longer.
+/// The last cells that were fetched. Programs mostly read on from there, and then each piece is longer.
 struct Cache<T> {
     first: usize,
     cells: Vec<Option<T>>,
@@ -62,26 +63,26 @@ impl<T> Cache<T> {
         Self { first: 0, cells: Vec::new() }
     }
 
-    /// The cells to fetch, unless `cell` is here.
-    fn lacks(&self, deal: &Deal, cell: usize) -> Option<Range<usize>> {
-        let end = self.first + self.cells.len();
-        (!(self.first..end).contains(&cell)).then(|| {
-            let count = if cell == end { 4 * self.cells.len() } else { 0 };
-            cell..deal.cells(deal.band_of(cell)).end.min(cell + count.clamp(16, PIECE))
-        })
+    /// Those from `cell` on. If it is not here, `fetch` gets some cells that end by `end`.
+    fn from(&mut self, cell: usize, end: usize, fetch: impl FnOnce(Range<usize>) -> Vec<Option<T>>) -> &[Option<T>] {
+        let cached = self.first..self.first + self.cells.len();
+        if !cached.contains(&cell) {
+            let count = if cell == cached.end { 4 * cached.len() } else { 0 };
+            self.cells = fetch(cell..end.min(cell + count.clamp(16, PIECE)));
+            self.first = cell;
+        }
+        &self.cells[cell - self.first..]
     }
 }
 
-/// Reading takes `&self`, and may have to send the edits first.
-pub(crate) struct Leader<M: Model>(RefCell<Lead<M>>);
-
-struct Lead<M: Model> {
-    line: Line,
-    holder: Holder<M>,
-    /// Those that have not been sent.
-    edits: Vec<Edit<M>>,
-    states: Cache<M>,
-    records: Cache<Record<M>>,
+pub(crate) struct Leader<M: Model> {
+    followers: Followers,
+    /// This rank's blocks.
+    engine: BlockEngine<M>,
+    /// Those that the followers have yet to hear of. Reading takes `&self`, and sends them first.
+    edits: RefCell<Vec<Edit>>,
+    states: RefCell<Cache<M>>,
+    records: RefCell<Cache<Record<M>>>,
     /// An edit wakes cells, so a round always comes before this is needed again.
     next_time: Time,
 }
@@ -92,91 +93,82 @@ impl<M: Model> Leader<M> {
     pub fn new(
         world: &'static World,
         env: &Env<M>,
-        deal: Deal,
+        distribution: Distribution,
         threads: usize,
         recipe: Option<Vec<u8>>,
         source: Source<'_, M>,
     ) -> Result<Self, Error> {
         static SPACES: AtomicU64 = AtomicU64::new(0);
-        let (line, sends_cells) = (Line { world, space: SPACES.fetch_add(1, Ordering::Relaxed) }, recipe.is_none());
-        let opening = (Address::Open(line.space, key::<M>()), Opening::of(env, threads, deal.clone(), recipe));
-        line.tell_all(&mut world.lock(), &encode(&opening));
-        drop(opening);
+        let followers = Followers { world, space: SPACES.fetch_add(1, Ordering::Relaxed) };
+        let sends_cells = recipe.is_none();
+        {
+            let opening = Opening::of(env, threads, distribution.clone(), recipe);
+            let _turn = world.take_turn();
+            followers.tell_all(&encode(&(Address::Open(followers.space, key::<M>()), opening), Vec::new()));
+        }
 
         // `source` may use other spaces, so MPI is free while it runs.
-        let mut holder = Holder(Some(block::part(env, deal.clone(), 0)?));
-        for (band, &owner) in deal.owners.iter().enumerate() {
+        let mut engine = distribution.engine(env, world)?;
+        for (rows, owner) in distribution.blocks() {
+            let cells = cells_in(&env.topology, rows);
             if owner == 0 {
-                holder.part().fill(env, deal.cells(band), source)?;
+                engine.fill(env, cells.clone(), source)?;
             }
-            for cells in pieces(deal.cells(band)).filter(|_| owner > 0 && sends_cells) {
-                let mut bytes = line.order::<M>(&Order::Fill(cells.clone()));
-                cells.for_each(|_| source().put(&mut bytes));
-                world.lock().send(owner, &bytes);
+            for piece in pieces(cells).filter(|_| owner > 0 && sends_cells) {
+                let mut message = followers.message::<M>(&Order::Fill(piece.clone()));
+                for _ in piece {
+                    Record::pack(source(), &mut message);
+                }
+                let _turn = world.take_turn();
+                world.send(owner, &message);
             }
         }
-        holder.part().settle(env)?;
-        let replies = {
-            let mut guard = world.lock();
-            line.tell_all(&mut guard, &line.order::<M>(&Order::Settle));
-            line.hear_all::<(Option<Error>, Time)>(&mut guard)
-        };
-        let mut next_time = holder.part().next_time();
-        for (error, time) in replies {
-            next_time = error.map_or(Ok(next_time.min(time)), Err)?;
+        let mut next_time = engine.next_time();
+        for status in followers.ask_all::<M>(&Order::Start) {
+            next_time = status.error.map_or(Ok(next_time.min(status.next_time)), Err)?;
         }
-        let (states, records) = (Cache::new(), Cache::new());
-        Ok(Self(RefCell::new(Lead { line, holder, edits: Vec::new(), states, records, next_time })))
+        let states = RefCell::new(Cache::new());
+        let records = RefCell::new(Cache::new());
+        Ok(Self { followers, engine, edits: RefCell::default(), states, records, next_time })
     }
-}
 
-impl<M: Model> Lead<M> {
-    fn send_edits(&mut self, env: &Env<M>) {
-        if !self.edits.is_empty() {
-            let order = Order::Edit(std::mem::take(&mut self.edits));
-            self.line.tell_all(&mut self.line.world.lock(), &self.line.order(&order));
-            if let Order::Edit(edits) = order {
-                self.holder.edit(env, edits);
-            }
+    /// The caller has the turn.
+    fn send_edits(&self) {
+        let edits = self.edits.take();
+        if !edits.is_empty() {
+            self.followers.tell_all(&self.followers.message::<M>(&Order::Edit(edits)));
         }
     }
 
-    fn fetch<T: Wire>(&mut self, env: &Env<M>, cells: Range<usize>, is_whole: bool) -> Cache<T> {
-        self.send_edits(env);
-        let first = cells.start;
-        let bytes = match self.holder.part().deal().owner_of(first) {
-            0 => self.holder.read(env, cells, is_whole),
-            owner => {
-                let order = self.line.order::<M>(&if is_whole { Order::Records(cells) } else { Order::States(cells) });
-                self.line.world.lock().exchange(&[(owner, order)], &[owner], &mut || {}).remove(0)
-            }
-        };
-        Cache { first, cells: decode(&mut &bytes[..]) }
+    /// The rank that holds `cell` now, and the end of its block.
+    fn locate(&self, env: &Env<M>, cell: usize) -> (usize, usize) {
+        let number = self.engine.partition.owner(cell);
+        let cells = cells_in(&env.topology, self.engine.partition.extent(number).rows());
+        (self.engine.coordinator.owners()[number], cells.end)
     }
 
-    /// The states from `cell` on, as far as they are at hand.
-    fn states(&mut self, env: &Env<M>, cell: usize) -> &[Option<M>] {
-        if let Some(cells) = self.states.lacks(self.holder.part().deal(), cell) {
-            self.states = self.fetch(env, cells, false);
-        }
-        &self.states.cells[cell - self.states.first..]
+    fn fetch<T>(&self, rank: usize, order: &Order<M>, unpack: impl Fn(&mut &[u8]) -> T) -> Vec<T> {
+        let world = self.followers.world;
+        let _turn = world.take_turn();
+        self.send_edits();
+        world.send(rank, &self.followers.message(order));
+        let reply = world.receive(rank);
+        let mut rest = &reply[..];
+        std::iter::from_fn(|| (!rest.is_empty()).then(|| unpack(&mut rest))).collect()
     }
 
-    fn run(
-        &mut self,
-        env: &Env<M>,
-        order: &Order<M>,
-        course: Course<'_, M>,
-        effects: &mut Effects<M>,
-    ) -> Option<Moment> {
-        self.send_edits(env);
-        (self.states, self.records, self.next_time) = (Cache::new(), Cache::new(), Time::INFINITY);
-        let (mut guard, mut last) = (self.line.world.lock(), None);
-        self.line.tell_all(&mut guard, &self.line.order(order));
-        let own = self.holder.run(env, &mut guard, course);
-        for (reached, next_time, mut found) in self.line.hear_all::<Reply<M>>(&mut guard).chain([own]) {
-            (last, self.next_time) = (last.max(reached), self.next_time.min(next_time));
-            effects.absorb(&mut found);
+    fn run(&mut self, env: &Env<M>, order: Order<M>, effects: &mut Effects<M>) -> Option<Moment> {
+        self.states.get_mut().cells.clear();
+        self.records.get_mut().cells.clear();
+        let _turn = self.followers.world.take_turn();
+        self.send_edits();
+        self.followers.tell_all(&self.followers.message(&order));
+        let mut last = run_order(&mut self.engine, env, order, effects);
+        self.next_time = self.engine.next_time();
+        for reply in self.followers.hear_all::<Reply<M>>() {
+            last = last.max(reply.last());
+            self.next_time = self.next_time.min(reply.next_time.0);
+            effects.absorb(&mut reply.into_effects());
         }
         last
     }
@@ -184,79 +176,90 @@ impl<M: Model> Lead<M> {
 
 impl<M: Model> Backend<M> for Leader<M> {
     fn next_time(&mut self) -> Time {
-        self.0.get_mut().next_time
+        self.next_time
     }
 
     fn round(&mut self, env: &Arc<Env<M>>, now: Moment, stimuli: &Stimuli<M>, effects: &mut Effects<M>) {
-        let order = Order::Round(Conditions::of(env, stimuli.boundary_changed), now, stimuli.clone());
-        self.0.get_mut().run(env, &order, Course::Round(now, stimuli), effects);
+        let conditions = Conditions::of(env, stimuli.boundary_changed);
+        self.run(env, Order::Round(conditions, Round::new(now, stimuli.clone())), effects);
     }
 
-    fn leap(&mut self, env: &Env<M>, last: Moment, end: Time, effects: &mut Effects<M>) -> Option<Moment> {
+    fn run_unwatched(&mut self, env: &Env<M>, last: Time, end: Time, effects: &mut Effects<M>) -> Option<Moment> {
         // Any round may change the structure, which is rank 0's to do.
         if M::IS_TIMED && M::SPEC.dynamic {
             return None;
         }
-        let order = Order::Leap(Conditions::of(env, false), last, end);
-        self.0.get_mut().run(env, &order, Course::Leap(last, end), effects)
+        self.run(env, Order::RunUnwatched(Conditions::of(env, false), Packed([last, end])), effects)
     }
 
     fn get(&self, env: &Env<M>, cell: usize) -> Option<M> {
-        self.0.borrow_mut().states(env, cell)[0]
+        let mut states = Vec::with_capacity(1);
+        self.states(env, cell..cell + 1, &mut states);
+        states[0]
     }
 
     fn states(&self, env: &Env<M>, mut cells: Range<usize>, states: &mut Vec<Option<M>>) {
-        let mut lead = self.0.borrow_mut();
+        let mut cache = self.states.borrow_mut();
         while !cells.is_empty() {
-            let found = lead.states(env, cells.start);
-            let found = &found[..found.len().min(cells.len())];
-            states.extend_from_slice(found);
-            cells.start += found.len();
+            let (rank, end) = self.locate(env, cells.start);
+            let known = states.len();
+            if rank == 0 {
+                self.engine.states(env, cells.start..end.min(cells.end), states);
+            } else {
+                let found = cache.from(cells.start, end, |cells| self.fetch(rank, &Order::States(cells), unpack));
+                states.extend_from_slice(&found[..found.len().min(cells.len())]);
+            }
+            cells.start += states.len() - known;
         }
     }
 
     fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>> {
-        let lead = &mut *self.0.borrow_mut();
-        if let Some(cells) = lead.records.lacks(lead.holder.part().deal(), cell) {
-            lead.records = lead.fetch(env, cells, true);
+        let (rank, end) = self.locate(env, cell);
+        if rank == 0 {
+            return self.engine.record(env, cell);
         }
-        lead.records.cells[cell - lead.records.first].clone()
+        let fetch = |cells| self.fetch(rank, &Order::Records(cells), Record::unpack);
+        self.records.borrow_mut().from(cell, end, fetch)[0].clone()
     }
 
-    fn put(&mut self, _: &Env<M>, cell: usize, record: Option<Record<M>>) -> Result<(), Error> {
-        let lead = self.0.get_mut();
-        if let Some(state) = lead.states.cells.get_mut(cell.wrapping_sub(lead.states.first)) {
+    fn put(&mut self, env: &Env<M>, cell: usize, record: Option<Record<M>>, time: Time) -> Result<(), Error> {
+        if self.locate(env, cell).0 == 0 {
+            return self.engine.put(env, cell, record, time);
+        }
+        let cache = self.states.get_mut();
+        if let Some(state) = cache.cells.get_mut(cell.wrapping_sub(cache.first)) {
             *state = record.as_ref().map(|record| record.published);
         }
-        lead.records.cells.clear();
-        lead.edits.push(Edit::Put(cell, record));
+        self.records.get_mut().cells.clear();
+        let mut packed = Vec::new();
+        Record::pack(record, &mut packed);
+        self.edits.get_mut().push(Edit::Put(cell, packed));
         Ok(())
     }
 
     fn rezone(&mut self, env: &Env<M>, cell: usize) {
-        self.0.get_mut().edits.push(Edit::Rezone(cell, env.zone(|| cell)));
+        self.engine.rezone(env, cell);
+        self.edits.get_mut().push(Edit::Rezone(cell, env.zone(|| cell)));
     }
 
-    fn relink(&mut self, env: &Env<M>, cells: &[usize]) -> bool {
-        self.0
-            .get_mut()
-            .edits
-            .extend(cells.iter().map(|&cell| Edit::Relink(cell, env.topology.graph.cells[cell].clone())));
-        true
+    fn relink(&mut self, env: &Env<M>, cells: &[usize]) {
+        self.engine.relink(env, cells);
+        let edits = cells.iter().map(|&cell| Edit::Relink(cell, env.topology.graph.cells[cell].clone()));
+        self.edits.get_mut().extend(edits);
     }
 
     fn ranks(&self) -> Option<Ranks> {
-        let Lead { line, holder, .. } = &mut *self.0.borrow_mut();
-        let mut guard = line.world.lock();
-        line.tell_all(&mut guard, &line.order::<M>(&Order::Report));
-        Some(Ranks { each: [holder.part().report()].into_iter().chain(line.hear_all(&mut guard)).collect() })
+        let others = self.followers.ask_all::<M>(&Order::Report).into_iter().map(|status| status.report);
+        Some(Ranks { each: [self.engine.coordinator.report()].into_iter().chain(others).collect() })
     }
 
     fn describe(&self, env: &Env<M>) -> String {
-        let Lead { line, holder, .. } = &mut *self.0.borrow_mut();
-        let ranks = if line.world.size == 1 { "1 rank".to_owned() } else { format!("{} ranks", line.world.size) };
-        let has_own_list = M::IS_TIMED && line.world.size > 1 && env.new_list.number().is_none();
+        let size = self.followers.world.size;
+        let ranks = if size == 1 { "1 rank".to_owned() } else { format!("{size} ranks") };
+        let blocks = self.engine.partition.len();
+        let moves = self.engine.coordinator.moves();
+        let has_own_list = M::IS_TIMED && size > 1 && env.new_list.number().is_none();
         let lists = if has_own_list { "; the program's own event list is on rank 0 alone" } else { "" };
-        format!("{ranks}, each with {}{lists}", holder.part().describe(env))
+        format!("{ranks}, {blocks} blocks, {moves} moved so far; on rank 0 a {}{lists}", self.engine.describe(env))
     }
 }

@@ -1,23 +1,23 @@
-//! What rank 0 tells the others, and what every rank does about it.
+//! What rank 0 tells the others, and what they reply.
 
-use crate::block::{Course, Part};
-use crate::engine::{Record, Stimuli};
+use super::distribution::Distribution;
+use super::encoding::{Packed, wired};
+use crate::engine::Stimuli;
 use crate::error::Error;
 use crate::events::ListMaker;
-use crate::lattice::{Adjacency, BackLink, Link, Position, Topology};
+use crate::lattice::{Adjacency, Position, Topology};
 use crate::limit::RoundLimit;
 use crate::model::{Effects, Env, Facts, Model, Published, Restructure};
-use crate::ranks::deal::Deal;
-use crate::ranks::{Coded, MpiGuard, World, encode};
+use crate::ranks::{RankReport, World};
 use crate::time::{Moment, Time};
 use crate::tuning::Tuning;
-use crate::wire::{Wire, wire};
+use serde::{Deserialize, Serialize};
 use std::any::TypeId;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-use std::io::{self, BufRead};
 use std::ops::Range;
 
 /// How a message from rank 0 starts. Spaces go by number.
+#[derive(Serialize, Deserialize)]
 pub(super) enum Address {
     /// The space, and the [`key`] of its model. An [`Opening`] follows.
     Open(u64, u64),
@@ -27,43 +27,47 @@ pub(super) enum Address {
     Quit,
 }
 
-wire!(enum Address { 0 Open(space model) 1 Order(space) 2 Close(space) 3 Quit });
-
 /// The same on all ranks that run one build of a program.
 pub(super) fn key<M: Model>() -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(TypeId::of::<M>())
 }
 
 /// The part of the environment that can change in any round.
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
 pub(super) struct Conditions<M: Model> {
-    params: Coded<M::Params>,
-    zone_params: Vec<Option<Coded<M::Params>>>,
+    params: Packed<M::Params>,
+    zone_params: Vec<Packed<Option<M::Params>>>,
     ordinal: u64,
     tracing: bool,
-    fixed_states: Option<Vec<M>>,
+    fixed_states: Option<Vec<Packed<M>>>,
 }
-
-wire!(<M: Model> struct Conditions<M> { params zone_params ordinal tracing fixed_states });
 
 impl<M: Model> Conditions<M> {
     pub fn of(env: &Env<M>, with_boundary: bool) -> Self {
         Self {
-            params: Coded(env.params),
-            zone_params: env.zone_params.iter().map(|params| params.map(Coded)).collect(),
+            params: Packed(env.params),
+            zone_params: env.zone_params.iter().copied().map(Packed).collect(),
             ordinal: env.ordinal,
             tracing: env.tracing,
-            fixed_states: with_boundary.then(|| env.fixed_states.clone()),
+            fixed_states: with_boundary.then(|| env.fixed_states.iter().copied().map(Packed).collect()),
         }
     }
 
     pub fn apply(&self, env: &mut Env<M>) {
-        (env.params, env.ordinal, env.tracing) = (self.params.0, self.ordinal, self.tracing);
-        env.zone_params = self.zone_params.iter().map(|params| params.map(|params| params.0)).collect();
-        self.fixed_states.iter().for_each(|states| env.fixed_states.clone_from(states));
+        env.params = self.params.0;
+        env.zone_params = self.zone_params.iter().map(|params| params.0).collect();
+        env.ordinal = self.ordinal;
+        env.tracing = self.tracing;
+        if let Some(states) = &self.fixed_states {
+            env.fixed_states = states.iter().map(|state| state.0).collect();
+        }
     }
 }
 
-/// All that a rank needs to make its bands.
+/// All that a rank needs to make its blocks.
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
 pub(super) struct Opening<M: Model> {
     shape: Vec<usize>,
     cell_size: Vec<f64>,
@@ -76,15 +80,13 @@ pub(super) struct Opening<M: Model> {
     zones: Vec<u8>,
     links: Vec<Adjacency>,
     conditions: Conditions<M>,
-    pub deal: Deal,
-    /// What a [`Generator`](super::Generator) makes the cells from, if rank 0 does not send them.
+    pub distribution: Distribution,
+    /// What the rank's generator makes the cells from, if rank 0 does not send them.
     pub recipe: Option<Vec<u8>>,
 }
 
-wire!(<M: Model> struct Opening<M> { shape cell_size seed threads limit tuning event_list zones links conditions deal recipe });
-
 impl<M: Model> Opening<M> {
-    pub fn of(env: &Env<M>, threads: usize, deal: Deal, recipe: Option<Vec<u8>>) -> Self {
+    pub fn of(env: &Env<M>, threads: usize, distribution: Distribution, recipe: Option<Vec<u8>>) -> Self {
         Self {
             shape: env.topology.shape::<M::Position>().as_ref().to_vec(),
             cell_size: env.cell_size.to_vec(),
@@ -96,7 +98,7 @@ impl<M: Model> Opening<M> {
             zones: env.zones.clone(),
             links: env.topology.graph.cells.clone(),
             conditions: Conditions::of(env, true),
-            deal,
+            distribution,
             recipe,
         }
     }
@@ -128,130 +130,155 @@ impl<M: Model> Opening<M> {
 }
 
 /// A change between rounds.
-pub(super) enum Edit<M> {
-    Put(usize, Option<Record<M>>),
+#[derive(Serialize, Deserialize)]
+pub(super) enum Edit {
+    /// A cell, and its packed record.
+    Put(usize, Vec<u8>),
     Rezone(usize, u8),
     Relink(usize, Adjacency),
 }
 
-wire!(<M: Model> enum Edit<M> { 0 Put(cell record) 1 Rezone(cell zone) 2 Relink(cell links) });
+/// A round, with its [`Stimuli`].
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
+pub(super) struct Round<M: Model> {
+    time: Packed<Time>,
+    number: u64,
+    input_cells: Vec<usize>,
+    inputs: Vec<Packed<M::Input>>,
+    woken: Vec<usize>,
+    wake_all: bool,
+    boundary_changed: bool,
+}
 
+impl<M: Model> Round<M> {
+    pub fn new(now: Moment, stimuli: Stimuli<M>) -> Self {
+        let Stimuli { input_cells, inputs, woken, wake_all, boundary_changed } = stimuli;
+        let inputs = inputs.into_iter().map(Packed).collect();
+        Self { time: Packed(now.time), number: now.round, input_cells, inputs, woken, wake_all, boundary_changed }
+    }
+
+    pub fn open(self) -> (Moment, Stimuli<M>) {
+        let Self { time, number, input_cells, inputs, woken, wake_all, boundary_changed } = self;
+        let inputs = inputs.into_iter().map(|input| input.0).collect();
+        (Moment { time: time.0, round: number }, Stimuli { input_cells, inputs, woken, wake_all, boundary_changed })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
 pub(super) enum Order<M: Model> {
-    /// Their records follow.
+    /// Their packed records follow.
     Fill(Range<usize>),
-    /// Ends the building. The reply is an error, if any, and the next time.
-    Settle,
+    /// Ends the building. The reply is a [`Status`].
+    Start,
+    /// The reply to these two is packed.
     States(Range<usize>),
     Records(Range<usize>),
-    Edit(Vec<Edit<M>>),
+    Edit(Vec<Edit>),
     /// The reply to these two is a [`Reply`].
-    Round(Conditions<M>, Moment, Stimuli<M>),
-    Leap(Conditions<M>, Moment, Time),
+    Round(Conditions<M>, Round<M>),
+    RunUnwatched(Conditions<M>, Packed<[Time; 2]>),
+    /// The reply is a [`Status`].
     Report,
 }
 
-wire!(<M: Model> enum Order<M> {
-    0 Fill(cells) 1 Settle 2 States(cells) 3 Records(cells) 4 Edit(edits)
-    5 Round(conditions now stimuli) 6 Leap(conditions last end) 7 Report
-});
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Status {
+    /// What went wrong in building.
+    #[serde(with = "wired")]
+    pub error: Option<Error>,
+    #[serde(with = "wired")]
+    pub next_time: Time,
+    #[serde(with = "wired")]
+    pub report: RankReport,
+}
 
-/// A rank's last round, its next time and its effects.
-pub(super) type Reply<M> = (Option<Moment>, Time, Effects<M>);
+/// What came of a run on one rank: its last round, its next time and its [`Effects`].
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
+pub(super) struct Reply<M: Model> {
+    last: Option<(Packed<Time>, u64)>,
+    pub next_time: Packed<Time>,
+    sends: Vec<(usize, Packed<M::Output>)>,
+    requests: Vec<(usize, Request<M>)>,
+    #[serde(with = "wired")]
+    fault: Option<(usize, Error)>,
+    transitions: Vec<usize>,
+    publications: Vec<(u64, usize, Packed<[M; 2]>)>,
+    runs: usize,
+    first_run: usize,
+}
 
-/// A rank's part, which is missing only while it changes its kind.
-pub(super) struct Holder<M: Model>(pub Option<Box<dyn Part<M>>>);
-
-impl<M: Model> Holder<M> {
-    pub fn part(&mut self) -> &mut dyn Part<M> {
-        &mut **self.0.as_mut().expect("it is put back")
+impl<M: Model> Reply<M> {
+    pub fn new(last: Option<Moment>, next_time: Time, effects: Effects<M>) -> Self {
+        let Effects { sends, requests, fault, transitions, publications, runs, first_run } = effects;
+        let publication = |Published { round, cell, before, after }| (round, cell, Packed([before, after]));
+        Self {
+            last: last.map(|last| (Packed(last.time), last.round)),
+            next_time: Packed(next_time),
+            sends: sends.into_iter().map(|(cell, value)| (cell, Packed(value))).collect(),
+            requests: requests.into_iter().map(|(cell, change)| (cell, change.into())).collect(),
+            publications: publications.into_iter().map(publication).collect(),
+            fault,
+            transitions,
+            runs,
+            first_run,
+        }
     }
 
-    pub fn edit(&mut self, env: &Env<M>, edits: Vec<Edit<M>>) {
-        if edits.iter().any(|edit| matches!(edit, Edit::Relink(..))) {
-            self.part().relink(env);
-        }
-        for edit in edits {
-            match edit {
-                Edit::Put(cell, record) => self.part().put(env, cell, record),
-                Edit::Rezone(cell, _) => self.part().rezone(env, cell),
-                Edit::Relink(..) => {}
-            }
-        }
+    pub fn last(&self) -> Option<Moment> {
+        self.last.map(|(time, round)| Moment { time: time.0, round })
     }
 
-    pub fn run(&mut self, env: &Env<M>, guard: &mut MpiGuard, course: Course<'_, M>) -> Reply<M> {
-        let (nothing, mut effects) = (Stimuli::default(), Effects::default());
-        let stimuli = if let Course::Round(_, stimuli) = course { stimuli } else { &nothing };
-        self.0 = self.0.take().map(|part| part.conform(env, guard, stimuli));
-        (self.part().run(env, guard, course, &mut effects), self.part().next_time(), effects)
-    }
-
-    /// The reply to [`Order::States`] or, with `is_whole`, to [`Order::Records`].
-    pub fn read(&mut self, env: &Env<M>, cells: Range<usize>, is_whole: bool) -> Vec<u8> {
-        let (mut bytes, mut states) = (if is_whole { encode(&cells.len()) } else { Vec::new() }, Vec::new());
-        if is_whole {
-            self.part().write_records(env, cells, &mut bytes);
-        } else {
-            self.part().states(env, cells, &mut states);
-            states.put(&mut bytes);
+    pub fn into_effects(self) -> Effects<M> {
+        let Self { sends, requests, fault, transitions, publications, runs, first_run, .. } = self;
+        let publication = |(round, cell, Packed::<[M; 2]>([before, after]))| Published { round, cell, before, after };
+        Effects {
+            sends: sends.into_iter().map(|(cell, value)| (cell, value.0)).collect(),
+            requests: requests.into_iter().map(|(cell, request)| (cell, request.into())).collect(),
+            publications: publications.into_iter().map(publication).collect(),
+            fault,
+            transitions,
+            runs,
+            first_run,
         }
-        bytes
     }
 }
 
-wire!(struct Moment { time round });
-wire!(struct Range<usize> { start end });
-wire!(struct Link { neighbor weight });
-wire!(struct BackLink { cell slot });
-wire!(struct Adjacency { links back });
-wire!(<M: Model> struct Published<M> { round cell before after });
+/// A [`Restructure`].
+#[derive(Serialize, Deserialize)]
+#[serde(bound = "")]
+enum Request<M: Model> {
+    AddCell(Vec<usize>, Packed<M>),
+    RemoveCell(Vec<usize>),
+    MoveToZone(Vec<usize>, u8),
+    Link(Vec<usize>, Vec<usize>, f64),
+    Unlink(Vec<usize>, Vec<usize>),
+}
 
-impl<M: Model> Wire for Stimuli<M> {
-    fn put(&self, out: &mut Vec<u8>) {
-        (self.input_cells.clone(), self.woken.clone(), self.wake_all, self.boundary_changed).put(out);
-        Vec::from_iter(self.inputs.iter().copied().map(Coded)).put(out);
-    }
-
-    fn get(input: &mut impl BufRead) -> io::Result<Self> {
-        let (input_cells, woken, wake_all, boundary_changed) = Wire::get(input)?;
-        let inputs = Vec::<Coded<_>>::get(input)?.into_iter().map(|input| input.0).collect();
-        Ok(Self { input_cells, inputs, woken, wake_all, boundary_changed })
+impl<M: Model> From<Restructure<M>> for Request<M> {
+    fn from(change: Restructure<M>) -> Self {
+        let list = |position: M::Position| position.as_ref().to_vec();
+        match change {
+            Restructure::AddCell(at, state) => Self::AddCell(list(at), Packed(state)),
+            Restructure::RemoveCell(at) => Self::RemoveCell(list(at)),
+            Restructure::MoveToZone(at, zone) => Self::MoveToZone(list(at), zone),
+            Restructure::Link(at, to, weight) => Self::Link(list(at), list(to), weight),
+            Restructure::Unlink(at, to) => Self::Unlink(list(at), list(to)),
+        }
     }
 }
 
-impl<M: Model> Wire for Effects<M> {
-    fn put(&self, out: &mut Vec<u8>) {
-        Vec::from_iter(self.sends.iter().map(|&(cell, value)| (cell, Coded(value)))).put(out);
-        self.requests.put(out);
-        self.transitions.put(out);
-        self.publications.put(out);
-        (self.fault.clone(), self.runs, self.first_run).put(out);
-    }
-
-    fn get(input: &mut impl BufRead) -> io::Result<Self> {
-        let sends = Vec::<(_, Coded<_>)>::get(input)?.into_iter().map(|(cell, value)| (cell, value.0)).collect();
-        let (requests, transitions, publications, (fault, runs, first_run)) = Wire::get(input)?;
-        Ok(Self { sends, requests, fault, transitions, publications, runs, first_run })
+impl<M: Model> From<Request<M>> for Restructure<M> {
+    fn from(request: Request<M>) -> Self {
+        let position = |list: Vec<usize>| M::Position::from_fn(|axis| list[axis]);
+        match request {
+            Request::AddCell(at, state) => Self::AddCell(position(at), state.0),
+            Request::RemoveCell(at) => Self::RemoveCell(position(at)),
+            Request::MoveToZone(at, zone) => Self::MoveToZone(position(at), zone),
+            Request::Link(at, to, weight) => Self::Link(position(at), position(to), weight),
+            Request::Unlink(at, to) => Self::Unlink(position(at), position(to)),
+        }
     }
 }
-
-// A tag, one or two positions, and the state, zone or weight.
-wire!(<M: Model> as Restructure<M>: (u8, Vec<usize>, Option<M>, f64),
-    |change| match *change {
-        Restructure::AddCell(at, state) => (0, at.as_ref().to_vec(), Some(state), 0.0),
-        Restructure::RemoveCell(at) => (1, at.as_ref().to_vec(), None, 0.0),
-        Restructure::MoveToZone(at, zone) => (2, at.as_ref().to_vec(), None, zone.into()),
-        Restructure::Link(at, to, weight) => (3, [at.as_ref(), to.as_ref()].concat(), None, weight),
-        Restructure::Unlink(at, to) => (4, [at.as_ref(), to.as_ref()].concat(), None, 0.0),
-    },
-    |(tag, places, state, number)| {
-        let at = |place: usize| M::Position::from_fn(|axis| places[place * M::DIMS + axis]);
-        Some(match tag {
-            0 => Restructure::AddCell(at(0), state.expect("written above")),
-            1 => Restructure::RemoveCell(at(0)),
-            2 => Restructure::MoveToZone(at(0), number as u8),
-            3 => Restructure::Link(at(0), at(1), number),
-            _ => Restructure::Unlink(at(0), at(1)),
-        })
-    }
-);

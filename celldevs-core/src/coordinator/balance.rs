@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The most cells in a message that fills or reads a subdomain.
-const PIECE: usize = 1 << 15;
+pub(crate) const PIECE: usize = 1 << 15;
 
 /// Cuts `cells` into pieces that each make one message.
 pub(crate) fn pieces(cells: Range<usize>) -> impl Iterator<Item = Range<usize>> {

@@ -32,6 +32,15 @@ impl Progress {
 }
 
 impl Coordinator {
+    /// Fills the halos of subdomains that are new or have moved. The next cycle would do it otherwise.
+    #[inline]
+    pub fn fill_halos(&mut self, shared: Shared<'_>) {
+        if mem::take(&mut self.is_stale) {
+            self.exchange(shared, Task::Refresh, false);
+            self.end_jobs(&mut |_| {});
+        }
+    }
+
     /// Also gives the time that the subdomains took, if it `is_clocked`.
     #[inline]
     pub(super) fn cycle(
@@ -41,10 +50,7 @@ impl Coordinator {
         is_clocked: bool,
         findings: &mut dyn Findings,
     ) -> (Outcome, Load) {
-        if mem::take(&mut self.is_stale) {
-            self.exchange(shared, Task::Refresh, false);
-            self.end_jobs(&mut |_| {});
-        }
+        self.fill_halos(shared);
         let ([Some(lone)], false) = (&mut self.subdomains[..], self.is_spread) else {
             return self.shared_cycle(shared, task, is_clocked, findings);
         };

@@ -14,6 +14,8 @@ mod subdomain;
 mod windows;
 
 pub use crate::time::Moment;
+#[cfg(feature = "mpi")]
+pub(crate) use balance::PIECE;
 pub use subdomain::{Exports, Findings, Progress, Shared, Subdomain, Task, Workers};
 pub(crate) use {balance::pieces, repartition::Grouping};
 
@@ -177,6 +179,11 @@ impl Coordinator {
         };
         coordinator.take_stock();
         Ok(coordinator)
+    }
+
+    /// What joins it to the other ranks.
+    pub fn transport(&self) -> &'static dyn Transport {
+        self.transport
     }
 
     /// By subdomain, the rank that holds it now.

@@ -26,6 +26,9 @@ pub(super) struct PassPolicy {
     /// The single steps to take before the next try, and after the next failure.
     rest: u64,
     next_rest: u64,
+    /// The steps that have been taken in passes, and the most in one.
+    passed: u64,
+    longest: u64,
 }
 
 impl PassPolicy {
@@ -33,7 +36,7 @@ impl PassPolicy {
     pub fn new(plan: &Plan) -> Option<Self> {
         let bytes = plan.step_bytes.filter(|&bytes| plan.tuning.pays(bytes >= LEAST_BYTES))?;
         let rest = if plan.tuning.pays(bytes >= UNCACHED_BYTES) { 0 } else { 4 };
-        Some(Self { left: 0, single: Duration::MAX, is_stale: false, rest, next_rest: SERIES })
+        Some(Self { left: 0, single: Duration::MAX, is_stale: false, rest, next_rest: SERIES, passed: 0, longest: 0 })
     }
 
     fn after_step(&mut self, spent: Duration, is_busy: bool) {
@@ -45,6 +48,10 @@ impl PassPolicy {
     /// `spent` is `None` for a pass that was dropped, or not possible.
     fn after_pass(&mut self, steps: u64, spent: Option<Duration>) {
         self.is_stale = true;
+        if spent.is_some() {
+            self.passed += steps;
+            self.longest = self.longest.max(steps);
+        }
         if spent.is_some_and(|spent| spent < self.single * steps as u32) {
             self.left -= steps;
             self.next_rest = SERIES;
@@ -61,9 +68,14 @@ impl Coordinator {
         self.pass_policy.is_some()
     }
 
-    /// The working memory that the subdomains have left with the threads.
-    pub(crate) fn scratch(&self) -> Option<&(dyn std::any::Any + Send)> {
-        self.workers.scratch.as_deref()
+    /// A clause for the engine's description, once a pass has been made.
+    pub(crate) fn describe_passes(&self) -> String {
+        match &self.pass_policy {
+            Some(PassPolicy { passed: passed @ 1.., longest, .. }) => {
+                format!(", {passed} steps so far in passes of up to {longest}")
+            }
+            _ => String::new(),
+        }
     }
 
     /// Runs the step at `time`. It ends at the phase of its first failure, and that phase changes nothing.

@@ -4,6 +4,7 @@
 
 /// A link to a neighbour.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Link {
     pub neighbor: usize,
     pub weight: f64,
@@ -11,6 +12,7 @@ pub(crate) struct Link {
 
 /// A link, seen from its far end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct BackLink {
     pub cell: usize,
     pub slot: usize,
@@ -18,6 +20,7 @@ pub(crate) struct BackLink {
 
 /// One cell's links.
 #[derive(Clone, Debug, Default)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Adjacency {
     /// By slot.
     pub links: Vec<Option<Link>>,

@@ -7,7 +7,7 @@ mod topology;
 
 pub(crate) use graph::{Adjacency, BackLink, Link};
 pub use neighborhood::{Border, Neighborhood};
-pub(crate) use position::{Coords, coords, for_each_in_halo};
+pub(crate) use position::{Coords, for_each_in_halo};
 pub use position::{MAX_DIMS, Position, Region};
 pub use topology::MAX_CELLS;
 pub(crate) use topology::{Occupant, Topology};

@@ -2,7 +2,9 @@
 
 use super::Model;
 use super::restructure::Restructure;
+use crate::coordinator::Findings;
 use crate::error::{Error, ErrorKind};
+use crate::limit::RoundLimit;
 
 /// A publication, as a report lists it.
 #[derive(Clone, Copy)]
@@ -33,6 +35,18 @@ impl<M: Model> Default for Effects<M> {
     fn default() -> Self {
         let (sends, requests, transitions, publications) = Default::default();
         Self { sends, requests, fault: None, transitions, publications, runs: 0, first_run: usize::MAX }
+    }
+}
+
+impl<M: Model> Findings for Effects<M> {
+    fn skip_round(&mut self) {
+        self.sends.clear();
+        self.runs = 0;
+        self.first_run = usize::MAX;
+    }
+
+    fn fail_as_endless(&mut self) {
+        self.fault(self.first_run, RoundLimit::error());
     }
 }
 

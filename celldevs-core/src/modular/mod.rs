@@ -28,6 +28,8 @@ pub(crate) struct Modular {
     time: Time,
     /// By cell, its [`Group`] and its place in that. Empty if each cell is an atomic model of its own.
     homes: Vec<(usize, usize)>,
+    /// Whether the couplings are those of old links.
+    is_stale: bool,
 }
 
 impl Modular {
@@ -40,7 +42,8 @@ impl Modular {
     ) -> Result<Self, Error> {
         let count = env.topology.cells;
         memory::probe(count as u128 * (256 + size_of::<Cell<M>>() + M::SLOTS * (64 + 2 * size_of::<M>())) as u128)?;
-        let mut engine = Self { network: Network::new(env.new_list.make(), time), time, homes: Vec::new() };
+        let mut engine =
+            Self { network: Network::new(env.new_list.make(), time), time, homes: Vec::new(), is_stale: false };
         let (mut listeners, mut groups) = (vec![Vec::<u32>::new(); count], Vec::<Vec<Cell<M>>>::new());
         for id in 0..count {
             let cell = Cell::new(env, id, time, source());
@@ -106,6 +109,20 @@ impl<M: Model> Backend<M> for Modular {
         self.network.next_time()
     }
 
+    fn prepare(&mut self, env: &Env<M>, _: &Stimuli<M>, _: Time) -> Result<(), Error> {
+        if const { M::IS_GRAPH } && self.is_stale {
+            let mut ids = 0..;
+            let mut source = || self.cell::<M>(ids.next()?).record.clone();
+            let group_of: &dyn Fn(usize) -> usize = &|id| self.homes[id].0;
+            *self = Self::new(env, self.time, &mut source, Some(group_of).filter(|_| !self.homes.is_empty()))?;
+        }
+        Ok(())
+    }
+
+    fn relink(&mut self, _: &Env<M>, _: &[usize]) {
+        self.is_stale = true;
+    }
+
     fn round(&mut self, env: &Arc<Env<M>>, now: Moment, stimuli: &Stimuli<M>, effects: &mut Effects<M>) {
         self.time = now.time;
         if stimuli.boundary_changed {
@@ -139,7 +156,7 @@ impl<M: Model> Backend<M> for Modular {
         self.cell::<M>(cell).record.clone()
     }
 
-    fn put(&mut self, env: &Env<M>, cell: usize, record: Option<Record<M>>) -> Result<(), Error> {
+    fn put(&mut self, env: &Env<M>, cell: usize, record: Option<Record<M>>, _: Time) -> Result<(), Error> {
         self.cell_mut::<M>(cell).record = record;
         if let Some(&(group, place)) = self.homes.get(cell) {
             self.network.model_mut::<Group<M>>(group).refresh(place);

@@ -3,8 +3,6 @@
 #[cfg(all(feature = "mpi", not(unix)))]
 compile_error!("the feature `mpi` needs a Unix system; on Windows, build inside WSL");
 
-#[cfg(feature = "mpi")]
-pub(crate) mod deal;
 mod message;
 mod pooling;
 mod report;
@@ -12,7 +10,7 @@ mod transport;
 #[cfg(feature = "mpi")]
 mod world;
 
-pub use message::{Coded, decode, encode};
+pub use message::{decode, encode};
 pub use pooling::Pooling;
 pub use report::{Meter, RankReport, Ranks};
 pub use transport::{OneProcess, Transport};

@@ -29,6 +29,7 @@ pub struct World {
     /// Its share of its machine's cores.
     pub threads: usize,
     guard: Mutex<MpiGuard>,
+    turn: Mutex<()>,
 }
 
 /// The right to call MPI, which one thread has at a time.
@@ -86,7 +87,7 @@ impl World {
         let share = cores().unwrap_or(threads::available()) / all.split_shared(0).size() as usize;
         let guard = Mutex::new(MpiGuard { session: Some(session), waiting: Duration::ZERO, bytes_sent: 0 });
         let (rank, size) = (all.rank() as usize, all.size() as usize);
-        Some(Self { rank, size, threads: share.clamp(1, threads::available()), guard })
+        Some(Self { rank, size, threads: share.clamp(1, threads::available()), guard, turn: Mutex::new(()) })
     }
 
     /// Waits until no other thread is talking to the ranks.
@@ -94,9 +95,14 @@ impl World {
         self.guard.lock().unwrap_or_else(|_| Self::abort("a panic has left the ranks out of step"))
     }
 
-    /// `None` if a thread is in the middle of talking to them, or panicked there.
-    pub(crate) fn try_lock(&self) -> Option<MutexGuard<'_, MpiGuard>> {
-        self.guard.try_lock().ok()
+    /// Waits until no other thread is in the middle of an order to the ranks, and keeps them out until it is dropped.
+    pub(crate) fn take_turn(&self) -> MutexGuard<'_, ()> {
+        self.turn.lock().unwrap_or_else(|_| Self::abort("a panic has left the ranks out of step"))
+    }
+
+    /// `None` if a thread is in the middle of one, or panicked there.
+    pub(crate) fn try_take_turn(&self) -> Option<MutexGuard<'_, ()>> {
+        self.turn.try_lock().ok()
     }
 
     /// Ends every rank, for an error that cannot be passed to rank 0. A launcher does that once one rank has failed.

@@ -43,9 +43,7 @@ use std::sync::Arc;
 pub struct Space<M: Model> {
     pub(crate) env: Arc<Env<M>>,
     pub(crate) engine: Box<dyn Backend<M>>,
-    choice: builder::Choice<M>,
-    /// Whether the engine holds old links, and must be built anew before it runs.
-    is_stale: bool,
+    kind: Engine,
     /// The engine's next time, which can be asked for only with `&mut`.
     engine_due: Time,
     time: Time,
@@ -103,14 +101,9 @@ impl<M: Model> Space<M> {
     }
 
     /// The published states of the cells with these numbers.
-    fn states(&self, mut cells: Range<usize>) -> Vec<Option<M>> {
-        let width = self.shape()[M::DIMS - 1];
+    fn states(&self, cells: Range<usize>) -> Vec<Option<M>> {
         let mut states = Vec::with_capacity(cells.len());
-        while !cells.is_empty() {
-            let end_of_row = cells.end.min((cells.start + 1).next_multiple_of(width));
-            self.engine.states(&self.env, cells.start..end_of_row, &mut states);
-            cells.start = end_of_row;
-        }
+        self.engine.states(&self.env, cells, &mut states);
         states
     }
 
@@ -182,7 +175,7 @@ impl<M: Model> Space<M> {
     }
 
     fn put(&mut self, cell: usize, state: Option<M>) -> Result<(), Error> {
-        self.engine.put(&self.env, cell, state.map(|state| Record::new(state, self.time)))?;
+        self.engine.put(&self.env, cell, state.map(|state| Record::new(state, self.time)), self.time)?;
         self.engine_due = self.engine.next_time();
         self.wake(self.env.topology.dependents(cell).into_iter().chain([cell]));
         self.poll_ports([cell].into_iter());

@@ -71,16 +71,15 @@ impl<M: Model> Space<M> {
     pub(super) fn proceed(&mut self, end: Time, listeners: &mut Listeners<'_, M>) -> Result<(), Error> {
         self.env.canceller.check(self.time)?;
         self.trace(listeners.wants_publications());
-        let (time, end) =
-            (self.next_time(), end.min(self.inputs.next_time() - Time::TICK.min(self.inputs.next_time())));
-        let is_alone =
+        let time = self.next_time();
+        let next_input = self.inputs.next_time();
+        let end = end.min(next_input - Time::TICK.min(next_input)).min(Time::from_ticks(u64::MAX - 1));
+        let is_unwatched =
             !self.env.tracing && listeners.is_empty() && self.stimuli.is_empty() && !self.boundary_reads_time;
-        if is_alone && time < end && time > self.time && !self.is_stale {
-            let (last, end) = (Moment { time: self.time, round: 0 }, end.min(Time::from_ticks(u64::MAX - 1)));
-            if let Some(reached) = self.engine.leap(&self.env, last, end, &mut self.effects) {
-                self.effects.runs = 0;
-                self.conclude(reached, listeners).map_err(|error| self.fail(error))?;
-                return Ok(());
+        if is_unwatched && time < end && time > self.time {
+            self.engine.prepare(&self.env, &self.stimuli, time).map_err(|error| self.fail(error))?;
+            if let Some(reached) = self.engine.run_unwatched(&self.env, self.time, end, &mut self.effects) {
+                return self.conclude(reached, listeners).map_err(|error| self.fail(error));
             }
         }
         while self.next_time() == time {
@@ -102,19 +101,13 @@ impl<M: Model> Space<M> {
     pub(super) fn round(&mut self, now: Moment, listeners: &mut Listeners<'_, M>) -> Result<(), Error> {
         self.prepare(now.time).map_err(|error| self.fail(error))?;
         self.engine.round(&self.env, now, &self.stimuli, &mut self.effects);
-        let stimuli = &mut self.stimuli;
-        stimuli.input_cells.clear();
-        stimuli.inputs.clear();
-        stimuli.woken.clear();
-        (stimuli.wake_all, stimuli.boundary_changed) = (false, false);
+        self.stimuli.clear();
         self.conclude(now, listeners).map_err(|error| self.fail(error))
     }
 
     /// Gathers what the round at `time` needs from outside.
     fn prepare(&mut self, time: Time) -> Result<(), Error> {
-        if self.is_stale || !self.engine.suits(&self.env, &self.stimuli) {
-            self.rebuild()?;
-        }
+        self.engine.prepare(&self.env, &self.stimuli, time)?;
         if let Some(step) = M::SPEC.step.filter(|_| self.boundary_reads_time) {
             self.update_boundary(time - step)?;
         }

@@ -135,7 +135,7 @@ impl<M: Model> Space<M> {
                 } else if !topology.graph.unlink(cell, neighbor) {
                     return Ok(false);
                 }
-                self.is_stale = self.is_stale || !self.engine.relink(&self.env, &[cell, neighbor]);
+                self.engine.relink(&self.env, &[cell, neighbor]);
                 self.wake([cell].into_iter().chain(Some(neighbor).filter(|_| M::SPEC.flow_slots.is_some())));
             }
         }
@@ -160,15 +160,6 @@ impl<M: Model> Space<M> {
                 listeners.structure.iter_mut().for_each(|listener| listener(self.time, &change));
             }
         }
-        Ok(())
-    }
-
-    /// Moves the cells to a new engine, which has today's links.
-    pub(super) fn rebuild(&mut self) -> Result<(), Error> {
-        let mut cells = 0..;
-        let mut source = || cells.next().and_then(|cell| self.engine.record(&self.env, cell));
-        self.engine = self.choice.start(&self.env, self.last.unwrap_or_default().time, &mut source)?;
-        self.is_stale = false;
         Ok(())
     }
 }

@@ -25,6 +25,9 @@ pub trait SpaceView {
     fn has_cell(&self, cell: usize) -> bool;
     /// Puts these cells in `chunk`, which must have room for them.
     fn read(&self, cells: Range<usize>, chunk: &mut Chunk);
+    /// Visits ranges of cells, in no order, that hold every one that has changed at `time` or later. So a reader that
+    /// remembers when it last looked need read only those. How many others they hold depends on the engine.
+    fn changes_since(&self, time: Time, visit: &mut dyn FnMut(Range<usize>));
     /// Each cell's activity, if that is counted.
     fn counts(&self) -> Option<&[Counts]>;
     /// A cell's neighbours on a graph, with the weights of their links.
@@ -132,6 +135,10 @@ impl<M: Model> SpaceView for Space<M> {
         chunk.fill(&self.states(cells));
     }
 
+    fn changes_since(&self, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
+        self.engine.changes_since(&self.env, time, visit);
+    }
+
     fn counts(&self) -> Option<&[Counts]> {
         self.activity.as_ref().map(Activity::cells)
     }
@@ -143,7 +150,7 @@ impl<M: Model> SpaceView for Space<M> {
 
 impl<M: Model> AnySpace for Space<M> {
     fn engine(&self) -> Engine {
-        self.choice.engine()
+        self.kind
     }
 
     fn check_end(&self, end: Time) -> Result<(), Error> {

@@ -49,7 +49,7 @@ impl<M: Model> Listeners<'_, M> {
         !self.publications.is_empty() || (M::IS_TIMED && self.rounds.is_some())
     }
 
-    /// Changes of structure end a leap anyway, so their listeners do not count.
+    /// Changes of structure end an unwatched run anyway, so their listeners do not count.
     pub fn is_empty(&self) -> bool {
         self.publications.is_empty() && self.outputs.is_empty() && self.rounds.is_none()
     }

@@ -49,17 +49,20 @@ impl<M: Model> Functions<'_, M> {
 impl<M: Model> Functions<'_, M> {
     /// Returns only on rank 0, and says whether the others know `init`.
     pub fn join(&self) -> bool {
-        use celldevs_core::ranks::{Coded, decode};
         use celldevs_core::untyped::building::site;
+        use celldevs_core::untyped::unpack;
         celldevs_core::untyped::building::join_with::<M>(&|mut recipe, shape| {
-            let (Coded(params), seed) = decode(&mut recipe);
+            let params = unpack(&mut recipe);
+            let seed = unpack(&mut recipe);
             Box::new(move |position| (self.init)(&site(position, shape, &params, seed)))
         })
     }
 
     fn made_on_ranks(builder: Builder<'_, M>, params: M::Params, seed: u64) -> Builder<'_, M> {
-        use celldevs_core::ranks::{Coded, encode};
-        celldevs_core::untyped::building::with_recipe(builder, encode(&(Coded(params), seed)))
+        let mut recipe = Vec::new();
+        celldevs_core::untyped::pack(&params, &mut recipe);
+        celldevs_core::untyped::pack(&seed, &mut recipe);
+        celldevs_core::untyped::building::with_recipe(builder, recipe)
     }
 }
 

@@ -1,20 +1,24 @@
 //! A box of stepped cells. A phase is computed into the next generation, and then committed.
 
 use super::kernel_tuner::KernelTuner;
+use super::margins::{self, Margins};
 use super::plan::{TilePlan, pieces};
 use super::sweep::{Job, Sweep};
 use super::tiles::{Tiles, for_each_around, grain, tile_shape};
 use crate::block::Block;
 use crate::block::cells::Cells;
-use crate::engine::{Record, Stimuli};
+use crate::block::partition::{Extent, Partition};
+use crate::block::patch::Packing;
+use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
-use crate::lattice::Region;
+use crate::lattice::{Border, Region};
 use crate::model::cases::Cases;
 use crate::model::field::SHARED;
 use crate::model::state::State;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::threads::Sharing;
 use crate::time::{Moment, Time};
+use std::ops::Range;
 use std::time::Duration;
 
 const TINY: usize = 64;
@@ -25,110 +29,152 @@ pub(in crate::block) struct SteppedBlock<M: Model> {
     pub(super) plans: Vec<TilePlan<M::Position>>,
     /// By tile and phase; empty if the model has no cases.
     tuners: Vec<KernelTuner>,
-    /// The indices of the cells in `Patch::exports`.
-    export_indices: Vec<usize>,
     /// Whether the block is too small for it to matter where in it the activity is.
     is_tiny: bool,
-    has_run: bool,
+    pub(super) has_run: bool,
     /// Those of the phase that was computed last.
-    pub(super) jobs: Vec<Job<M>>,
+    jobs: Vec<Job<M>>,
+    /// The inputs of the coming step.
+    stimuli: Stimuli<M>,
+    pub(super) effects: Effects<M>,
+    pub(super) margins: Margins<M>,
 }
 
 impl<M: Model> Block<M> for SteppedBlock<M> {
-    fn new(env: &Env<M>, cells: Cells<M>) -> Result<Self, Error> {
-        let mut tiles = Tiles::new::<M>(cells.region(), tile_shape::<M>(&env.tuning));
-        tiles.wake(cells.region());
-        let plans = TilePlan::all(&env.topology, &cells.patch, tiles.regions.len(), &|cell| {
-            tiles.partition.owner(env.topology.position(cell))
-        });
-        let tuners = vec![KernelTuner::default(); if M::CASES > 1 { plans.len() * M::PHASES } else { 0 }];
-        let export_indices =
-            cells.patch.exports.iter().filter_map(|export| cells.patch.own_index(&env.topology, export.0)).collect();
-        let is_tiny = plans.len() == 1 && cells.region().volume() <= TINY && !M::IS_GRAPH;
-        Ok(Self { cells, tiles, plans, tuners, export_indices, is_tiny, has_run: false, jobs: Vec::new() })
+    fn extent(&self) -> Extent {
+        self.cells.patch.extent
     }
 
-    fn cells(&self) -> &Cells<M> {
-        &self.cells
+    fn get(&self, env: &Env<M>, cell: usize) -> Option<M> {
+        self.cells.get(self.cells.index(env, cell))
     }
 
-    fn cells_mut(&mut self) -> &mut Cells<M> {
-        &mut self.cells
+    fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
+        self.cells.states(env, cells, states);
     }
 
-    fn record(&self, index: usize) -> Option<Record<M>> {
-        self.cells
-            .get(index)
-            .map(|published| Record { own: self.cells.store.own(index), ..Record::new(published, Time::ZERO) })
+    fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>> {
+        let index = self.cells.index(env, cell);
+        Some(Record { own: self.cells.store.own(index), ..Record::new(self.cells.get(index)?, Time::ZERO) })
     }
 
-    #[inline]
-    fn put(&mut self, env: &Env<M>, index: usize, record: Option<Record<M>>) -> Result<(), Error> {
-        if self.cells.put(env, index, record.map(|record| (record.own, record.published)))? {
-            self.rezone(env, self.cells.position(index));
+    fn fill(&mut self, env: &Env<M>, cells: Range<usize>, source: Source<'_, M>) -> Result<(), Error> {
+        let first = self.cells.index(env, cells.start);
+        for (index, cell) in (first..).zip(cells) {
+            if self.cells.put(env, index, source().map(|record| (record.own, record.published)))? {
+                self.rezone(env, cell);
+            }
         }
         Ok(())
     }
 
-    fn put_ghost(&mut self, env: &Env<M>, ghost: usize, state: Option<M>) -> Result<(), Error> {
-        if self.cells.put_ghost(env, ghost, state)? {
-            self.rezone(env, env.topology.position(self.cells.patch.ghosts[ghost].cell));
-        }
-        Ok(())
+    fn replace(&mut self, env: &Env<M>, cell: usize, mut record: Option<Record<M>>, time: Time) -> Result<(), Error> {
+        self.cells.show(env, cell, record.as_ref().map(|record| record.published))?;
+        self.replan_remasked(env);
+        let position = env.topology.position(cell);
+        self.tiles.note_change(self.tiles.owner(position), Region::cell(position), time);
+        self.fill(env, cell..cell + 1, &mut || record.take())
     }
 
-    #[cfg(feature = "mpi")]
-    fn notice(&mut self, env: &Env<M>, ghosts: std::ops::Range<usize>) {
-        if const { M::IS_GRAPH } {
-            return ghosts.for_each(|ghost| self.wake_linked(self.cells.patch.ghosts[ghost].index));
-        }
-        let position = |ghost: usize| env.topology.position::<M::Position>(self.cells.patch.ghosts[ghost].cell);
-        let (first, last) = (position(ghosts.start), position(ghosts.end - 1));
-        // All the cells between two lie between them up to the first axis on which they differ.
-        let mut region = Region::whole(env.topology.shape::<M::Position>());
-        for axis in 0..=(0..M::DIMS - 1).take_while(|&axis| first[axis] == last[axis]).count() {
-            (region.start[axis], region.end[axis]) = (first[axis], last[axis] + 1);
-        }
-        self.wake_around(env, || region);
+    fn changes_since(&self, env: &Env<M>, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
+        self.tiles.changes_since(&env.topology, time, visit);
     }
 
-    /// Drops the plans of the tiles at and around `position`.
-    fn rezone(&mut self, env: &Env<M>, position: M::Position) {
-        if self.has_run {
-            for_each_around(&env.topology, Region::cell(position), &mut |region| {
-                let region = region.intersection(&self.cells.region());
-                if !region.is_empty() {
-                    self.tiles.partition.overlapping(region).for_each(|tile| self.plans[tile].pieces = None);
-                }
-            });
-        }
-    }
-}
-
-impl<M: Model> SteppedBlock<M> {
-    /// How many tiles have lately run faster by cases.
-    pub fn tiles_by_cases(&self) -> usize {
-        self.tuners.chunks(M::PHASES).filter(|phases| phases.iter().any(|tuner| tuner.by_cases)).count()
-    }
-
-    pub fn wake(&mut self, env: &Env<M>, cell: usize) {
+    fn wake(&mut self, env: &Env<M>, cell: usize, inputs: &[M::Input], _: Time) {
+        self.stimuli.add_inputs(cell, inputs);
         self.tiles.wake(Region::cell(env.topology.position(cell)));
     }
 
-    /// Takes in the stimuli that concern every block.
-    pub fn take_general(&mut self, env: &Env<M>, stimuli: &Stimuli<M>) {
+    fn take_general(&mut self, env: &Env<M>, stimuli: &Stimuli<M>, _: Time) {
+        self.margins.copies.clear();
         if stimuli.wake_all {
             self.tiles.wake(self.cells.region());
         }
         if stimuli.boundary_changed {
             self.cells.take_boundary(env);
-            let (whole, topology) = (Region::whole(env.topology.shape::<M::Position>()), &env.topology);
-            for axis in (0..M::DIMS).filter(|&axis| topology.borders[axis] == crate::lattice::Border::Fixed) {
-                let (mut low, mut high, reach) = (whole, whole, topology.reach[axis] as usize);
-                (low.end[axis], high.start[axis]) = (reach, whole.end[axis].saturating_sub(reach));
-                [low, high].into_iter().for_each(|edge| self.tiles.wake(edge));
+            let whole = Region::whole(env.topology.shape::<M::Position>());
+            for axis in (0..M::DIMS).filter(|&axis| env.topology.borders[axis] == Border::Fixed) {
+                let reach = env.topology.reach[axis] as usize;
+                let [mut low, mut high] = [whole; 2];
+                low.end[axis] = reach;
+                high.start[axis] = whole.end[axis].saturating_sub(reach);
+                self.tiles.wake(low);
+                self.tiles.wake(high);
             }
         }
+    }
+
+    /// Drops the plans of the tiles at and around the cell.
+    fn rezone(&mut self, env: &Env<M>, cell: usize) {
+        if !self.has_run {
+            return;
+        }
+        for_each_around(&env.topology, Region::cell(env.topology.position(cell)), &mut |region| {
+            let region = region.intersection(&self.tiles.region);
+            if !region.is_empty() {
+                for tile in self.tiles.overlapping(region) {
+                    self.plans[tile].pieces = None;
+                }
+            }
+        });
+    }
+
+    fn relink(&mut self, env: &Env<M>, cells: &[usize]) {
+        self.cells.patch.relink(&env.topology, cells);
+    }
+
+    fn tiles(&self) -> [usize; 2] {
+        let by_cases = self.tuners.chunks(M::PHASES).filter(|phases| phases.iter().any(|tuner| tuner.by_cases));
+        [self.plans.len(), by_cases.count()]
+    }
+}
+
+impl<M: Model> SteppedBlock<M> {
+    /// Box `number`, with cells in the default state.
+    pub fn of_partition(env: &Env<M>, partition: &Partition, number: usize, packing: Packing) -> Result<Self, Error> {
+        let cells = Cells::of_partition(env, partition, number, packing)?;
+        Ok(Self::new(env, cells, margins::adjacent(&env.topology, partition, number)))
+    }
+
+    pub(super) fn new(env: &Env<M>, cells: Cells<M>, adjacent: [Option<usize>; 2]) -> Self {
+        let tiles = Tiles::new(cells.region(), tile_shape::<M>(&env.tuning), M::PHASES);
+        let owner = |cell| tiles.owner(env.topology.position(cell));
+        let plans = TilePlan::all(&env.topology, &cells.patch, tiles.regions.len(), &owner);
+        Self {
+            tuners: vec![KernelTuner::default(); if M::CASES > 1 { plans.len() * M::PHASES } else { 0 }],
+            is_tiny: plans.len() == 1 && cells.region().volume() <= TINY && !M::IS_GRAPH,
+            has_run: false,
+            jobs: Vec::new(),
+            stimuli: Stimuli::default(),
+            effects: Effects::default(),
+            margins: Margins::new(adjacent),
+            cells,
+            tiles,
+            plans,
+        }
+    }
+
+    /// Drops the plans around the ghosts that have been masked or unmasked.
+    pub(super) fn replan_remasked(&mut self, env: &Env<M>) {
+        while let Some(ghost) = self.cells.remasked.pop() {
+            self.rezone(env, self.cells.patch.ghosts[ghost].cell);
+        }
+    }
+
+    /// Wakes the cells that look at some ghosts, whose cells lie in one line.
+    pub(super) fn wake_readers(&mut self, env: &Env<M>, ghosts: Range<usize>) {
+        if const { M::IS_GRAPH } {
+            for ghost in ghosts {
+                self.wake_linked(self.cells.patch.ghosts[ghost].index);
+            }
+            return;
+        }
+        let [first, last] = [ghosts.start, ghosts.end - 1].map(|ghost| self.cells.patch.ghosts[ghost].cell);
+        self.wake_around(env, || {
+            let mut region = Region::cell(env.topology.position::<M::Position>(first));
+            region.end[M::DIMS - 1] += last - first;
+            region
+        });
     }
 
     /// Wakes the cells that look at the one at `index`, on a graph.
@@ -150,31 +196,31 @@ impl<M: Model> SteppedBlock<M> {
     /// Gives every tile its pieces.
     pub(super) fn plan_all(&mut self, env: &Env<M>) {
         self.has_run = true;
-        (0..self.plans.len()).for_each(|tile| self.plan(env, tile));
+        for tile in 0..self.plans.len() {
+            self.plan(env, tile);
+        }
     }
 
-    /// Commits or drops what a pass has left in the next generation.
-    pub(super) fn end_pass(&mut self, env: &Env<M>, is_done: bool) {
+    /// Ends a pass: commits it if it has `reached` a time, and drops it otherwise.
+    pub(super) fn end_pass(&mut self, env: &Env<M>, reached: Option<Time>) {
         let mut writer = self.cells.store.writer(env.tuning.vectors);
         for image in self.plans.iter().flat_map(|plan| &plan.images) {
             writer.copy(image.from, image.to, image.count);
         }
-        if is_done {
+        if let Some(time) = reached {
             self.cells.store.swap();
+            self.cells.readers.outdate();
+            for tile in 0..self.plans.len() {
+                self.tiles.note_change(tile, self.tiles.regions[tile], time);
+            }
         }
         // Either way the two generations now differ anywhere.
         self.tiles.wake(self.cells.region());
     }
 
-    /// Computes the phase that is `now`'s round. Nothing shows until [`commit`](Self::commit).
-    pub fn compute(
-        &mut self,
-        env: &Env<M>,
-        now: Moment,
-        stimuli: &Stimuli<M>,
-        effects: &mut Effects<M>,
-        sharing: &mut Sharing,
-    ) {
+    /// Computes the phase that is `now`'s round, and says how many cells ran. Nothing shows until
+    /// [`end_phase`](Self::end_phase).
+    pub(super) fn compute(&mut self, env: &Env<M>, now: Moment, sharing: &mut Sharing) -> usize {
         self.has_run = true;
         self.jobs.clear();
         let mut volume = 0;
@@ -191,60 +237,51 @@ impl<M: Model> SteppedBlock<M> {
                 spent: Duration::ZERO,
             });
         });
-        (0..self.jobs.len()).for_each(|job| self.plan(env, self.jobs[job].tile));
+        for job in 0..self.jobs.len() {
+            self.plan(env, self.jobs[job].tile);
+        }
         let is_clocked = sharing.wants_timing(self.jobs.len());
-        let sweep = Sweep { env, now, key: env.key(now), stimuli, plans: &self.plans, is_clocked };
+        let sweep = Sweep { env, now, key: env.key(now), stimuli: &self.stimuli, plans: &self.plans, is_clocked };
         let pool = sharing.pool_for(self.jobs.len(), volume);
         sweep.run(&mut self.cells, &self.tiles.regions, &mut self.jobs, pool);
         if is_clocked {
             sharing.learn(volume, self.jobs.iter().map(|job| job.spent).sum());
         }
-        self.jobs.iter_mut().filter_map(|job| job.effects.as_mut()).for_each(|found| effects.absorb(found.get_mut()));
-    }
-
-    /// The computed publications that other blocks must hear of: the block, the cell and its state.
-    pub fn exports(&self, mut export: impl FnMut(usize, usize, M)) {
-        if self.jobs.iter().any(|job| job.changed.is_some()) {
-            for (&(cell, block), &index) in self.cells.patch.exports.iter().zip(&self.export_indices) {
-                let after = self.cells.store.other(index);
-                if !after.same(&self.cells.store.published(index), SHARED) {
-                    export(block, cell, after);
-                }
-            }
+        for found in self.jobs.iter_mut().filter_map(|job| job.effects.as_mut()) {
+            self.effects.absorb(found.get_mut());
         }
-    }
-
-    /// Takes in another block's publication, after this one's own [`commit`](Self::commit).
-    pub fn import(&mut self, env: &Env<M>, cell: usize, state: M) {
-        for ghost in self.cells.patch.ghosts_of(cell) {
-            let index = self.cells.patch.ghosts[ghost].index;
-            self.cells.store.publish(index, state);
-            if const { M::IS_GRAPH } {
-                self.wake_linked(index);
-            }
-        }
-        self.wake_around(env, || Region::cell(env.topology.position(cell)));
+        self.stimuli.clear();
+        volume
     }
 
     /// Wakes a region, and the cells that look into it.
     #[inline]
     fn wake_around(&mut self, env: &Env<M>, region: impl FnOnce() -> Region<M::Position>) {
         if self.is_tiny {
-            (0..M::PHASES).for_each(|phase| self.tiles.wake_in(0, phase, self.tiles.partition.region));
+            for phase in 0..M::PHASES {
+                self.tiles.wake_in(0, phase, self.tiles.region);
+            }
         } else {
             for_each_around(&env.topology, region(), &mut |region| self.tiles.wake(region));
         }
     }
 
-    pub fn commit(&mut self, env: &Env<M>, phase: usize) {
+    /// Makes the phase that has been computed the current state.
+    pub(super) fn end_phase(&mut self, env: &Env<M>, now: Moment) {
+        let phase = now.round as usize;
+        let mut has_changed = false;
         self.cells.store.swap();
         for job in 0..self.jobs.len() {
             let Job { tile, changed, always_active, tuner, .. } = self.jobs[job];
             if const { M::CASES > 1 } {
                 self.tuners[tile * M::PHASES + phase] = tuner;
             }
-            always_active.into_iter().for_each(|region| self.tiles.wake_in(tile, phase, region));
+            if let Some(region) = always_active {
+                self.tiles.wake_in(tile, phase, region);
+            }
             let Some(changed) = changed else { continue };
+            has_changed = true;
+            self.tiles.note_change(tile, changed, now.time);
             self.wake_around(env, || changed);
             if const { !M::IS_GRAPH } {
                 continue;
@@ -257,5 +294,12 @@ impl<M: Model> SteppedBlock<M> {
             }
         }
         self.jobs.clear();
+        if has_changed {
+            let Cells { readers, store, .. } = &mut self.cells;
+            for edge in &mut readers.edges {
+                edge.has_news |= edge.indices.clone().any(|at| !store.published(at).same(&store.other(at), SHARED));
+                readers.has_news |= edge.has_news;
+            }
+        }
     }
 }

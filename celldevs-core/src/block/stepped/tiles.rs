@@ -3,12 +3,13 @@
 //! The block is cut into wide tiles. For each phase a tile keeps a box around the cells that must run; the others
 //! would repeat their last result, which both generations already hold.
 
-use crate::block::partition::Partition;
 use crate::block::patch::cells_per_line;
 use crate::lattice::{Border, Position, Region, Topology};
 use crate::model::{Facts, Model};
 use crate::order::sort_distinct;
+use crate::time::Time;
 use crate::tuning::{Size, Tuning};
+use std::ops::Range;
 
 /// Rows are run and compared in multiples of this many cells, so that vectors are full.
 pub(super) fn grain<M: Model>(tuning: &Tuning) -> usize {
@@ -28,29 +29,88 @@ pub(super) fn tile_shape<M: Model>(tuning: &Tuning) -> M::Position {
 }
 
 pub(super) struct Tiles<P> {
-    pub partition: Partition<P>,
+    /// The whole block.
+    pub region: Region<P>,
+    shape: P,
+    counts: P,
     pub regions: Vec<Region<P>>,
     /// By phase and tile.
     pending: Vec<Option<Region<P>>>,
     /// By phase, the tiles with something pending.
     queues: Vec<Vec<usize>>,
+    /// By tile, when it last changed, and a box around all of its cells that ever have.
+    changes: Vec<Option<(Time, Region<P>)>>,
 }
 
 impl<P: Position> Tiles<P> {
-    pub fn new<M: Model<Position = P>>(region: Region<P>, shape: P) -> Self {
-        let partition = Partition::new(region, shape);
-        let regions: Vec<_> = partition.boxes().collect();
-        Self { partition, pending: vec![None; M::PHASES * regions.len()], queues: vec![Vec::new(); M::PHASES], regions }
+    /// All are to run. Those at the far ends may be smaller than `shape`.
+    pub fn new(region: Region<P>, shape: P, phases: usize) -> Self {
+        let shape = P::from_fn(|axis| shape[axis].clamp(1, region.side(axis)));
+        let counts = P::from_fn(|axis| region.side(axis).div_ceil(shape[axis]));
+        let mut regions = Vec::new();
+        for place in Region::whole(counts).positions() {
+            let start = P::from_fn(|axis| region.start[axis] + place[axis] * shape[axis]);
+            regions.push(Region { start, end: P::from_fn(|axis| start[axis] + shape[axis]) }.intersection(&region));
+        }
+        let mut tiles = Self {
+            pending: vec![None; phases * regions.len()],
+            queues: vec![Vec::new(); phases],
+            changes: vec![None; regions.len()],
+            region,
+            shape,
+            counts,
+            regions,
+        };
+        tiles.wake(region);
+        tiles
+    }
+
+    #[inline]
+    fn place(&self, position: P) -> P {
+        P::from_fn(|axis| match self.counts[axis] {
+            1 => 0,
+            _ => (position[axis] - self.region.start[axis]) / self.shape[axis],
+        })
+    }
+
+    /// The tile that holds `position`.
+    #[inline]
+    pub fn owner(&self, position: P) -> usize {
+        number_of(self.place(position), self.counts)
+    }
+
+    /// The tiles that overlap `region`, which must not be empty or reach outside.
+    #[inline]
+    pub fn overlapping(&self, region: Region<P>) -> impl Iterator<Item = usize> + use<P> {
+        let last = self.place(P::from_fn(|axis| region.end[axis] - 1));
+        let places = Region { start: self.place(region.start), end: P::from_fn(|axis| last[axis] + 1) };
+        let counts = self.counts;
+        places.positions().map(move |place| number_of(place, counts))
     }
 
     pub fn is_quiet(&self) -> bool {
         self.queues.iter().all(Vec::is_empty)
     }
 
-    /// Whether most cells are to run in the first phase.
-    pub fn is_busy(&self) -> bool {
-        let pending = self.queues[0].iter().filter_map(|&tile| self.pending[tile]);
-        2 * pending.map(|region| region.volume()).sum::<usize>() > self.partition.region.volume()
+    /// How many cells are to run in the first phase.
+    pub fn active_cells(&self) -> usize {
+        self.queues[0].iter().filter_map(|&tile| self.pending[tile]).map(|region| region.volume()).sum()
+    }
+
+    /// Notes that `region`, which lies in `tile`, changed at `time`.
+    #[inline]
+    pub fn note_change(&mut self, tile: usize, region: Region<P>, time: Time) {
+        let change = &mut self.changes[tile];
+        *change = Some((time, region.hull(change.map(|(_, earlier)| earlier))));
+    }
+
+    /// Visits lines of cells that hold every one that has changed at `time` or later.
+    pub fn changes_since(&self, topology: &Topology, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
+        for (_, region) in self.changes.iter().flatten().filter(|change| change.0 >= time) {
+            for first in region.rows().map(|row| topology.id(row)) {
+                visit(first..first + region.width());
+            }
+        }
     }
 
     /// Makes `region`, which lies in `tile`, run in `phase`.
@@ -66,11 +126,13 @@ impl<P: Position> Tiles<P> {
     /// Makes the block's share of `region` run in every phase.
     #[inline]
     pub fn wake(&mut self, region: Region<P>) {
-        let region = region.intersection(&self.partition.region);
+        let region = region.intersection(&self.region);
         if !region.is_empty() {
-            for tile in self.partition.overlapping(region) {
+            for tile in self.overlapping(region) {
                 let part = region.intersection(&self.regions[tile]);
-                (0..self.queues.len()).for_each(|phase| self.wake_in(tile, phase, part));
+                for phase in 0..self.queues.len() {
+                    self.wake_in(tile, phase, part);
+                }
             }
         }
     }
@@ -90,6 +152,11 @@ impl<P: Position> Tiles<P> {
             take(tile, region);
         }
     }
+}
+
+#[inline]
+fn number_of<P: Position>(place: P, counts: P) -> usize {
+    (0..P::DIMS).fold(0, |number, axis| number * counts[axis] + place[axis])
 }
 
 /// Visits boxes that between them hold `region` and every cell that looks into it.

@@ -9,11 +9,11 @@
 
 use super::block::SteppedBlock;
 use super::kernel_tuner::KernelTuner;
+use super::pass_size::PassSize;
 use super::plan::{Style, TilePlan};
 use super::row::{Progress, Rows, Writer};
 use super::slabs::Slabs;
 use super::tiles::Tiles;
-use super::time_tiling::PassSize;
 use crate::block::cells::Cells;
 use crate::guard::guarded;
 use crate::lattice::{Border, Region};
@@ -49,8 +49,6 @@ pub(super) struct Wavefront<M: Model> {
     slabs: Slabs,
     /// The most steps in a pass.
     pub steps: usize,
-    /// How many steps have been taken in passes.
-    pub passed: u64,
     /// How many slabs each worker's store holds.
     room: usize,
     workers: Vec<Worker<M>>,
@@ -74,38 +72,24 @@ impl<M: Model> Wavefront<M> {
                 is_sound: true,
             })
         };
-        Some(Self { workers: (0..workers).map(worker).collect::<Option<_>>()?, slabs, steps, passed: 0, room })
-    }
-
-    /// A clause for the engine's description, once a pass has been made.
-    pub fn describe(&self) -> String {
-        match self.passed {
-            0 => String::new(),
-            passed => format!(", {passed} steps so far in passes of up to {}", self.steps),
-        }
+        Some(Self { workers: (0..workers).map(worker).collect::<Option<_>>()?, slabs, steps, room })
     }
 
     pub fn workers(&self) -> usize {
         self.workers.len()
     }
 
-    #[cfg(feature = "mpi")]
-    pub fn with_steps(self, steps: usize) -> Self {
-        Self { steps: steps.min(self.steps), ..self }
-    }
-
-    /// Fills the next generation of the slabs in `spans` with the state `steps` steps after `last`, unless a rule
+    /// Fills the next generation of the slabs in `span` with the state `steps` steps after `last`, unless a rule
     /// panics or has an effect. `stack` is whole slabs in rising order, and holds all that those depend on.
     pub fn pass(
         &mut self,
         stack: &mut [&mut SteppedBlock<M>],
-        spans: &[Range<usize>],
+        span: Range<usize>,
         env: &Env<M>,
         last: Time,
         steps: usize,
         pool: Option<&Pool>,
     ) -> bool {
-        assert!(spans.is_sorted_by(|a, b| a.end <= b.start));
         stack.iter_mut().for_each(|block| block.plan_all(env));
         let step = M::SPEC.step.expect("stepped");
         let moment = |phase: usize| Moment {
@@ -119,16 +103,10 @@ impl<M: Model> Wavefront<M> {
             plans: &block.plans,
         }));
         let pass = Pass { env, stack: &stack, slabs: &self.slabs, room: self.room as isize, phases: &phases };
-        let (total, workers) = (spans.iter().map(Range::len).sum::<usize>(), self.workers.len());
+        let workers = self.workers.len();
         threads::for_each(pool, &mut self.workers, |number, worker| {
-            let (own, mut passed) = (total * number / workers..total * (number + 1) / workers, 0);
-            let mut shares = spans.iter().map(|span| {
-                let [start, end] =
-                    [own.start, own.end].map(|slab| span.start + slab.saturating_sub(passed).min(span.len()));
-                passed += span.len();
-                start as isize..end as isize
-            });
-            worker.is_sound = guarded(|| shares.all(|share| share.is_empty() || pass.run(worker, share))) == Ok(true);
+            let [start, end] = [number, number + 1].map(|number| (span.start + span.len() * number / workers) as isize);
+            worker.is_sound = start == end || guarded(|| pass.run(worker, start..end)) == Ok(true);
         });
         self.workers.iter().all(|worker| worker.is_sound)
     }
@@ -156,8 +134,9 @@ impl<M: Model> Pass<'_, M> {
     /// The block that holds a slab of the space or of its halo, and where the slab starts in it.
     #[inline]
     fn find(&self, slab: isize) -> (&Planned<'_, M>, usize) {
-        let block = &self.stack[self.stack.partition_point(|block| block.cells.patch.origin[0] <= slab).max(1) - 1];
-        (block, self.slabs.start(slab - block.cells.patch.origin[0]))
+        let block =
+            &self.stack[self.stack.partition_point(|block| block.cells.patch.extent.origin[0] <= slab).max(1) - 1];
+        (block, self.slabs.start(slab - block.cells.patch.extent.origin[0]))
     }
 
     /// Across a wrapped border, slabs are numbered as if the space repeated.
@@ -189,8 +168,8 @@ impl<M: Model> Pass<'_, M> {
             }
             if (start..end).contains(&(front - depth * reach)) {
                 let (block, to) = self.find(front - depth * reach);
-                // SAFETY: the pass has borrowed the blocks mutably, which keeps everyone else out. The spans do not
-                // overlap, and each worker writes only its own share of them.
+                // SAFETY: the pass has borrowed the blocks mutably, which keeps everyone else out. Each worker
+                // writes only its own share of the span.
                 let mut writer = unsafe { Writer::new(&block.cells.store, self.env.tuning.vectors) };
                 writer.take(&worker.store, place(front - depth * reach), to, slabs.len);
             }
@@ -213,7 +192,7 @@ impl<M: Model> Pass<'_, M> {
         if (0..slabs.count).contains(&source) {
             self.copy_images(&mut worker.store, place);
             let whole = cells.region().with_rows(source as usize..source as usize + 1);
-            for piece in tiles.partition.overlapping(whole).flat_map(|tile| plans[tile].pieces.iter().flatten()) {
+            for piece in tiles.overlapping(whole).flat_map(|tile| plans[tile].pieces.iter().flatten()) {
                 let region: Region<M::Position> = piece.region.intersection(&whole);
                 runs.extend(region.rows().map(|position| Run {
                     position,

@@ -5,7 +5,8 @@ use super::schedule::Schedule;
 use super::woken::Woken;
 use crate::block::Block;
 use crate::block::cells::Cells;
-use crate::engine::{Record, Stimuli};
+use crate::block::partition::Extent;
+use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
 use crate::events::EventList;
 use crate::memory;
@@ -15,15 +16,18 @@ use crate::model::{Effects, Env, Facts, Model};
 use crate::next::Next;
 use crate::time::{Moment, Time};
 use std::cell::RefCell;
+use std::ops::Range;
 
 /// With more cells pending than this, their surroundings outgrow the nearest caches. Several blocks share those.
 const CROWD: usize = 1024;
 /// How many events ahead memory is fetched.
 const LEAD: usize = 4;
+/// The places that share one entry in the record of changes.
+pub(super) const TILE: usize = 256;
 
 /// Another block's publication.
 #[derive(Clone, Copy)]
-pub(in crate::block) struct Update<M> {
+pub(super) struct Update<M> {
     pub due: Time,
     pub cell: usize,
     pub state: M,
@@ -45,34 +49,37 @@ pub(in crate::block) struct TimedBlock<M: Model> {
     pub(super) outcomes: Vec<Outcome<M>>,
     /// The woken cells that the loop for ordinary ones has left.
     pub(super) skipped: Vec<usize>,
-    imminent: Vec<usize>,
+    pub(super) imminent: Vec<usize>,
     /// The places whose flows show in this round.
     pub(super) flowing: Vec<usize>,
     /// Latest first.
-    pub inbox: Vec<Update<M>>,
+    pub(super) inbox: Vec<Update<M>>,
     /// While the block runs ahead of others: what cells showed before each change.
     pub(super) history: Option<Vec<(Moment, usize, M)>>,
+    /// By tile, when it last changed.
+    pub(super) changes: Vec<Time>,
+    /// What has come from outside, and the time of the round that it is for, or infinity.
+    pub(super) stimuli: Stimuli<M>,
+    pub(super) stirred: Time,
+    pub(super) effects: RefCell<Effects<M>>,
+    pub(super) failure: Option<Moment>,
 }
 
 impl<M: Model> Block<M> for TimedBlock<M> {
-    fn new(env: &Env<M>, mut cells: Cells<M>) -> Result<Self, Error> {
-        flag_ghosts(&env.topology, &cells.patch, &mut cells.marks);
-        flag_irregular(&mut cells.marks);
-        let (patch, len) = (&cells.patch, cells.patch.layout.len);
-        let schedule = Schedule::new(env, len, !patch.exports.is_empty())?;
-        let last_run = memory::filled(Time::ZERO, if M::READS_ELAPSED { len } else { 0 })?;
-        Ok(Self::of(cells, schedule, last_run))
+    fn extent(&self) -> Extent {
+        self.cells.patch.extent
     }
 
-    fn cells(&self) -> &Cells<M> {
-        &self.cells
+    fn get(&self, env: &Env<M>, cell: usize) -> Option<M> {
+        self.cells.get(self.cells.index(env, cell))
     }
 
-    fn cells_mut(&mut self) -> &mut Cells<M> {
-        &mut self.cells
+    fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
+        self.cells.states(env, cells, states);
     }
 
-    fn record(&self, index: usize) -> Option<Record<M>> {
+    fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>> {
+        let index = self.cells.index(env, cell);
         let agenda = self.schedule.of(index);
         Some(Record {
             published: self.cells.get(index)?,
@@ -83,6 +90,81 @@ impl<M: Model> Block<M> for TimedBlock<M> {
         })
     }
 
+    fn fill(&mut self, env: &Env<M>, mut cells: Range<usize>, source: Source<'_, M>) -> Result<(), Error> {
+        while let Some(stretch) = { self.cells.patch.stretches::<M::Position>(&env.topology, cells.clone()).next() } {
+            cells.start += stretch.len();
+            for index in stretch {
+                self.put(env, index, source())?;
+            }
+        }
+        Ok(())
+    }
+
+    fn replace(&mut self, env: &Env<M>, cell: usize, mut record: Option<Record<M>>, time: Time) -> Result<(), Error> {
+        self.cells.show(env, cell, record.as_ref().map(|record| record.published))?;
+        self.flag_remasked();
+        self.changes[self.cells.index(env, cell) / TILE] = time;
+        self.fill(env, cell..cell + 1, &mut || record.take())
+    }
+
+    fn changes_since(&self, env: &Env<M>, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
+        for (tile, _) in self.changes.iter().enumerate().filter(|(_, changed)| **changed >= time) {
+            self.cells.patch.cells_at(&env.topology, tile * TILE..(tile + 1) * TILE, visit);
+        }
+    }
+
+    fn wake(&mut self, env: &Env<M>, cell: usize, inputs: &[M::Input], time: Time) {
+        self.stirred = time;
+        self.stimuli.add_inputs(cell, inputs);
+        self.wake_at(self.cells.index(env, cell));
+    }
+
+    fn take_general(&mut self, env: &Env<M>, stimuli: &Stimuli<M>, time: Time) {
+        if stimuli.boundary_changed {
+            self.cells.take_boundary(env);
+        }
+        if stimuli.wake_all {
+            self.stirred = time;
+            self.stimuli.wake_all = true;
+        }
+    }
+
+    fn relink(&mut self, env: &Env<M>, cells: &[usize]) {
+        self.cells.patch.relink(&env.topology, cells);
+    }
+}
+
+impl<M: Model> TimedBlock<M> {
+    pub fn new(env: &Env<M>, mut cells: Cells<M>) -> Result<Self, Error> {
+        flag_ghosts(&env.topology, &cells.patch, &cells.readers, &mut cells.marks);
+        flag_irregular(&mut cells.marks);
+        let len = cells.patch.layout.len;
+        let schedule = Schedule::new(env, len, !cells.readers.cells.is_empty())?;
+        let last_run = memory::filled(Time::ZERO, if M::READS_ELAPSED { len } else { 0 })?;
+        Ok(Self::of(cells, schedule, last_run))
+    }
+
+    pub(super) fn of(cells: Cells<M>, schedule: Schedule<M>, last_run: Vec<Time>) -> Self {
+        Self {
+            changes: vec![Time::ZERO; cells.patch.layout.len.div_ceil(TILE)],
+            cells,
+            schedule,
+            last_run,
+            woken: Woken::default(),
+            outcomes: Vec::new(),
+            skipped: Vec::new(),
+            imminent: Vec::new(),
+            flowing: Vec::new(),
+            inbox: Vec::new(),
+            history: None,
+            stimuli: Stimuli::default(),
+            stirred: Time::INFINITY,
+            effects: RefCell::default(),
+            failure: None,
+        }
+    }
+
+    /// Replaces or masks one of the block's own cells, but not its ghosts.
     #[inline]
     fn put(&mut self, env: &Env<M>, index: usize, record: Option<Record<M>>) -> Result<(), Error> {
         if self.cells.put(env, index, record.as_ref().map(|record| (record.own, record.published)))? {
@@ -99,18 +181,11 @@ impl<M: Model> Block<M> for TimedBlock<M> {
         Ok(())
     }
 
-    fn put_ghost(&mut self, env: &Env<M>, ghost: usize, state: Option<M>) -> Result<(), Error> {
-        if self.cells.put_ghost(env, ghost, state)? {
+    /// Flags the cells around the ghosts that have been masked or unmasked.
+    pub(super) fn flag_remasked(&mut self) {
+        while let Some(ghost) = self.cells.remasked.pop() {
             self.cells.marks.flag_around(self.cells.patch.ghosts[ghost].index, IRREGULAR);
         }
-        Ok(())
-    }
-}
-
-impl<M: Model> TimedBlock<M> {
-    pub(super) fn of(cells: Cells<M>, schedule: Schedule<M>, last_run: Vec<Time>) -> Self {
-        let (woken, outcomes, skipped, imminent, flowing, inbox) = Default::default();
-        Self { cells, schedule, last_run, woken, outcomes, skipped, imminent, flowing, inbox, history: None }
     }
 
     #[inline(always)]
@@ -120,25 +195,8 @@ impl<M: Model> TimedBlock<M> {
 
     /// When one of the block's own cells or an update in its inbox is next due.
     #[inline]
-    pub fn next_time(&mut self) -> Time {
+    pub(super) fn due(&mut self) -> Time {
         self.schedule.list.next_time().min(self.inbox.last().map_or(Time::INFINITY, |update| update.due))
-    }
-
-    /// Gives each publication due by `end` to the blocks that show its cell. They must all then happen.
-    pub fn announce(&mut self, env: &Env<M>, end: Time, mut send: impl FnMut(usize, Update<M>)) {
-        let Some(exported) = &mut self.schedule.exported else { return };
-        self.imminent.clear();
-        while exported.next_time() <= end {
-            exported.take_imminent(&mut self.imminent);
-        }
-        for &number in &self.imminent {
-            let agenda = &self.schedule.agendas[number];
-            let cell = env.topology.id(self.cells.position(agenda.index));
-            for pending in agenda.queue().take_while(|pending| pending.due <= end) {
-                let update = Update { due: pending.due, cell, state: pending.state };
-                self.cells.patch.exports_of(cell).iter().for_each(|export| send(export.1, update));
-            }
-        }
     }
 
     /// Starts to fetch the agenda of an event well after imminent number `i`, and what a nearer one will touch. Those
@@ -161,12 +219,9 @@ impl<M: Model> TimedBlock<M> {
         }
     }
 
-    /// Runs one round, which must not be later than [`next_time`](Self::next_time).
-    #[inline]
-    pub fn round(&mut self, env: &Env<M>, now: Moment, stimuli: &Stimuli<M>, effects: &RefCell<Effects<M>>) {
-        if stimuli.boundary_changed {
-            self.cells.take_boundary(env);
-        }
+    /// Runs one round, which must not be later than [`due`](Self::due).
+    #[inline(never)]
+    pub(super) fn round(&mut self, env: &Env<M>, now: Moment) {
         while let Some(update) = self.inbox.pop_if(|update| update.due == now.time) {
             self.show_ghosts(update.cell, update.state);
         }
@@ -190,17 +245,21 @@ impl<M: Model> TimedBlock<M> {
             let publication = (agenda.next_publication() == now.time).then(|| agenda.pop());
             if wakes {
                 agenda.wake_up = Time::INFINITY;
-                self.wake(index);
+                self.wake_at(index);
             }
             self.schedule.file(number, false, self.has(index, IMAGED));
             if let Some(state) = publication {
-                self.publish(env, now, index, state, effects);
+                self.publish(env, now, index, state);
             }
         }
-        if stimuli.wake_all {
-            self.run_all(env, now, stimuli, effects)
+        if self.stimuli.wake_all {
+            self.run_all(env, now)
         } else {
-            self.run_woken(env, now, stimuli, effects)
+            self.run_woken(env, now)
+        }
+        if self.stirred.is_finite() {
+            self.stirred = Time::INFINITY;
+            self.stimuli.clear();
         }
         while M::HAS_FLOWS
             && let Some(index) = self.flowing.pop()

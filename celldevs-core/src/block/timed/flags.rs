@@ -1,5 +1,6 @@
 //! The bits that a timed block adds to a cell's mark.
 
+use crate::block::halo::Readers;
 use crate::block::marks::Marks;
 use crate::block::patch::Patch;
 use crate::lattice::{Topology, mark};
@@ -14,7 +15,7 @@ pub(super) const TWINNED: u8 = 32;
 pub(super) const IMAGED: u8 = 64;
 
 /// Sets the bits of the cells that have ghosts.
-pub(super) fn flag_ghosts(topology: &Topology, patch: &Patch, marks: &mut Marks) {
+pub(super) fn flag_ghosts(topology: &Topology, patch: &Patch, readers: &Readers, marks: &mut Marks) {
     for ghosts in patch.ghosts.chunk_by(|a, b| a.cell == b.cell) {
         if let Some(index) = patch.own_index(topology, ghosts[0].cell) {
             let is_twin =
@@ -22,7 +23,7 @@ pub(super) fn flag_ghosts(topology: &Topology, patch: &Patch, marks: &mut Marks)
             marks.bytes[index] = marks.bytes[index] & !(TWINNED | IMAGED) | if is_twin { TWINNED } else { IMAGED };
         }
     }
-    for index in patch.exports.iter().filter_map(|export| patch.own_index(topology, export.0)) {
+    for index in readers.edges.iter().flat_map(|edge| edge.indices.clone()) {
         marks.bytes[index] = marks.bytes[index] & !TWINNED | IMAGED;
     }
 }

@@ -1,22 +1,15 @@
 //! The first half of a round: publications happen, and wake the cells for which they are news.
 
-use super::block::TimedBlock;
+use super::block::{TILE, TimedBlock};
 use super::flags::{IMAGED, IRREGULAR, TWINNED};
-use crate::block::Block;
 use crate::lattice::mark;
 use crate::model::field::{KEPT, SHARED, STATE};
 use crate::model::state::State;
-use crate::model::{Effects, Env, Facts, Model, Published};
+use crate::model::{Env, Facts, Model, Published};
 use crate::time::Moment;
-use std::cell::RefCell;
 
 impl<M: Model> TimedBlock<M> {
-    /// Makes the cell with this id run in the next round.
-    pub fn wake_cell(&mut self, env: &Env<M>, cell: usize) {
-        self.wake(self.index(env, cell));
-    }
-
-    pub(super) fn wake(&mut self, index: usize) {
+    pub(super) fn wake_at(&mut self, index: usize) {
         self.woken.add(&mut self.cells.marks.bytes, 1, |_| index);
     }
 
@@ -81,7 +74,8 @@ impl<M: Model> TimedBlock<M> {
     }
 
     #[inline(always)]
-    pub(super) fn publish(&mut self, env: &Env<M>, now: Moment, index: usize, state: M, effects: &RefCell<Effects<M>>) {
+    pub(super) fn publish(&mut self, env: &Env<M>, now: Moment, index: usize, state: M) {
+        self.changes[index / TILE] = now.time;
         let position = self.cells.position(index);
         let before = self.show_at(index, M::LATTICE.is_odd(|axis| position[axis] as isize), false, state);
         if self.has(index, IMAGED | TWINNED) {
@@ -90,7 +84,7 @@ impl<M: Model> TimedBlock<M> {
         if M::HAS_FLOWS && (M::IS_GRAPH || self.has(index, IRREGULAR)) {
             let (around, slots) = (self.cells.around(index, position, true), M::SPEC.flow_slots.unwrap_or(0));
             if (0..slots).any(|slot| state.flows(Some(slot)) && around.neighbor(slot).mark & mark::RETURNS != 0) {
-                self.wake(index);
+                self.wake_at(index);
             }
         }
         if let Some(history) = &mut self.history {
@@ -103,7 +97,7 @@ impl<M: Model> TimedBlock<M> {
                 before,
                 after: before.with(&state, SHARED),
             };
-            effects.borrow_mut().publications.push(published);
+            self.effects.get_mut().publications.push(published);
         }
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Most runs are of ordinary cells and change nothing, so those have a tight loop, which leaves all else for later.
 
-use super::block::{Outcome, TimedBlock};
+use super::block::{Outcome, TILE, TimedBlock};
 use super::flags::{IMAGED, IRREGULAR, WOKEN};
 use super::schedule::{Ran, Schedule};
 use crate::block::cells::Cells;
@@ -96,19 +96,20 @@ fn run_unusual<M: Model>(
 impl<M: Model> TimedBlock<M> {
     /// Goes a stretch at a time, so that the list of cells to run stays short.
     #[inline(never)]
-    pub(super) fn run_all(&mut self, env: &Env<M>, now: Moment, stimuli: &Stimuli<M>, effects: &RefCell<Effects<M>>) {
+    pub(super) fn run_all(&mut self, env: &Env<M>, now: Moment) {
         const STRETCH: usize = 1024;
         self.woken.take().iter().for_each(|&index| self.cells.marks.bytes[index] &= !WOKEN);
         for start in (0..self.cells.patch.layout.len).step_by(STRETCH) {
             let stretch = start..self.cells.patch.layout.len.min(start + STRETCH);
             self.woken.add(&mut self.cells.marks.bytes, stretch.len(), |i| stretch.start + i);
-            self.run_woken(env, now, stimuli, effects);
+            self.run_woken(env, now);
         }
     }
 
     #[inline(never)]
-    pub(super) fn run_woken(&mut self, env: &Env<M>, now: Moment, stimuli: &Stimuli<M>, effects: &RefCell<Effects<M>>) {
-        let Self { cells, last_run, outcomes, skipped, schedule, history, .. } = self;
+    pub(super) fn run_woken(&mut self, env: &Env<M>, now: Moment) {
+        let Self { cells, last_run, outcomes, skipped, schedule, history, changes, stimuli, effects, .. } = self;
+        let effects = &*effects;
         let are_all_unusual = !env.zones.is_empty() || (M::SPEC.has_input && !stimuli.inputs.is_empty());
         let (woken, unusual, mut done) = (self.woken.take(), if are_all_unusual { WOKEN } else { IRREGULAR }, 0);
         let id = |cells: &Cells<M>, index| env.topology.id(cells.position(index));
@@ -127,6 +128,9 @@ impl<M: Model> TimedBlock<M> {
         for Outcome { index, mut own, next } in outcomes.drain(..) {
             if let Some(history) = history.as_mut().filter(|_| M::HAS_PRIVATE) {
                 history.push((now, index, cells.store.published(index).without_flows()));
+            }
+            if M::HAS_PRIVATE {
+                changes[index / TILE] = now.time;
             }
             cells.store.set_own(index, own);
             if next.is_wait() {

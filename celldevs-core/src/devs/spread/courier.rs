@@ -145,3 +145,4 @@ fn label<T: Message>(outlet: usize) -> Translation {
         send(&(outlet, message.clone()));
     })
 }
+crate::wire::wire!(struct Moment { time round });

@@ -23,7 +23,7 @@ type StartSplit<M> = fn(&Env<M>, <M as Model>::Position, Time, Source<'_, M>) ->
 
 /// Which engine to start. It holds pointers so that a program compiles only the engines that it can ask for.
 #[derive(Clone, Copy)]
-pub(in crate::space) struct Choice<M: Model> {
+pub(super) struct Choice<M: Model> {
     pub(super) modular: Option<StartModular<M>>,
     pub(super) split: Option<(M::Position, StartSplit<M>)>,
 }

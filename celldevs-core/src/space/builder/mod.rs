@@ -8,7 +8,6 @@ mod start;
 #[cfg(feature = "mpi")]
 pub use access::with_recipe;
 pub use access::{given_settings, map_zone_params, params_of, tune, with_links};
-pub(super) use choice::Choice;
 pub use choice::Engine;
 
 use super::activity::Counting;
@@ -22,6 +21,7 @@ use crate::model::{Facts, Model};
 use crate::modular::Modular;
 use crate::tuning::Tuning;
 use crate::value::CellValue;
+use choice::Choice;
 
 type ByPosition<'a, M, T> = Option<Box<dyn FnMut(<M as Model>::Position) -> T + 'a>>;
 type Init<'a, M> = Option<Box<dyn FnMut(&Site<'_, M>) -> M + 'a>>;

@@ -41,13 +41,13 @@ impl<M: Model> Builder<'_, M> {
     pub(super) fn built_here(&self, env: &Env<M>) -> Vec<Region<M::Position>> {
         let whole = Region::whole(self.shape);
         let Some(world) = self.world().filter(|_| self.recipe.is_some()) else { return vec![whole] };
-        let deal = cluster::deal(world, env, &self.cuts);
-        deal.bands_of(0).map(|band| whole.with_rows(deal.rows(band))).collect()
+        let distribution = cluster::Distribution::new(env, world.size, &self.cuts);
+        distribution.blocks().filter(|(_, owner)| *owner == 0).map(|(rows, _)| whole.with_rows(rows)).collect()
     }
 
     pub(super) fn start_engine(&self, env: &Env<M>, time: Time, source: Source<'_, M>) -> Started<M> {
         let Some(world) = self.world() else { return self.choice.start(env, time, source) };
-        let deal = cluster::deal(world, env, &self.cuts);
-        Ok(Box::new(cluster::Leader::new(world, env, deal, self.threads, self.recipe.clone(), source)?))
+        let distribution = cluster::Distribution::new(env, world.size, &self.cuts);
+        Ok(Box::new(cluster::Leader::new(world, env, distribution, self.threads, self.recipe.clone(), source)?))
     }
 }

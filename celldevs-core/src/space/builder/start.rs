@@ -50,8 +50,7 @@ impl<M: Model> Builder<'_, M> {
         let boundary_reads_time = boundary::evaluate(&mut env, time)?;
         Ok(Space {
             engine: self.start_engine(&env, time, source)?,
-            choice: self.choice,
-            is_stale: false,
+            kind: self.choice.engine(),
             engine_due: Time::INFINITY,
             time: Time::ZERO,
             last: None,

@@ -2,31 +2,29 @@
 //!
 //! It keeps one bit for each cell. When a space stops being that simple, the general engine takes over.
 
-#[cfg(feature = "mpi")]
-mod band;
 mod planes;
+mod subdomain;
 mod table;
 mod words;
 
-pub(super) use table::is_binary;
+pub(in crate::block) use table::is_binary;
 
 use super::tiles::{Tiles, for_each_around};
-use super::{describe_path, leap};
-use crate::block::stretches;
-use crate::engine::{Backend, Record, Source, Stimuli};
+use crate::block::Block;
+use crate::block::partition::{Extent, Partition};
+use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
-use crate::lattice::{Border, Position, Region};
+use crate::lattice::{Border, Position, Region, Topology};
 use crate::memory;
 use crate::model::field::STATE;
 use crate::model::state::State;
-use crate::model::{Effects, Env, Facts, Model};
+use crate::model::{Env, Facts, Model};
 use crate::threads::{self, Sharing};
-use crate::time::{Moment, Time};
+use crate::time::Time;
 use crate::tuning::Size;
 use planes::Planes;
 use std::mem;
 use std::ops::Range;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 use table::TruthTable;
 
@@ -40,7 +38,8 @@ struct Job<'a, P> {
     spent: Duration,
 }
 
-pub(super) struct Bits<M: Model> {
+pub(in crate::block) struct Bits<M: Model> {
+    extent: Extent,
     planes: Planes,
     next: Vec<u64>,
     states: [M; 2],
@@ -51,19 +50,34 @@ pub(super) struct Bits<M: Model> {
     is_touched: bool,
     tiles: Tiles<M::Position>,
     active: Vec<Region<M::Position>>,
-    sharing: Sharing,
+    neighbors: Vec<usize>,
+    /// Each slab that another block reads, after that block.
+    edges: Vec<(usize, usize)>,
+    /// Whether those blocks may show old states.
+    has_news: bool,
 }
 
 impl<M: Model> Bits<M> {
-    /// `None`, with `source` unread, if the rule cannot be tabulated.
-    pub fn new(env: &Env<M>, source: Source<'_, M>) -> Result<Option<Self>, Error> {
-        let Some(table) = Self::table(env) else { return Ok(None) };
-        let mut bits = Self::of(env, table, 0..env.topology.shape[0] as usize)?;
-        for row in bits.tiles.partition.region.rows() {
-            let (first, width) = (bits.planes.index::<M>(row), bits.tiles.partition.region.width());
-            (first..first + width).try_for_each(|index| bits.planes.put(index, source().map(Self::bit)))?;
-        }
-        Ok(Some(bits))
+    /// Box `number`, which is whole rows, with cells in the default state. The rule must have a [`table`](Self::table).
+    pub fn new(env: &Env<M>, partition: &Partition, number: usize) -> Result<Self, Error> {
+        let extent = partition.extent(number);
+        let planes = Planes::new(&env.topology, extent.rows())?;
+        let height = env.tuning.size(Size::BitTileRows, (TILE / planes.slabs.len).clamp(1, 64));
+        let shape = M::Position::from_fn(|axis| if axis == 0 && M::DIMS > 1 { height } else { usize::MAX });
+        Ok(Self {
+            extent,
+            next: memory::filled(0, planes.now.len())?,
+            planes,
+            states: table::states(),
+            table: Self::table(env).expect("the engine has checked"),
+            allows_gaps: Self::has_gaps(env),
+            is_touched: true,
+            tiles: Tiles::new(extent.region(), shape, 1),
+            active: Vec::new(),
+            neighbors: partition.neighbors(&env.topology, number),
+            edges: edges(&env.topology, partition, number),
+            has_news: false,
+        })
     }
 
     pub fn table(env: &Env<M>) -> Option<TruthTable> {
@@ -74,34 +88,10 @@ impl<M: Model> Bits<M> {
         (0..M::DIMS).any(|axis| env.topology.borders[axis] == Border::Open && env.topology.reach[axis] > 0)
     }
 
-    /// Some rows of default cells.
-    fn of(env: &Env<M>, table: TruthTable, rows: Range<usize>) -> Result<Self, Error> {
-        let whole = Region::whole(env.topology.shape::<M::Position>()).with_rows(rows.clone());
-        let planes = Planes::new(&env.topology, rows)?;
-        let height = env.tuning.size(Size::BitTileRows, (TILE / planes.slabs.len).clamp(1, 64));
-        let mut tiles = Tiles::new::<M>(
-            whole,
-            M::Position::from_fn(|axis| if axis == 0 && M::DIMS > 1 { height } else { usize::MAX }),
-        );
-        tiles.wake(whole);
-        let (next, sharing) = (memory::filled(0, planes.now.len())?, Sharing::new(env.threads, env.tuning));
-        Ok(Self {
-            planes,
-            next,
-            states: table::states(),
-            table,
-            allows_gaps: Self::has_gaps(env),
-            is_touched: true,
-            tiles,
-            active: Vec::new(),
-            sharing,
-        })
-    }
-
-    /// The bits of `cells`, by row.
-    fn stretches(&self, env: &Env<M>, cells: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-        let width = env.topology.shape[M::DIMS - 1] as usize;
-        stretches(env, cells, move |position| (self.planes.index::<M>(position), width - position[M::DIMS - 1]))
+    /// The bits of some cells of one line.
+    fn bits(&self, env: &Env<M>, cells: Range<usize>) -> Range<usize> {
+        let first = self.planes.index::<M>(env.topology.position(cells.start));
+        first..first + cells.len()
     }
 
     fn is_plain(env: &Env<M>) -> bool {
@@ -118,13 +108,6 @@ impl<M: Model> Bits<M> {
         self.planes.get(index).map(|bit| self.states[usize::from(bit)])
     }
 
-    fn take_general(&mut self, stimuli: &Stimuli<M>) {
-        self.is_touched |= stimuli.boundary_changed;
-        if stimuli.wake_all || stimuli.boundary_changed {
-            self.tiles.wake(self.tiles.partition.region);
-        }
-    }
-
     fn refresh_halo(&mut self, env: &Env<M>) {
         if mem::take(&mut self.is_touched) {
             self.planes.fill_halo(env);
@@ -132,12 +115,15 @@ impl<M: Model> Bits<M> {
         }
     }
 
-    fn step(&mut self, env: &Env<M>) {
+    /// Runs the step at `time`, and says how many cells ran.
+    fn step(&mut self, env: &Env<M>, time: Time, sharing: &mut Sharing) -> usize {
         self.refresh_halo(env);
-        let Self { planes, table, active, sharing, .. } = self;
+        let Self { planes, table, active, .. } = self;
         active.clear();
         self.tiles.take(0, 64, |_, region| active.push(region));
-        let (mut jobs, mut rest, mut passed) = (Vec::with_capacity(active.len()), &mut self.next[..], 0);
+        let mut jobs = Vec::with_capacity(active.len());
+        let mut rest = &mut self.next[..];
+        let mut passed = 0;
         for &region in &*active {
             let slabs = Planes::slabs_of::<M>(region);
             let [start, end] = [slabs.start, slabs.end].map(|slab| planes.start(slab) / 64);
@@ -145,27 +131,92 @@ impl<M: Model> Bits<M> {
             jobs.push(Job { region: Some(region), next: &mut next[start - passed..], spent: Duration::ZERO });
             passed = end;
         }
-        let (volume, is_clocked) =
-            (active.iter().map(Region::volume).sum::<usize>() / 16, sharing.wants_timing(jobs.len()));
-        threads::for_each(sharing.pool_for(jobs.len(), volume), &mut jobs, |_, job| {
+        let volume: usize = active.iter().map(Region::volume).sum();
+        let is_clocked = sharing.wants_timing(jobs.len());
+        threads::for_each(sharing.pool_for(jobs.len(), volume / 16), &mut jobs, |_, job| {
             let clock = is_clocked.then(Instant::now);
             job.region = job.region.and_then(|region| planes.run(env, table, region, job.next));
             job.spent = clock.map_or(Duration::ZERO, |clock| clock.elapsed());
         });
         if is_clocked {
-            sharing.learn(volume, jobs.iter().map(|job| job.spent).sum());
+            sharing.learn(volume / 16, jobs.iter().map(|job| job.spent).sum());
         }
+        let rows = self.extent.rows();
+        let reach = env.topology.reach[0] as usize;
         for changed in jobs.iter().filter_map(|job| job.region) {
+            self.tiles.note_change(self.tiles.owner(changed.start), changed, time);
             for_each_around(&env.topology, changed, &mut |region| self.tiles.wake(region));
+            let is_outer = changed.start[0] < rows.start + reach || changed.end[0] + reach > rows.end;
+            self.has_news |= is_outer && !self.edges.is_empty();
         }
         mem::swap(&mut planes.now, &mut self.next);
-        let ends =
-            [active.first(), active.last()].map(|region| region.map_or(0..0, |region| region.start[0]..region.end[0]));
-        planes.copy_slabs(&env.topology, |slab| (ends[0].start..ends[1].end).contains(&slab));
+        let ran = active.first().zip(active.last()).map_or(0..0, |(first, last)| first.start[0]..last.end[0]);
+        planes.copy_slabs(&env.topology, |slab| ran.contains(&slab));
+        volume
     }
 }
 
-impl<M: Model> Backend<M> for Bits<M> {
+/// Each row of box `number` that another may read, after that box.
+fn edges(topology: &Topology, partition: &Partition, number: usize) -> Vec<(usize, usize)> {
+    let reach = topology.reach[0];
+    let mut edges = Vec::new();
+    for row in partition.extent(number).rows().take_while(|_| partition.len() > 1) {
+        let near =
+            (row as isize - reach..=row as isize + reach).filter_map(|row| partition.owner_of_row(topology, row));
+        edges.extend(near.filter(|&reader| reader != number).map(|reader| (reader, row)));
+    }
+    edges.sort_unstable();
+    edges.dedup();
+    edges
+}
+
+impl<M: Model> Block<M> for Bits<M> {
+    fn extent(&self) -> Extent {
+        self.extent
+    }
+
+    fn get(&self, env: &Env<M>, cell: usize) -> Option<M> {
+        self.state(self.planes.index::<M>(env.topology.position(cell)))
+    }
+
+    fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
+        states.extend(self.bits(env, cells).map(|index| self.state(index)));
+    }
+
+    fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>> {
+        self.get(env, cell).map(|state| Record::new(state, Time::ZERO))
+    }
+
+    fn fill(&mut self, env: &Env<M>, cells: Range<usize>, source: Source<'_, M>) -> Result<(), Error> {
+        self.bits(env, cells).try_for_each(|index| self.planes.put(index, source().map(Self::bit)))
+    }
+
+    fn replace(&mut self, env: &Env<M>, cell: usize, record: Option<Record<M>>, time: Time) -> Result<(), Error> {
+        let topology = &env.topology;
+        let position: M::Position = topology.position(cell);
+        let is_inner = |axis: usize| {
+            (topology.reach[axis]..topology.shape[axis] - topology.reach[axis]).contains(&(position[axis] as isize))
+        };
+        self.is_touched |= !(0..M::DIMS).all(is_inner);
+        self.has_news = !self.edges.is_empty();
+        self.tiles.note_change(self.tiles.owner(position), Region::cell(position), time);
+        self.planes.put(self.planes.index::<M>(position), record.map(Self::bit))
+    }
+
+    fn changes_since(&self, env: &Env<M>, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
+        self.tiles.changes_since(&env.topology, time, visit);
+    }
+
+    fn wake(&mut self, env: &Env<M>, cell: usize, _: &[M::Input], _: Time) {
+        self.tiles.wake(Region::cell(env.topology.position(cell)));
+    }
+
+    fn take_general(&mut self, _: &Env<M>, stimuli: &Stimuli<M>, _: Time) {
+        self.is_touched |= stimuli.boundary_changed;
+        self.has_news |= stimuli.boundary_changed && !self.edges.is_empty();
+        self.tiles.wake(self.tiles.region);
+    }
+
     fn suits(&mut self, env: &Env<M>, stimuli: &Stimuli<M>) -> bool {
         let has_new_gaps = !self.allows_gaps && !self.planes.masked.is_empty();
         self.allows_gaps |= has_new_gaps;
@@ -175,45 +226,7 @@ impl<M: Model> Backend<M> for Bits<M> {
         Self::is_plain(env)
     }
 
-    fn round(&mut self, env: &Arc<Env<M>>, _: Moment, stimuli: &Stimuli<M>, _: &mut Effects<M>) {
-        self.take_general(stimuli);
-        stimuli.woken.iter().for_each(|&cell| self.tiles.wake(Region::cell(env.topology.position(cell))));
-        self.step(env);
-    }
-
-    fn leap(&mut self, env: &Env<M>, last: Moment, end: Time, _: &mut Effects<M>) -> Option<Moment> {
-        leap::<M>(last.time..end, |_, left| {
-            if self.tiles.is_quiet() {
-                return (left, true);
-            }
-            self.step(env);
-            (1, !env.canceller.is_requested())
-        })
-    }
-
-    fn get(&self, env: &Env<M>, cell: usize) -> Option<M> {
-        self.state(self.planes.index::<M>(env.topology.position(cell)))
-    }
-
-    fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
-        self.stretches(env, cells).for_each(|bits| states.extend(bits.map(|index| self.state(index))));
-    }
-
-    fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>> {
-        self.get(env, cell).map(|state| Record::new(state, Time::ZERO))
-    }
-
-    fn put(&mut self, env: &Env<M>, cell: usize, record: Option<Record<M>>) -> Result<(), Error> {
-        let (topology, position) = (&env.topology, env.topology.position::<M::Position>(cell));
-        let is_inner = |axis: usize| {
-            (topology.reach[axis]..topology.shape[axis] - topology.reach[axis]).contains(&(position[axis] as isize))
-        };
-        self.is_touched |= !(0..M::DIMS).all(is_inner);
-        self.planes.put(self.planes.index::<M>(position), record.map(Self::bit))
-    }
-
-    fn describe(&self, env: &Env<M>) -> String {
-        let path = describe_path(env, "bit planes");
-        format!("stepped block: a table on {path}, {} tiles, {}", self.tiles.regions.len(), self.sharing)
+    fn tiles(&self) -> [usize; 2] {
+        [self.tiles.regions.len(), 0]
     }
 }

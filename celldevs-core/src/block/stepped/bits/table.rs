@@ -15,7 +15,7 @@ use crate::value::{Kind, Scalar};
 pub(super) const INPUTS: usize = 4;
 
 /// Whether the model is of a kind that might be tabulated.
-pub(in crate::block::stepped) const fn is_binary<M: Model>() -> bool {
+pub(in crate::block) const fn is_binary<M: Model>() -> bool {
     let has_two_states = match M::KIND {
         Kind::Struct(_, [field]) => match field.kind {
             Kind::Enum(_, [a, b]) => a.members.is_empty() && b.members.is_empty(),
@@ -41,7 +41,7 @@ pub(super) fn states<M: Model>() -> [M; 2] {
 /// such product it holds whether that is present, repeated to fill a word. Without a three-input instruction, this
 /// takes two operations where choosing between entries takes three.
 #[derive(Clone, Copy)]
-pub(in crate::block::stepped) struct TruthTable(pub [[u64; 2]; 1 << INPUTS]);
+pub(in crate::block) struct TruthTable(pub [[u64; 2]; 1 << INPUTS]);
 
 impl TruthTable {
     /// `entries` has the next bit by index and own bit. A product depends only on those whose bits it includes.

@@ -3,9 +3,15 @@
 //! Every value of a type flattens to the same number of scalars. An enum is its variant followed by the members
 //! of all variants, with defaults for those that it is not.
 
+mod leaf;
+mod packed;
+
+pub use leaf::{Leaf, Scalar, ScalarSink, ScalarSource};
+pub use packed::{pack, unpack};
+
 use crate::Time;
 use crate::quantity::Quantity;
-use std::{fmt, slice};
+use std::fmt;
 
 /// A type that a cell, a parameter set, an input or an output can hold.
 ///
@@ -86,60 +92,6 @@ pub struct Variant {
     pub members: &'static [Member],
 }
 
-/// One leaf of a flattened value.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Scalar {
-    /// A `bool`.
-    Bool(bool),
-    /// A signed integer.
-    Signed(i128),
-    /// An unsigned integer.
-    Unsigned(u128),
-    /// A float of either width.
-    Float(f64),
-    /// A time.
-    Time(Time),
-    /// The index of an enum's variant.
-    Variant(usize),
-}
-
-impl Scalar {
-    /// Floats compare by their bits, all NaNs alike.
-    #[inline]
-    pub fn is_alike(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Float(a), Self::Float(b)) => a.is_alike(&b, true),
-            _ => self == other,
-        }
-    }
-}
-
-/// Where a value's scalars go.
-pub trait ScalarSink {
-    /// Takes the next.
-    fn add(&mut self, scalar: Scalar);
-}
-
-impl ScalarSink for Vec<Scalar> {
-    #[inline]
-    fn add(&mut self, scalar: Scalar) {
-        self.push(scalar);
-    }
-}
-
-/// Where they come from.
-pub trait ScalarSource {
-    /// Gives the next.
-    fn scalar(&mut self) -> Option<Scalar>;
-}
-
-impl ScalarSource for slice::Iter<'_, Scalar> {
-    #[inline]
-    fn scalar(&mut self) -> Option<Scalar> {
-        self.next().copied()
-    }
-}
-
 impl Kind {
     /// Whether it is a number or a time, or an array or `Option` of those.
     pub const fn holds_numbers(&self) -> bool {
@@ -153,6 +105,26 @@ impl Kind {
         }
     }
 
+    /// How many bytes its scalars take together.
+    pub(crate) const fn packed_size(&self) -> usize {
+        match self {
+            Self::Bool => 1,
+            Self::Integer { bits, .. } | Self::Float(bits) => *bits as usize / 8,
+            Self::Time => size_of::<Time>(),
+            Self::Array(element, len) => element.packed_size() * *len,
+            Self::Struct(_, members) => packed_size(members),
+            Self::Enum(_, variants) => {
+                let mut size = leaf::tag_size(variants.len());
+                let mut rest = *variants;
+                while let [first, others @ ..] = rest {
+                    size += packed_size(first.members);
+                    rest = others;
+                }
+                size
+            }
+        }
+    }
+
     /// How many scalars a value flattens to.
     pub fn width(&self) -> usize {
         match self {
@@ -162,6 +134,15 @@ impl Kind {
             _ => 1,
         }
     }
+}
+
+const fn packed_size(mut members: &[Member]) -> usize {
+    let mut size = 0;
+    while let [first, others @ ..] = members {
+        size += first.kind.packed_size();
+        members = others;
+    }
+    size
 }
 
 fn width(members: &[Member]) -> usize {
@@ -180,8 +161,8 @@ struct HasOddNan(bool);
 
 impl ScalarSink for HasOddNan {
     #[inline(always)]
-    fn add(&mut self, scalar: Scalar) {
-        self.0 |= matches!(scalar, Scalar::Float(x) if x.is_nan() && x.to_bits() != f64::NAN.to_bits());
+    fn add<T: Leaf>(&mut self, value: T) {
+        self.0 |= matches!(value.to_scalar(), Scalar::Float(x) if x.is_nan() && x.to_bits() != f64::NAN.to_bits());
     }
 }
 
@@ -237,8 +218,8 @@ fn debug_members(name: &str, members: &[Member], scalars: &[Scalar], f: &mut fmt
     }
 }
 
-macro_rules! leaf {
-    ($type:ty, $kind:expr, $variant:ident($wide:ty), |$a:ident, $b:ident| $same:expr, |$x:ident| $narrow:expr) => {
+macro_rules! scalars {
+    ($($type:ty)*: $kind:expr, |$a:ident, $b:ident| $same:expr) => {$(
         impl CellValue for $type {
             const KIND: Kind = $kind;
 
@@ -253,47 +234,26 @@ macro_rules! leaf {
                 if exact { $same } else { $a == $b }
             }
 
-            #[inline]
+            #[inline(always)]
             fn to_scalars(&self, scalars: &mut impl ScalarSink) {
-                scalars.add(Scalar::$variant(*self as $wide));
+                scalars.add(*self);
             }
 
-            #[inline]
+            #[inline(always)]
             fn from_scalars(scalars: &mut impl ScalarSource) -> Option<Self> {
-                match scalars.scalar()? {
-                    Scalar::$variant($x) => $narrow,
-                    _ => None,
-                }
+                scalars.scalar()
             }
         }
-    };
-}
-
-macro_rules! integers {
-    ($variant:ident($wide:ty), $signed:literal: $($type:ty)*) => {$(
-        leaf!($type, Kind::Integer { signed: $signed, bits: <$type>::BITS }, $variant($wide), |a, b| a == b, |x| {
-            Self::try_from(x).ok()
-        });
     )*};
 }
 
-macro_rules! floats {
-    ($($type:ty)*) => {$(
-        leaf!(
-            $type,
-            Kind::Float(8 * size_of::<$type>() as u32),
-            Float(f64),
-            |a, b| (a.to_bits() == b.to_bits()) | (a.is_nan() & b.is_nan()),
-            |x| Some(if x.is_nan() { Self::NAN } else { x as Self })
-        );
-    )*};
-}
-
-leaf!(bool, Kind::Bool, Bool(bool), |a, b| a == b, |x| Some(x));
-leaf!(Time, Kind::Time, Time(Time), |a, b| a == b, |x| Some(x));
-integers!(Signed(i128), true: i8 i16 i32 i64 i128 isize);
-integers!(Unsigned(u128), false: u8 u16 u32 u64 u128 usize);
-floats!(f32 f64);
+scalars!(bool: Kind::Bool, |a, b| a == b);
+scalars!(Time: Kind::Time, |a, b| a == b);
+scalars!(i8 i16 i32 i64 i128 isize: Kind::Integer { signed: true, bits: Self::BITS }, |a, b| a == b);
+scalars!(u8 u16 u32 u64 u128 usize: Kind::Integer { signed: false, bits: Self::BITS }, |a, b| a == b);
+scalars!(f32 f64: Kind::Float(8 * size_of::<Self>() as u32), |a, b| {
+    (a.to_bits() == b.to_bits()) | (a.is_nan() & b.is_nan())
+});
 
 impl CellValue for () {
     const KIND: Kind = Kind::Struct("()", &[]);
@@ -373,15 +333,15 @@ impl<T: CellValue> CellValue for Option<T> {
 
     #[inline]
     fn to_scalars(&self, scalars: &mut impl ScalarSink) {
-        scalars.add(Scalar::Variant(usize::from(self.is_some())));
+        scalars.add_variant(usize::from(self.is_some()), 2);
         self.unwrap_or_else(T::initial_value).to_scalars(scalars);
     }
 
     #[inline]
     fn from_scalars(scalars: &mut impl ScalarSource) -> Option<Self> {
-        match (scalars.scalar()?, T::from_scalars(scalars)?) {
-            (Scalar::Variant(0), _) => Some(None),
-            (Scalar::Variant(1), value) => Some(Some(value)),
+        match (scalars.variant(2)?, T::from_scalars(scalars)?) {
+            (0, _) => Some(None),
+            (1, value) => Some(Some(value)),
             _ => None,
         }
     }
