@@ -208,6 +208,12 @@ impl Coordinator {
         self.subdomains[number].as_deref_mut()
     }
 
+    /// Like [`get_mut`](Self::get_mut), for every number in turn.
+    pub fn subdomains_mut(&mut self) -> impl Iterator<Item = Option<&mut dyn Subdomain>> {
+        self.touched = (0..self.subdomains.len()).collect();
+        self.subdomains.iter_mut().map(Option::as_deref_mut)
+    }
+
     /// Those that this rank holds, in order.
     pub fn held(&self) -> impl Iterator<Item = &dyn Subdomain> {
         self.subdomains.iter().filter_map(Option::as_deref)
