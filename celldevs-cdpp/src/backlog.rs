@@ -26,6 +26,7 @@ struct Sums {
 /// One model's part of the backlog.
 pub(crate) struct Account {
     backlog: Backlog,
+    expected: u64,
     /// It never falls, since lists keep their room.
     reported: u64,
 }
@@ -38,7 +39,7 @@ impl Backlog {
             sums.reported += expected;
             sums.probed += expected;
         });
-        Account { backlog: self.clone(), reported: expected }
+        Account { backlog: self.clone(), expected, reported: expected }
     }
 
     fn change<T>(&self, change: impl FnOnce(&mut Sums) -> T) -> T {
@@ -46,7 +47,22 @@ impl Backlog {
     }
 }
 
+/// A subdomain that moves to another rank leaves its room to the one that comes.
+impl Drop for Account {
+    fn drop(&mut self) {
+        self.backlog.change(|sums| {
+            sums.expected -= self.expected;
+            sums.reported -= self.reported;
+            sums.probed = sums.probed.saturating_sub(self.reported);
+        });
+    }
+}
+
 impl Account {
+    pub fn expected(&self) -> u64 {
+        self.expected
+    }
+
     /// The error ends a sentence that starts with what has piled up.
     #[inline]
     pub fn report(&mut self, bytes: usize) -> Result<(), String> {

@@ -31,6 +31,8 @@ pub(crate) const ZONE_COVER: usize = 1000;
 /// What may pile up in a run: so many bytes, and so many rounds in which every cell changes.
 pub(crate) const BACKLOG_BYTES: u64 = 4 << 30;
 pub(crate) const BACKLOG_ROUNDS: u64 = 16;
+/// The threads of a process.
+pub(crate) const THREADS: usize = 4096;
 /// The ranges of a palette. A page keeps a range's number in a byte.
 pub(crate) const PALETTE_RANGES: usize = 254;
 /// A line of a log. The log itself may have any size.

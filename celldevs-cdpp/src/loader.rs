@@ -57,6 +57,7 @@ impl fmt::Debug for Loader {
             .field("strict", is_strict)
             .field("preprocess", &self.has_preprocessor)
             .field("seed", seed)
+            .field("threads", &self.settings.threads)
             .field("functions", &functions.keys())
             .field("atomics", &self.makers.keys())
             .finish_non_exhaustive()
@@ -201,8 +202,23 @@ impl Loader {
         self
     }
 
+    /// Sets the most threads to use. The default, 0, means one for each core. No result depends on it.
+    ///
+    /// ```
+    /// # use celldevs_cdpp::{Loader, Value};
+    /// let mut simulation = Loader::new().threads(2).load("examples/wave.ma")?;
+    /// simulation.run_until(1)?;
+    /// assert_eq!(simulation.space("wave").unwrap().get("out", &[0, 3]), Some(Value::Number(8.0)));
+    /// # Ok::<(), celldevs_cdpp::Error>(())
+    /// ```
+    pub fn threads(mut self, threads: usize) -> Self {
+        self.settings.threads = threads;
+        self
+    }
+
     /// Lets rules call `name` with `N` numbers, in place of any built-in function of that name. NaN stands for `?`,
-    /// among the arguments and as the result. A panic ends the run with an error.
+    /// among the arguments and as the result. Several threads may call it at once. A panic ends the run with an
+    /// error.
     ///
     /// ```
     /// # use celldevs_cdpp::{Loader, Value};

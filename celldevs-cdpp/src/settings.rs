@@ -1,6 +1,7 @@
 //! The choices of a [`Loader`](crate::Loader) that shape a run.
 
 use crate::diagnostic::Diagnostic;
+use crate::limits;
 use crate::rules::Custom;
 use celldevs_core::ranks::Transport;
 use std::collections::BTreeMap;
@@ -15,6 +16,10 @@ pub(crate) struct Settings {
     /// Whether two true rules must agree.
     pub is_strict: bool,
     pub seed: u64,
+    /// The most threads to use, or 0 for one for each core.
+    pub threads: usize,
+    /// How many subdomains a test has asked for, in place of as many as pay.
+    pub subdomains: Option<usize>,
     pub functions: BTreeMap<String, Custom>,
     /// Whether spaces list the publications of each instant, and the rules that fired.
     pub lists_publications: bool,
@@ -35,6 +40,8 @@ impl Default for Settings {
             quantum_ratio: 0.0,
             is_strict: false,
             seed: 0,
+            threads: 0,
+            subdomains: None,
             functions: BTreeMap::new(),
             lists_publications: false,
             lists_firings: false,
@@ -50,11 +57,18 @@ impl Settings {
         self.world.map_or(1, Transport::size)
     }
 
+    /// The size with which each cell's own quantum starts, if quanta change.
+    pub fn changing_quantum(&self) -> Option<f64> {
+        self.quantum.filter(|_| self.quantum_ratio != 0.0)
+    }
+
     pub fn validate(&self) -> Result<(), Diagnostic> {
+        let few_threads = format!("there can be at most {} threads", limits::THREADS);
         let demands = [
             ((0.0..f64::MAX).contains(&self.tolerance), "the tolerance must be zero or more"),
             (self.quantum.is_none_or(|size| (0.0..f64::MAX).contains(&size)), "the quantum must be zero or more"),
             (self.quantum_ratio.abs() < 1.0, "the quantum's ratio must be less than 1"),
+            (self.threads <= limits::THREADS, &few_threads),
         ];
         demands.iter().find(|(is_met, _)| !is_met).map_or(Ok(()), |(_, demand)| Err(Diagnostic::new(demand)))
     }

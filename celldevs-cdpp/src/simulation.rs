@@ -178,7 +178,7 @@ impl Simulation {
                 cause
             }
         };
-        let of_space = self.spaces().find_map(|space| space.0.remarks.failure.clone());
+        let of_space = self.spaces().find_map(|space| space.0.definition.remarks.failure.clone());
         Err(self.failure.insert(of_space.unwrap_or_else(|| Diagnostic::new(cause)).into()).clone())
     }
 
@@ -256,8 +256,9 @@ impl Simulation {
         let mut warnings = std::mem::take(&mut self.warnings);
         let mut taken = std::mem::take(&mut self.taken);
         for (Space(block), taken) in self.spaces().zip(&mut taken) {
-            warnings
-                .extend_from_slice(&block.remarks.warnings[std::mem::replace(taken, block.remarks.warnings.len())..]);
+            let all = &block.definition.remarks.warnings;
+            warnings.extend_from_slice(&all[*taken..]);
+            *taken = all.len();
         }
         self.taken = taken;
         warnings

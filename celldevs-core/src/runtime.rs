@@ -60,6 +60,7 @@ impl Draws {
 }
 
 /// Stops a space whose rounds do not end.
+#[derive(Clone)]
 pub struct Rounds(RoundLimit);
 
 impl Rounds {

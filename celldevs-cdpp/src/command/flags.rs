@@ -1,7 +1,7 @@
 //! The command line: CD++'s one-letter flags, and long ones of our own.
 
 use super::drawing::Drawing;
-use crate::{Loader, clock};
+use crate::{Loader, clock, limits};
 use celldevs::Time;
 use clap::builder::ValueParser;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
@@ -85,7 +85,7 @@ fn reading() -> [Arg; 6] {
     ]
 }
 
-fn running() -> [Arg; 9] {
+fn running() -> [Arg; 10] {
     let ratio = |name, short, help| number(name, short, 1.0, help).requires("quantum");
     [
         time("stop", 't', "The stop time, which is itself run [default: when nothing is pending]"),
@@ -99,6 +99,8 @@ fn running() -> [Arg; 9] {
         ratio("grow-quantum", 'Y', "The reverse of -y").conflicts_with("shrink-quantum"),
         switch("strict", 'r', "Stop when two true rules disagree"),
         option("seed", None, "N", "Choose the random numbers [default: 0]").value_parser(value_parser!(u64)),
+        option("threads", None, "N", "The most threads to use [default: one for each core]")
+            .value_parser(value_parser!(u16).range(..=limits::THREADS as i64)),
         // CD++'s flags for its flat and parallel simulators change no result.
         stream("flat-debug", 'f', "").hide(true),
         stream("partition-debug", 'D', "").hide(true),
@@ -204,6 +206,7 @@ pub(super) fn for_running(loader: Loader, matches: &ArgMatches) -> Loader {
     let loader = ratio.into_iter().fold(for_reading(loader, matches), Loader::quantum_ratio);
     let loader = get(matches, "tolerance").into_iter().fold(loader, Loader::tolerance);
     let loader = get(matches, "quantum").into_iter().fold(loader, Loader::quantum);
+    let loader = get::<u16>(matches, "threads").map(usize::from).into_iter().fold(loader, Loader::threads);
     let mut loader = get(matches, "seed").into_iter().fold(loader, Loader::seed);
     loader.settings.is_strict |= matches.get_flag("strict");
     loader.settings.lists_publications = matches.contains_id("log") || matches.contains_id("changes");

@@ -14,6 +14,12 @@ pub fn with_partition(mut loader: Loader, name: &str) -> Loader {
     loader
 }
 
+/// Cuts every space into so many subdomains, however small it is.
+pub fn with_subdomains(mut loader: Loader, count: usize) -> Loader {
+    loader.settings.subdomains = Some(count);
+    loader
+}
+
 /// Makes an endless instant fail soon.
 pub fn with_few_rounds(simulation: Simulation) -> Simulation {
     simulation.max_rounds(1)

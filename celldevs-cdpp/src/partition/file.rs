@@ -73,7 +73,7 @@ impl PartitionFile {
         }
     }
 
-    /// The ranks of a space's cells.
+    /// A space's cells, with one subdomain for each rank.
     pub fn partition(&self, lineage: &[&str], shape: &[usize]) -> Result<Partition> {
         let (cells, mut runs, mut covered) = (shape.iter().product(), Vec::new(), 0);
         for claim in self.claims_on(lineage) {
@@ -102,7 +102,7 @@ impl PartitionFile {
                     last.end = if is_alike { run.end } else { last.end };
                     is_alike
                 });
-                Ok(Partition { runs: runs.iter().map(|(run, claim)| (run.end, claim.rank)).collect(), is_given: true })
+                Ok(Partition { runs: runs.into_iter().map(|(run, claim)| (run, claim.rank)).collect() })
             }
         }
     }

@@ -5,8 +5,9 @@
 
 use celldevs::Time;
 use celldevs::events::{EventList, Ladder};
-use celldevs_core::runtime::filled;
+use celldevs_core::runtime::{filled, mix};
 use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, Hasher};
 
 /// What a batch takes besides its publications: its room to spare, and its places in the map and the list.
 const BATCH_BYTES: usize = 256;
@@ -18,9 +19,13 @@ pub(super) struct Publication {
     pub value: f64,
 }
 
+/// A publication to come, with its time.
+pub(super) type Appointment = (Time, Publication);
+
 pub(super) struct Agenda {
     list: Ladder,
     delays: Delays,
+    /// The entries that are due, once they have left the list.
     imminent: Vec<usize>,
 }
 
@@ -33,7 +38,7 @@ enum Delays {
 #[derive(Default)]
 struct Batches {
     batches: Vec<Vec<Publication>>,
-    numbers: HashMap<Time, usize>,
+    numbers: HashMap<Time, usize, BuildHasherDefault<TimeHasher>>,
     unused: Vec<usize>,
     /// The publications in all batches.
     count: usize,
@@ -41,24 +46,35 @@ struct Batches {
     recent: Option<(Time, usize)>,
 }
 
-impl Agenda {
-    pub fn new(is_inertial: bool, planes: &[Vec<f64>], cells: usize) -> Result<Self, celldevs::Error> {
-        let copy = |plane: &Vec<f64>| {
-            let mut copy = filled(0.0, cells)?;
-            copy.copy_from_slice(&plane[..cells]);
-            Ok::<_, celldevs::Error>(copy)
-        };
-        let delays = match is_inertial {
-            true => {
-                Delays::Inertial(filled(Time::INFINITY, cells)?, planes.iter().map(copy).collect::<Result<_, _>>()?)
-            }
-            false => Delays::Transport(Batches::default()),
-        };
-        Ok(Self { list: Ladder::default(), delays, imminent: Vec::new() })
+/// The standard hasher would take a good part of a small space's round.
+#[derive(Default)]
+struct TimeHasher(u64);
+
+impl Hasher for TimeHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.write_u64(byte.into());
+        }
     }
 
-    pub fn is_inertial(&self) -> bool {
-        matches!(self.delays, Delays::Inertial(..))
+    fn write_u64(&mut self, number: u64) {
+        self.0 = mix(self.0 ^ number);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
+}
+
+impl Agenda {
+    pub fn new(is_inertial: bool, ports: usize, cells: usize) -> Result<Self, celldevs::Error> {
+        let delays = if is_inertial {
+            let pending = (0..ports).map(|_| filled(f64::NAN, cells)).collect::<Result<_, _>>()?;
+            Delays::Inertial(filled(Time::INFINITY, cells)?, pending)
+        } else {
+            Delays::Transport(Batches::default())
+        };
+        Ok(Self { list: Ladder::default(), delays, imminent: Vec::new() })
     }
 
     /// The memory that transport delays take, at `each` bytes for a publication. Inertial ones cannot pile up.
@@ -93,7 +109,8 @@ impl Agenda {
                 batches.batches[number].push(Publication { index: index as u32, port: port as u32, value });
             }
             Delays::Inertial(timers, pending) => {
-                (timers[index], pending[port][index]) = (due, value);
+                timers[index] = due;
+                pending[port][index] = value;
                 self.list.schedule(index, due);
             }
         }
@@ -114,15 +131,24 @@ impl Agenda {
         }
     }
 
-    /// Removes and visits the earliest publications.
+    /// Visits what the cells that `is_wanted` picks are about to publish. [`take_due`](Self::take_due) must follow.
+    pub fn visit_due(&mut self, now: Time, is_wanted: impl Fn(usize) -> bool, mut visit: impl FnMut(Publication)) {
+        self.find_imminent(now);
+        self.preview(now, self.imminent.iter().copied(), |publication| {
+            if is_wanted(publication.index as usize) {
+                visit(publication);
+            }
+        });
+    }
+
+    /// Removes and visits the publications that are due.
     #[inline]
-    pub fn take(&mut self, mut visit: impl FnMut(Publication)) {
-        let time = self.list.next_time();
-        self.imminent.clear();
-        self.list.take_imminent(&mut self.imminent);
+    pub fn take_due(&mut self, now: Time, mut visit: impl FnMut(Publication)) {
+        self.find_imminent(now);
         match &mut self.delays {
             Delays::Transport(Batches { batches, numbers, unused, count, recent }) => {
-                if let Some(number) = numbers.remove(&time) {
+                if let Some(number) = self.imminent.pop() {
+                    numbers.remove(&now);
                     *count -= batches[number].len();
                     batches[number].drain(..).for_each(visit);
                     // Every batch in turn would otherwise come to keep the room of the largest.
@@ -135,7 +161,7 @@ impl Agenda {
             }
             Delays::Inertial(timers, pending) => {
                 self.imminent.sort_unstable();
-                for &index in &self.imminent {
+                for index in self.imminent.drain(..) {
                     timers[index] = Time::INFINITY;
                     all_ports(pending, index).for_each(&mut visit);
                 }
@@ -143,22 +169,30 @@ impl Agenda {
         }
     }
 
-    /// Removes and visits all that is to come, each cell's in order. Adding them again restores the agenda.
-    pub fn drain(&mut self, mut visit: impl FnMut(Time, Publication)) {
-        while let due = self.next_time()
-            && due.is_finite()
-        {
-            self.take(|publication| visit(due, publication));
+    #[inline]
+    fn find_imminent(&mut self, now: Time) {
+        if self.imminent.is_empty() && self.list.next_time() == now {
+            self.list.take_imminent(&mut self.imminent);
         }
-        self.list = Ladder::default();
     }
 
-    /// Gives an empty agenda timers for this many cells.
-    pub fn resize(&mut self, cells: usize) -> Result<(), celldevs::Error> {
-        if let Delays::Inertial(timers, _) = &mut self.delays {
-            *timers = filled(Time::INFINITY, cells)?;
+    /// All that is to come, by cell and then in order. Of an inertial cell, one port stands for all.
+    pub fn appointments(&self) -> Vec<Appointment> {
+        let mut all = Vec::new();
+        match &self.delays {
+            Delays::Transport(Batches { batches, numbers, .. }) => {
+                for (&due, &number) in numbers {
+                    all.extend(batches[number].iter().map(|&publication| (due, publication)));
+                }
+                all.sort_by_key(|&(due, publication)| (publication.index, due));
+            }
+            Delays::Inertial(timers, pending) => {
+                for (index, &due) in timers.iter().enumerate().filter(|(_, due)| due.is_finite()) {
+                    all.push((due, Publication { index: index as u32, port: 0, value: pending[0][index] }));
+                }
+            }
         }
-        Ok(())
+        all
     }
 
     /// An inertial space's pending values, by port.

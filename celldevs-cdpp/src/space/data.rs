@@ -1,12 +1,10 @@
 //! The files of initial values: `.val`, `.map` and `.var`.
 
 use super::lattice::Lattice;
-use super::window::Window;
 use crate::context::Context;
 use crate::diagnostic::{Findings, Result};
 use crate::number::{number_at_start, single};
 use crate::position;
-use crate::rules::Tuples;
 use crate::text::{Section, Source};
 use crate::value::Value;
 
@@ -36,22 +34,21 @@ impl DataFile {
         })
     }
 
+    /// `set` takes the cell and the number of the variable.
     pub fn read_variables(
         &self,
         lattice: &Lattice,
-        window: Window,
-        variables: &mut [Vec<f64>],
-        tuples: &mut Tuples,
+        count: usize,
         findings: &mut Findings,
+        mut set: impl FnMut(usize, usize, Value),
     ) -> Result<()> {
-        let count = variables.len();
         self.for_each_cell(lattice, findings, |cell, text, findings| {
             let mut rest = text;
-            for variable in variables.iter_mut() {
+            for variable in 0..count {
                 let wrong =
                     |_| self.source.error(text, format!("expected {count} numbers, one for each state variable"));
                 let (value, after) = self.value(rest).map_err(wrong)?;
-                window.index(cell).inspect(|&index| variable[index] = tuples.pack(&value));
+                set(cell, variable, value);
                 rest = after;
             }
             self.mind_comma(rest, findings);

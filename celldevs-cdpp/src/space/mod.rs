@@ -1,17 +1,17 @@
-//! A cell space: one atomic model of the kernel that holds every cell.
+//! A cell space: one atomic model of the kernel, whose cells are subdomains of the core's coordinator.
 
 mod agenda;
 mod block;
 mod data;
+mod definition;
+mod initial;
 mod journal;
 mod lattice;
-mod part;
 mod patterns;
 mod quantum;
 mod remarks;
 mod rulebook;
-mod state;
-mod store;
+mod subdomain;
 mod view;
 mod window;
 mod wiring;
@@ -19,7 +19,9 @@ mod woken;
 mod zones;
 
 pub(crate) use block::Block;
+pub(crate) use definition::Definition;
 pub(crate) use lattice::Lattice;
+pub(crate) use patterns::Patterns;
 pub(crate) use remarks::ENDLESS;
 pub use view::Space;
 pub(crate) use wiring::Wiring;

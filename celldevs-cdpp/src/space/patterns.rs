@@ -22,19 +22,50 @@ pub(crate) struct Pattern {
     pub readers: Vec<usize>,
 }
 
-#[derive(Default)]
 pub(crate) struct Patterns {
     all: Vec<Pattern>,
     /// By index.
     numbers: Vec<u32>,
-    /// Whether an earlier offset wraps onto the cell itself. The zero offset then shows the initial value for ever,
-    /// from a copy that follows the published values.
-    pub(super) shows_initial: bool,
+}
+
+impl Pattern {
+    /// That of a space's first cell. Where the border wraps, all cells see alike.
+    pub(super) fn of_first_cell(lattice: &Lattice) -> Self {
+        Self::new(lattice, Window::whole(lattice.cells), 0, lattice.coordinates(0))
+    }
+
+    /// The first slot in which the cell reads nothing.
+    pub(super) fn blind_slot(&self) -> Option<usize> {
+        self.steps.iter().position(|&step| step == NOWHERE)
+    }
+
+    fn new(lattice: &Lattice, window: Window, index: usize, at: Offset) -> Self {
+        let step = |offset: &Offset, sign| Some(window.step(window.cell(index), lattice.beside(at, offset, sign)?));
+        let offsets = &lattice.offsets[lattice.parity(&at)];
+        let mut seen = BTreeSet::new();
+        // Of offsets that wrap onto one cell, CD++ updates only the first.
+        let steps = offsets.iter().map(|offset| match step(offset, 1) {
+            Some(step) if seen.insert(step) => step,
+            // The copy of the initial values.
+            _ if *offset == [0; MAX_DIMS] => window.len,
+            _ => NOWHERE,
+        });
+        // Hexagons and triangles are each other's neighbours.
+        let sign = if lattice.tiling == Tiling::Squares { -1 } else { 1 };
+        let readers = offsets.iter().filter_map(|offset| step(offset, sign)).collect::<BTreeSet<_>>();
+        Self { steps: steps.collect(), readers: readers.into_iter().collect() }
+    }
 }
 
 impl Patterns {
+    /// Those of every cell, which is then its own index.
+    pub fn of_whole(lattice: &Lattice) -> Result<Self, celldevs::Error> {
+        Self::new(lattice, Window::whole(lattice.cells))
+    }
+
     pub(super) fn new(lattice: &Lattice, window: Window) -> Result<Self, celldevs::Error> {
-        let (axes, mut patterns) = (lattice.axes(), Self { numbers: filled(0, window.len)?, ..Self::default() });
+        let axes = lattice.axes();
+        let mut patterns = Self { all: Vec::new(), numbers: filled(0, window.len)? };
         let kinds = axes.iter().map(|axis| axis.kinds).product::<usize>();
         let mut known = filled(None, 2 * kinds)?;
         // A wide neighbourhood makes many patterns, each in small pieces.
@@ -46,7 +77,10 @@ impl Patterns {
                 kind * axis.kinds
                     + (x as usize).min(axis.reach).max((x as usize + axis.kinds).saturating_sub(axis.side))
             });
-            patterns.numbers[index] = *known[kind].get_or_insert_with(|| patterns.add(lattice, window, index, at));
+            patterns.numbers[index] = *known[kind].get_or_insert_with(|| {
+                patterns.all.push(Pattern::new(lattice, window, index, at));
+                patterns.all.len() as u32 - 1
+            });
             for axis in (0..axes.len()).rev() {
                 at[axis] = if at[axis] as usize + 1 < axes[axis].side { at[axis] + 1 } else { 0 };
                 if at[axis] > 0 {
@@ -66,28 +100,5 @@ impl Patterns {
     #[inline(always)]
     pub fn readers(&self, index: usize) -> impl Iterator<Item = usize> {
         self.at(index).readers.iter().map(move |&step| index.wrapping_add(step))
-    }
-
-    /// The first slot in which the window's first cell reads nothing.
-    pub(super) fn blind_slot(&self) -> Option<usize> {
-        self.all[0].steps.iter().position(|&step| step == NOWHERE)
-    }
-
-    fn add(&mut self, lattice: &Lattice, window: Window, index: usize, at: Offset) -> u32 {
-        let step = |offset: &Offset, sign| Some(window.step(window.cell(index), lattice.beside(at, offset, sign)?));
-        let (offsets, mut seen) = (&lattice.offsets[lattice.parity(&at)], BTreeSet::new());
-        // Of offsets that wrap onto one cell, CD++ updates only the first.
-        let steps = offsets.iter().map(|offset| match step(offset, 1) {
-            Some(step) if seen.insert(step) => step,
-            _ if *offset == [0; MAX_DIMS] => window.len,
-            _ => NOWHERE,
-        });
-        let steps: Vec<_> = steps.collect();
-        // Hexagons and triangles are each other's neighbours.
-        let sign = if lattice.tiling == Tiling::Squares { -1 } else { 1 };
-        let readers = offsets.iter().filter_map(|offset| step(offset, sign)).collect::<BTreeSet<_>>();
-        self.shows_initial |= steps.contains(&window.len);
-        self.all.push(Pattern { steps, readers: readers.into_iter().collect() });
-        self.all.len() as u32 - 1
     }
 }

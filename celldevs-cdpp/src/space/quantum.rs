@@ -15,7 +15,7 @@ pub(super) struct Quantum {
 impl Quantum {
     pub fn new(settings: &Settings, cells: usize) -> Result<Self, celldevs::Error> {
         let Settings { tolerance, quantum: size, quantum_ratio: ratio, .. } = *settings;
-        let sizes = size.filter(|_| ratio != 0.0).map(|size| filled(size, cells)).transpose()?.unwrap_or_default();
+        let sizes = settings.changing_quantum().map(|size| filled(size, cells)).transpose()?.unwrap_or_default();
         Ok(Self { tolerance, size, ratio, sizes })
     }
 

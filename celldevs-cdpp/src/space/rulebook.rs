@@ -1,12 +1,14 @@
 //! Which rules each cell follows: the default ones, those of zones, and those of input ports.
 
 use super::lattice::Lattice;
+use super::wiring::Wiring;
 use super::zones::{self, Ranges};
 use crate::context::Context;
 use crate::diagnostic::Result;
 use crate::rules::{Program, Vocabulary};
-use crate::text::{Section, Span, Word};
+use crate::text::{LinkEnd, Section, Span, Word};
 use crate::{limits, position};
+use celldevs::Time;
 use celldevs_core::runtime::filled;
 use std::collections::BTreeMap;
 
@@ -21,12 +23,16 @@ pub(super) struct Rulebook {
     default: Option<usize>,
     /// Each cell's program. Empty if there are no zones.
     zones: Vec<u32>,
+    /// The program of each input, and the delay of an input that has none.
+    pub input_rules: Vec<Option<usize>>,
+    pub default_delay: Time,
 }
 
 impl Rulebook {
     pub fn read(
         section: &Section<'_>,
         lattice: &Lattice,
+        wiring: &Wiring,
         vocabulary: &Vocabulary<'_>,
         cx: &mut Context<'_>,
     ) -> Result<Self> {
@@ -51,6 +57,18 @@ impl Rulebook {
             let cell = position::spell(&lattice.position(cell));
             return Err(section.error(section.name, format!("cell {cell} has no rules; add a `localTransition`")));
         }
+        book.input_rules = vec![None; wiring.inputs.len()];
+        for [port, rules] in section.pairs("portInTransition")? {
+            let program = book.compile_for_port(rules, vocabulary, cx)?;
+            let end = LinkEnd::parse(port, section)?;
+            match end.position.and_then(|position| wiring.input((lattice.cell(&position)?, end.port))) {
+                Some(input) => book.input_rules[input] = Some(program),
+                None => cx.findings.doubt(|| section.error(port, "no link leads to this port of a cell")),
+            }
+        }
+        if book.input_rules.contains(&None) {
+            book.default_delay = section.duration(section.required("defaultDelayTime")?)?;
+        }
         Ok(book)
     }
 
@@ -73,12 +91,7 @@ impl Rulebook {
     }
 
     /// Like [`compile`](Self::compile), with the chain of sections that `else` names.
-    pub fn compile_for_port(
-        &mut self,
-        name: Word<'_>,
-        vocabulary: &Vocabulary<'_>,
-        cx: &mut Context<'_>,
-    ) -> Result<usize> {
+    fn compile_for_port(&mut self, name: Word<'_>, vocabulary: &Vocabulary<'_>, cx: &mut Context<'_>) -> Result<usize> {
         let (mut chain, text) = (vec![self.compile(name, vocabulary, cx)?], cx.document.text);
         while let last = chain[chain.len() - 1]
             && let Some(span) = self.else_words[last]

@@ -29,29 +29,28 @@ impl fmt::Debug for Space<'_> {
 impl<'a> Space<'a> {
     /// The name of its section, in lower case.
     pub fn name(&self) -> &'a str {
-        &self.0.name
+        &self.0.definition.name
     }
 
     /// Rows, columns, and then any further axes.
     pub fn shape(&self) -> &'a [usize] {
-        &self.0.lattice.shape
+        &self.0.definition.lattice.shape
     }
 
     /// `out`, and then the neighbour ports, in lower case.
     pub fn ports(&self) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.0.store.state.ports.iter().map(String::as_str)
+        self.0.definition.ports.iter().map(String::as_str)
     }
 
     /// What a cell has published on a port, or `None` if there is no such cell or port.
     pub fn get(&self, port: &str, position: &[usize]) -> Option<Value> {
         let position: Vec<_> = position.iter().map(|&x| x as isize).collect();
-        Some(self.0.store.state.value(self.port(port)?, self.0.lattice.cell(&position)?))
+        Some(self.0.value(self.port(port)?, self.0.definition.lattice.cell(&position)?))
     }
 
     /// What each cell has published on a port, with the last axis running fastest, or `None` if there is no such port.
     pub fn values(&self, port: &str) -> Option<impl Iterator<Item = Value> + use<'a>> {
-        let (block, port) = (self.0, self.port(port)?);
-        Some((0..block.lattice.cells).map(move |cell| block.store.state.value(port, cell)))
+        Some(self.0.values(self.port(port)?))
     }
 
     fn port(&self, name: &str) -> Option<usize> {

@@ -1,12 +1,12 @@
-//! The cells of a space that one process holds.
+//! The cells of a space that one subdomain holds.
 //!
-//! A *cell* is a number in the whole space, and an *index* is a place in this process's arrays. A window is a run of
+//! A *cell* is a number in the whole space, and an *index* is a place in a subdomain's arrays. A window is a run of
 //! cells that may go on from the last to the first, so the halo across a wrapped border lies next to its readers.
 
 use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Window {
+pub(super) struct Window {
     first: usize,
     pub(super) len: usize,
     cells: usize,
@@ -38,7 +38,7 @@ impl Window {
         (index < self.len).then_some(index)
     }
 
-    /// The indices of a run that [`within`](Self::within) gave.
+    /// The indices of a run that it holds.
     pub(super) fn indices(self, run: &Range<usize>) -> Range<usize> {
         let start = self.index(run.start).expect("the window holds the run");
         start..start + run.len()
@@ -50,10 +50,8 @@ impl Window {
         (if self.len < self.cells && 2 * step.abs() > cells { step - step.signum() * cells } else { step }) as usize
     }
 
-    /// The parts of `run` that it holds.
-    pub(super) fn within(self, run: &Range<usize>) -> impl Iterator<Item = Range<usize>> + use<> {
-        let end = self.first + self.len;
-        let parts = [self.first..end.min(self.cells), 0..end.saturating_sub(self.cells)];
-        parts.map(|part| part.start.max(run.start)..part.end.min(run.end)).into_iter().filter(|part| !part.is_empty())
+    /// Whether it holds any cell of `run`.
+    pub(super) fn overlaps(self, run: &Range<usize>) -> bool {
+        !run.is_empty() && (run.contains(&self.first) || self.index(run.start).is_some())
     }
 }

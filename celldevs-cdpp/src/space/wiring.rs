@@ -43,9 +43,11 @@ impl Wiring {
         self.outlets.get(&key(&self.output_names, port)?).copied()
     }
 
-    /// The numbers of a cell's inputs.
-    pub(super) fn inputs_of(&self, cell: usize) -> Range<usize> {
-        self.inputs.partition_point(|input| input.0 < cell)..self.inputs.partition_point(|input| input.0 <= cell)
+    /// The numbers of the inputs of some cells.
+    #[inline]
+    pub(super) fn inputs_of(&self, cells: Range<usize>) -> Range<usize> {
+        let first_from = |cell| self.inputs.partition_point(|input| input.0 < cell);
+        first_from(cells.start)..first_from(cells.end)
     }
 }
 

@@ -106,12 +106,34 @@ fn a_partition_file_places_cells_and_atomics_and_changes_no_result() {
 #[test]
 #[ignore = "needs mpirun"]
 fn the_bands_follow_the_work() {
-    // Only the first 10 rows of 80 ever change, so each of two ranks should come to have 5 of them.
-    let folder = folder(&[("model.ma", &counters("(80,50)", "cellPos(0) < 10"))]);
-    let ran = launch(folder.path(), 2, "-t0:0:1:000 --json");
-    assert_eq!(figures(&ran, "cells"), [250, 3750]);
-    assert_eq!(figures(&ran, "work").iter().sum::<u64>(), 4000 + 100 * 500);
+    // There are 16 bands of 8 rows. Only the first and the third ever change, and rank 0 starts with both.
+    let busy = "cellPos(0) < 8 or (cellPos(0) >= 16 and cellPos(0) < 24)";
+    let folder = folder(&[("model.ma", &counters("(128,64)", busy))]);
+    let ran = launch(folder.path(), 2, "-t0:0:5:000 --json");
+    assert_eq!(figures(&ran, "cells"), [4096, 4096]);
+    assert_eq!(figures(&ran, "work").iter().sum::<u64>(), 8192 + 500 * 1024);
     assert!(serde_json::from_str::<Value>(&ran.out).unwrap()["parallelism"].as_f64().unwrap() > 0.95, "{}", ran.out);
+}
+
+#[test]
+#[ignore = "needs mpirun"]
+fn a_band_that_moves_takes_all_its_state_along() {
+    // There are 8 bands of 16 rows, and rank 0 starts with both that are busy.
+    let rules =
+        "rule : { ~out := (0,0) + (1,0) / 9 + random; ~pair := [$runs, (-1,0)~pair!0]; } { $runs := $runs + 1; }
+                        { 1 + randInt(4) } { cellPos(0) < 17 or (cellPos(0) >= 32 and cellPos(0) < 48) }
+                 rule : { (0,0) } 1 { t }";
+    for delay in ["transport", "inertial"] {
+        let keys = format!(
+            "dim : (128,16) border : wrapped neighbors : (0,16) (0,0) (1,0) (-1,0) (0,1) delay : {delay}
+             neighborPorts : pair stateVariables : runs stateValues : 0"
+        );
+        let files = [("model.ma", &*model(&keys, rules))];
+        let flags = "-t0:0:0:090 -q0.01 -y0.1";
+        assert!(assert_alike(&files, &[2], &format!("{flags} --changes=c.csv")).starts_with('0'));
+        let work = figures(&launch(folder(&files).path(), 2, &format!("{flags} --json")), "work");
+        assert!(work[1] > work[0] / 4, "{work:?}");
+    }
 }
 
 #[test]

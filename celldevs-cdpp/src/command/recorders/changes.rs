@@ -20,14 +20,18 @@ impl<'a> Changes<'a> {
     }
 
     fn add(&mut self, index: usize, block: &Block) -> Result<()> {
-        let (Block { journal, lattice, .. }, state) = (block, &block.store.state);
-        let (written, time, name) = (&mut self.written[index], clock::as_ms(journal.time), field(&block.name));
-        let ports: Vec<_> = state.ports.iter().map(|port| field(port)).collect();
+        let Block { journal, definition, .. } = block;
+        let lattice = &definition.lattice;
+        let written = &mut self.written[index];
+        let time = clock::as_ms(journal.time);
+        let name = field(&definition.name);
+        let ports: Vec<_> = definition.ports.iter().map(|port| field(port)).collect();
         written.resize(lattice.cells * ports.len(), None);
         let mut published: Vec<_> = journal.publications.iter().map(|&(cell, port, _)| (cell, port)).collect();
-        published.sort_unstable_by_key(|&(cell, port)| (cell, &state.ports[port]));
+        published.sort_unstable_by_key(|&(cell, port)| (cell, &definition.ports[port]));
         for (cell, port) in published {
-            let (value, last) = (state.value(port, cell), &mut written[cell * ports.len() + port]);
+            let value = block.value(port, cell);
+            let last = &mut written[cell * ports.len() + port];
             if !last.as_ref().is_some_and(|last| is_same(last, &value)) {
                 let cell = position::join(&lattice.position(cell), ":");
                 self.sink.line(format_args!("{time},{name},{cell},{},{}", ports[port], last.insert(value)))?;

@@ -6,9 +6,9 @@
 
 use super::Recorder;
 use crate::command::sink::{Folder, Sink, is_stream};
-use crate::diagnostic::Result;
+use crate::diagnostic::{Diagnostic, Result};
 use crate::network::TOP;
-use crate::space::Block;
+use crate::space::{Block, Definition, Patterns};
 use crate::value::Padding;
 use crate::{Output, Simulation, Value, clock, position};
 use celldevs::Time;
@@ -27,6 +27,8 @@ pub(super) struct Log<'a> {
     main: Sink<'a>,
     /// By the receiver's number.
     files: Option<BTreeMap<usize, Sink<'a>>>,
+    /// Who reads each cell, by the number of a model that is a space.
+    patterns: BTreeMap<usize, Patterns>,
     has_inputs: bool,
     has_outputs: bool,
     padding: Padding,
@@ -44,13 +46,22 @@ impl<'a> Log<'a> {
     ) -> Result<Self> {
         let (numbers, main) = (number_models(simulation), folder.create(path)?);
         let (has_inputs, has_outputs) = (types.contains('X'), types.contains('Y'));
-        let mut log = Self { numbers, main, files: None, has_inputs, has_outputs, padding, time: String::new() };
+        let mut log = Self {
+            numbers,
+            main,
+            files: None,
+            patterns: BTreeMap::new(),
+            has_inputs,
+            has_outputs,
+            padding,
+            time: String::new(),
+        };
         if is_stream(path) {
             return Ok(log);
         }
         let (mut parties, mut files) = (vec![None], BTreeMap::new());
         for (model, number) in log.numbers.iter().copied().enumerate() {
-            let cells = simulation.block(model).map_or(0, |block| block.lattice.cells);
+            let cells = simulation.block(model).map_or(0, |block| block.definition.lattice.cells);
             let is_kept = number <= LAST_FILE || cells > 0 || simulation.network.models[model].is_coupled;
             parties.extend(is_kept.then_some(Some((model, None))));
             parties.extend((0..cells.min(LAST_FILE.saturating_sub(number))).map(|cell| Some((model, Some(cell)))));
@@ -94,18 +105,20 @@ impl<'a> Log<'a> {
     }
 
     fn write_publications(&mut self, model: usize, block: &Block, simulation: &Simulation) -> Result<()> {
-        let heard_as = |port| {
-            if port == 0 { "neighborchange".to_owned() } else { format!("in_{}", block.store.state.ports[port]) }
+        let Definition { ports, lattice, .. } = &block.definition;
+        let heard_as = |port| if port == 0 { "neighborchange".to_owned() } else { format!("in_{}", ports[port]) };
+        let names: Vec<_> = (0..ports.len()).map(|port| (block.definition.link_name(port), heard_as(port))).collect();
+        let patterns = match self.patterns.remove(&model) {
+            Some(patterns) => patterns,
+            None => Patterns::of_whole(lattice).map_err(Diagnostic::new)?,
         };
-        let names: Vec<_> = (0..block.store.state.ports.len())
-            .map(|port| (block.store.state.link_name(port), heard_as(port)))
-            .collect();
         for (cell, port, value) in &block.journal.publications {
             self.write(false, (model, Some(*cell)), &names[*port].0, value, simulation)?;
-            for reader in block.store.patterns.readers(*cell) {
+            for reader in patterns.readers(*cell) {
                 self.write(true, (model, Some(reader)), &names[*port].1, value, simulation)?;
             }
         }
+        self.patterns.insert(model, patterns);
         Ok(())
     }
 }
@@ -123,8 +136,8 @@ impl Recorder for Log<'_> {
             }
             for node in &simulation.network.routes.paths[*path] {
                 let of_cell = simulation.block(node.model).filter(|_| node.cell.is_some() && !node.is_input);
-                let is_publication = |Block { store, .. }: &Block| {
-                    (0..store.state.ports.len()).any(|port| store.state.link_name(port) == node.port)
+                let is_publication = |Block { definition, .. }: &Block| {
+                    (0..definition.ports.len()).any(|port| definition.link_name(port) == node.port)
                 };
                 if !of_cell.is_some_and(is_publication) {
                     self.write(node.is_input, (node.model, node.cell), &node.port, value, simulation)?;
@@ -141,7 +154,9 @@ impl Recorder for Log<'_> {
 
 fn name(party: Party, simulation: &Simulation) -> String {
     let Some((model, cell)) = party else { return "ParallelRoot".to_owned() };
-    let cell = cell.zip(simulation.block(model)).map(|(cell, block)| position::spell(&block.lattice.position(cell)));
+    let cell = cell
+        .zip(simulation.block(model))
+        .map(|(cell, block)| position::spell(&block.definition.lattice.position(cell)));
     format!("{}{}", simulation.network.models[model].name, cell.unwrap_or_default())
 }
 
@@ -152,7 +167,7 @@ fn number_models(simulation: &Simulation) -> Vec<usize> {
         let parent = models.get(next).and_then(|model| model.parent);
         while let Some(done) = open.pop_if(|model| Some(*model) != parent) {
             numbers[done] = last + 1;
-            last += 1 + simulation.block(done).map_or(0, |block| block.lattice.cells);
+            last += 1 + simulation.block(done).map_or(0, |block| block.definition.lattice.cells);
         }
         open.push(next);
     }

@@ -5,7 +5,7 @@ use crate::command::drawing::Format;
 use crate::command::palette::Palette;
 use crate::command::sink::Sink;
 use crate::diagnostic::{Diagnostic, Result};
-use crate::space::Block;
+use crate::space::{Block, Definition};
 use crate::{Output, Simulation, Space, clock};
 use celldevs::Time;
 use celldevs::frontend::UntypedRecording;
@@ -41,17 +41,17 @@ impl<'a> Picture<'a> {
         every: Option<Time>,
         sink: Sink<'a>,
     ) -> Self {
-        let (Block { lattice, name, .. }, state) = (space.0, &space.0.store.state);
+        let Definition { lattice, name, ports, .. } = &space.0.definition;
         // A page also has the numbers behind the colours, and the other ports.
-        let others = (0..state.ports.len()).filter(|&other| other != port || palette.is_some());
+        let others = (0..ports.len()).filter(|&other| other != port || palette.is_some());
         let others = others.map(|port| Field { port, palette: None });
         let fields: Vec<_> = [Field { port, palette: palette.clone() }].into_iter().chain(others).collect();
         let (shape, scale) = (axes(space.0).map(|axis| lattice.shape[axis]).collect::<Vec<_>>(), fields[0].scale());
-        let title = if port == 0 { name.clone() } else { format!("{name}: {}", state.ports[port]) };
+        let title = if port == 0 { name.clone() } else { format!("{name}: {}", ports[port]) };
         let map = Map::new(&shape, lattice.tiling).title(&title).scale(scale);
         let label = |field: &Field| {
             let suffix = if field.palette.is_some() { " (palette)" } else { "" };
-            (format!("{}{suffix}", state.ports[field.port]), field.scale())
+            (format!("{}{suffix}", ports[field.port]), field.scale())
         };
         let canvas = match format {
             Format::Png => Canvas::Still(map),
@@ -129,18 +129,19 @@ impl Field {
 
     /// In the order of [`axes`]. A tuple shows its first number.
     fn values<'a>(&'a self, block: &'a Block) -> impl Iterator<Item = f64> + 'a {
-        let (lattice, state) = (&block.lattice, &block.store.state);
+        let lattice = &block.definition.lattice;
         let (rows, cols) = (lattice.shape[0], lattice.shape[1]);
         let layers = lattice.layers();
         let place =
             move |index| if lattice.tiling == Tiling::Hexagons { index % rows * cols + index / rows } else { index };
         let cells = (0..layers).flat_map(move |layer| (0..rows * cols).map(move |index| place(index) * layers + layer));
-        let numbers = cells.map(|cell| state.value(self.port, cell).as_f64());
+        let numbers = cells.map(|cell| block.value(self.port, cell).as_f64());
         numbers.map(|number| self.palette.as_ref().map_or(number, |palette| palette.category(number)))
     }
 }
 
 /// Pictures put layers first, where CD++ puts them last. They shift the columns of hexagons, where it shifts rows.
 fn axes(block: &Block) -> impl Iterator<Item = usize> {
-    (2..block.lattice.shape.len()).chain(if block.lattice.tiling == Tiling::Hexagons { [1, 0] } else { [0, 1] })
+    let lattice = &block.definition.lattice;
+    (2..lattice.shape.len()).chain(if lattice.tiling == Tiling::Hexagons { [1, 0] } else { [0, 1] })
 }

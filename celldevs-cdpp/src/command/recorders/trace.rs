@@ -26,8 +26,8 @@ impl Recorder for Trace<'_> {
         for (_, block) in simulation.blocks().filter(|(_, block)| block.journal.time == simulation.time()) {
             for &(cell, rule, delay) in &block.journal.firings {
                 let place = self.places.entry(rule).or_insert_with(|| simulation.text.line(rule));
-                let (cell, delay) = (position::spell(&block.lattice.position(cell)), clock::as_ms(delay));
-                self.sink.line(format_args!("{time} {}{cell} rule {place} delay {delay}", block.name))?;
+                let (cell, delay) = (position::spell(&block.definition.lattice.position(cell)), clock::as_ms(delay));
+                self.sink.line(format_args!("{time} {}{cell} rule {place} delay {delay}", block.definition.name))?;
             }
         }
         Ok(())

@@ -33,7 +33,9 @@ pub(in crate::command) fn work(loader: Loader, matches: &ArgMatches) -> Result<(
     let (folder, mut warnings) = (Folder::Memory(RefCell::default(), MOST_RESULTS.into()), Vec::new());
     let result = order::read(&body, &flags::get::<String>(matches, "boundary").unwrap_or_default());
     let result = result.map_err(Error::from).and_then(|(files, matches)| {
-        run(loader.files(files), &matches, &folder, &mut |warning| warnings.push(warning.to_string()), &|| false)
+        // The limits count the stack and the processor time of every thread.
+        let loader = loader.files(files).threads(1);
+        run(loader, &matches, &folder, &mut |warning| warnings.push(warning.to_string()), &|| false)
     });
     let errors: Vec<_> =
         result.as_ref().err().into_iter().flat_map(Error::diagnostics).map(ToString::to_string).collect();

@@ -1,125 +1,109 @@
-//! The atomic model of a space, as the kernel sees it.
-//!
-//! CD++ gives each cell its own view of its neighbours. Every cell publishes at the start and every publication
-//! reaches all views at once, so one shared array of published values gives the same results.
+//! The atomic model of a space, as the kernel sees it. Every rank has a copy, and makes each of its transitions.
 
-mod evaluate;
 mod read;
 mod round;
+mod saving;
+mod values;
 
 use super::agenda::{Publication, all_ports};
+use super::definition::Definition;
 use super::journal::Journal;
-use super::lattice::Lattice;
-use super::part::Part;
-use super::remarks::{Kind, Remarks};
-use super::rulebook::Rulebook;
-use super::store::Store;
-use super::wiring::Wiring;
-use crate::position;
+use super::subdomain::Subdomain;
+use crate::backlog::Account;
 use crate::ranks::Pooling;
-use crate::settings::Settings;
-use crate::text::{Span, Text};
+use crate::{Value, position};
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, Outbox, Ports};
+use celldevs_core::coordinator::Coordinator;
+use celldevs_core::ranks::Transport;
 use celldevs_core::runtime::Rounds;
-use std::sync::Arc;
+use std::collections::{BTreeMap, BTreeSet};
+use values::Mirror;
 
 pub(crate) struct Block {
-    pub name: String,
-    pub lattice: Lattice,
-    pub store: Store,
+    pub definition: Definition,
     pub journal: Journal,
-    pub remarks: Remarks,
-    /// `None` if this process has all the cells.
-    part: Option<Part>,
-    wiring: Wiring,
-    rulebook: Rulebook,
-    /// For each input: its rules, and the number of its name with its latest value.
-    input_rules: Vec<Option<usize>>,
-    latest: Vec<(usize, f64)>,
-    default_delay: Time,
-    /// For each neighbour port, the number of its name if a link starts there; and the cells of all links.
+    /// For the journal's memory.
+    account: Account,
+    coordinator: Coordinator,
+    /// The ranks, if there are several.
+    world: Option<&'static dyn Transport>,
+    /// Only rank 0 of several has one, once it needs to see every cell.
+    mirror: Option<Mirror>,
+    /// For each neighbour port, the number of its name if a link starts there.
     linked_ports: Vec<Option<usize>>,
-    linked_cells: Vec<usize>,
-
-    sends: Vec<(usize, usize, f64, Span)>,
-    /// How many cells this process evaluated in the last round.
-    evaluated: usize,
-    now: Time,
-    /// When a cell is next to publish, and whether one has sent something, on any rank.
+    /// By subdomain, the cells at which links start.
+    linked_cells: BTreeMap<usize, BTreeSet<usize>>,
+    /// When a cell is next to publish or a send to leave, on any rank.
     next: Time,
-    has_sends: bool,
     has_started: bool,
     rounds: Rounds,
-    settings: Settings,
-    /// Gives the space its own random numbers.
-    number: u64,
-    text: Arc<Text>,
-    span: Span,
+    /// How many cells this process evaluated in the last round.
+    evaluated: u64,
 }
 
 impl Block {
     /// How many cells this process evaluates.
     pub fn own_cells(&self) -> usize {
-        self.part.as_ref().map_or(self.lattice.cells, Part::cells)
+        self.coordinator.held().map(|subdomain| subdomain.size()).sum()
     }
 
-    /// Gives rank 0 every published value. All ranks must call it.
-    pub fn gather(&mut self) {
-        self.part.iter_mut().for_each(|part| part.gather(&mut self.store, &self.lattice));
-    }
-
-    /// The index of a cell that this process evaluates.
-    fn own_index(&self, cell: usize) -> Option<usize> {
-        self.store.window.index(cell).filter(|&index| self.part.as_ref().is_none_or(|part| part.owns(index)))
-    }
-
-    fn remark(&mut self, kind: Kind, cell: usize, span: Span, message: &str) {
-        self.remarks.add(kind, (cell, self.now), (span, message), &self.lattice, &self.store);
+    /// What the next round publishes on links, on any rank: the cell, the number of the port's name, and the value.
+    fn linked_publications(&self) -> Vec<(usize, usize, Value)> {
+        let mut found = Vec::new();
+        for (&number, cells) in &self.linked_cells {
+            let Some(subdomain) = Subdomain::of(&self.coordinator, number) else { continue };
+            let add = |Publication { index, port, value }| {
+                if let Some(name) = self.linked_ports[port as usize]
+                    && let cell = subdomain.window.cell(index as usize)
+                    && self.definition.wiring.outlets.contains_key(&(cell, name))
+                {
+                    found.push((cell, name, subdomain.tuples.unpack(value)));
+                }
+            };
+            let indices = cells.iter().map(|&cell| subdomain.index(cell));
+            if self.has_started {
+                subdomain.agenda.preview(self.next, indices, add);
+            } else {
+                indices.flat_map(|index| all_ports(&subdomain.planes, index)).for_each(add);
+            }
+        }
+        if let Some(world) = self.world {
+            let senders: BTreeSet<_> =
+                self.linked_cells.keys().map(|&number| self.coordinator.owners()[number]).collect();
+            world.share(&mut found, &Vec::from_iter(senders));
+        }
+        found.sort_by_key(|&(cell, ..)| cell);
+        found
     }
 }
 
 impl Atomic for Block {
     fn ports(&self, ports: &mut Ports) {
-        ports.input("in", self.wiring.inlet);
-        for (&(cell, name), &outlet) in &self.wiring.outlets {
-            ports.output(
-                format!("{}{}", self.wiring.output_names[name], position::spell(&self.lattice.position(cell))),
-                outlet,
-            );
+        let Definition { wiring, lattice, .. } = &self.definition;
+        ports.input("in", wiring.inlet);
+        for (&(cell, name), &outlet) in &wiring.outlets {
+            ports.output(format!("{}{}", wiring.output_names[name], position::spell(&lattice.position(cell))), outlet);
         }
     }
 
-    /// What the rules have sent leaves in the next round.
     fn time_advance(&self) -> Time {
-        if self.has_sends { Time::ZERO } else { self.next - self.now }
+        self.next - self.journal.time
     }
 
     /// The sends come first and then the publications, both in order of cell.
     fn output(&self, outbox: &mut Outbox<'_>) {
-        let (Store { window, state, agenda, .. }, mut leaving) = (&self.store, Vec::new());
-        let mut add = |is_publication: bool, cell: usize, name: usize, value: f64| {
-            if self.wiring.outlets.contains_key(&(cell, name)) {
-                leaving.push((is_publication, cell, name, state.tuples.unpack(value)));
+        let mut send = |cell, name, value| {
+            self.journal.departures.update(|count| count + 1);
+            outbox.send(self.definition.wiring.outlets[&(cell, name)], value);
+        };
+        for (cell, name, value) in &self.journal.sends {
+            send(*cell, *name, value.clone());
+        }
+        if self.linked_ports.iter().any(Option::is_some) {
+            for (cell, name, value) in self.linked_publications() {
+                send(cell, name, value);
             }
-        };
-        self.sends.iter().for_each(|&(cell, name, value, _)| add(false, cell, name, value));
-        let publish = |Publication { index, port, value }| {
-            self.linked_ports[port as usize].inspect(|&name| add(true, window.cell(index as usize), name, value));
-        };
-        let linked = self.linked_cells.iter().filter_map(|&cell| self.own_index(cell));
-        if !self.has_started {
-            linked.flat_map(|index| all_ports(&state.planes, index)).for_each(publish);
-        } else if self.linked_ports.iter().any(Option::is_some) {
-            agenda.preview(self.now + self.time_advance(), linked, publish);
-        }
-        if let Some(part) = self.part.as_ref().filter(|_| !self.linked_cells.is_empty()) {
-            part.world.share(&mut leaving, &part.ranks_of(&self.linked_cells));
-        }
-        self.journal.departures.update(|count| count + leaving.len());
-        leaving.sort_by_key(|&(is_publication, cell, ..)| (is_publication, cell));
-        for (_, cell, name, value) in leaving {
-            outbox.send(self.wiring.outlets[&(cell, name)], value);
         }
     }
 
@@ -136,6 +120,6 @@ impl Atomic for Block {
     }
 
     fn work(&self) -> u64 {
-        self.evaluated as u64
+        self.evaluated
     }
 }

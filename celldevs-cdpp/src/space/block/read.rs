@@ -1,22 +1,44 @@
 //! Makes a block from the section of a space.
 
 use super::Block;
+use super::values::Mirror;
 use crate::context::Context;
 use crate::diagnostic::Result;
 use crate::partition::Partition;
 use crate::rules::Vocabulary;
+use crate::settings::Settings;
+use crate::space::definition::{Action, Definition};
+use crate::space::initial::{self, names};
 use crate::space::journal::Journal;
-use crate::space::lattice::Lattice;
-use crate::space::part::Part;
+use crate::space::lattice::{Lattice, is_chosen};
+use crate::space::patterns::Pattern;
 use crate::space::remarks::Remarks;
 use crate::space::rulebook::Rulebook;
-use crate::space::store::Store;
-use crate::space::window::Window;
+use crate::space::subdomain::Subdomain;
 use crate::space::wiring::Wiring;
-use crate::text::{LinkEnd, Section};
+use crate::text::Section;
 use celldevs::Time;
 use celldevs::pictures::Tiling;
-use celldevs_core::runtime::Rounds;
+use celldevs_core::coordinator::{Coordinator, Factory, Plan, Timing};
+use celldevs_core::ranks::{OneProcess, Transport};
+use celldevs_core::runtime::{Rounds, probe};
+use std::any::Any;
+use std::collections::{BTreeMap, BTreeSet};
+
+const LEAST_BYTES_PER_CELL: u128 = 24;
+/// What a cell takes in a round in which all change: for each port in the journal and the file of changes, and for
+/// the trace.
+const PUBLICATION_BYTES: usize = 136;
+const FIRING_BYTES: usize = 72;
+
+/// A band has at least so many cells, and so many times those of its halo on one side. Ranks meet in every round
+/// anyway, so smaller bands cost them little.
+const LEAST_BAND: usize = 4096;
+const LEAST_BAND_ON_RANKS: usize = 256;
+const LEAST_REACHES: usize = 8;
+/// More bands than workers let them even out their work.
+const BANDS_PER_THREAD: usize = 4;
+const BANDS_PER_RANK: usize = 8;
 
 /// The keys of a cell section.
 const KEYS: &[&str] = &[
@@ -48,7 +70,7 @@ const KEYS: &[&str] = &[
 ];
 
 impl Block {
-    /// Without a `partition`, the ranks start with equal bands.
+    /// A `partition` counts only if there are several ranks.
     pub fn read(
         section: &Section<'_>,
         lattice: Lattice,
@@ -56,71 +78,138 @@ impl Block {
         partition: Option<Partition>,
         cx: &mut Context<'_>,
     ) -> Result<Self> {
-        let (settings, cells) = (cx.settings, lattice.cells);
-        let mut part = settings.world.filter(|world| world.size() > 1).map(|world| {
-            let partition = partition.unwrap_or_else(|| Partition::even(cells, world.size()));
-            Part::new(world, partition, &lattice, settings.lists_publications)
-        });
+        let settings = cx.settings;
+        let transport = settings.world.filter(|world| world.size() > 1).unwrap_or(&OneProcess);
+        let threads = match settings.threads {
+            0 => settings.world.unwrap_or(&OneProcess).threads(),
+            threads => threads,
+        };
+        let given = partition.filter(|_| transport.size() > 1);
+        let is_given = given.is_some();
+        let partition = given.unwrap_or_else(|| Partition::bands(lattice.cells, bands(&lattice, settings, threads)));
         section.doubt_other_keys(KEYS, &mut cx.findings);
-        let store = Store::read(section, &lattice, part.as_ref().map_or(Window::whole(cells), Part::window), cx)?;
-        part.iter_mut().for_each(|part| part.survey(&store, &lattice));
-        let state = &store.state;
+        let definition = Definition {
+            name: section.name.text.to_owned(),
+            shows_initial: doubt_wrapping(&lattice, cx),
+            ports: names(section, "neighborPorts", &["out"])?,
+            variables: names(section, "stateVariables", &[])?,
+            is_inertial: section.first("delay").is_some_and(|word| word.text == "inertial"),
+            rulebook: Rulebook::default(),
+            hulls: partition.hulls(),
+            settings: settings.clone(),
+            backlog: cx.backlog.clone(),
+            number: cx.next_number(),
+            text: cx.text.clone(),
+            span: section.name.span,
+            action: Action::Evaluate,
+            remarks: Remarks::default(),
+            lattice,
+            wiring,
+            partition,
+        };
+        let Definition { lattice, wiring, ports, .. } = &definition;
+        let text = cx.text;
+        let no_room = |error| text.error(lattice.span, error);
+        let mut coordinator = coordinate(&definition, transport, threads, is_given).map_err(no_room)?;
+        let held = coordinator.subdomains_mut().map(|held| (held? as &mut dyn Any).downcast_mut::<Subdomain>());
+        let mut held: Vec<_> = held.collect();
+        initial::read(section, &definition, &mut held, cx)?;
+        is_chosen(section, "delay", ["inertial", "transport"], &mut cx.findings);
+
+        let queued: u64 = held.iter().flatten().map(|subdomain| subdomain.expected_bytes()).sum();
+        let is_followed = settings.lists_publications && transport.size() > 1 && transport.rank() == 0;
+        let mirror = is_followed.then(|| Mirror::new(&definition)).transpose().map_err(no_room)?;
+        let listed_cells = if transport.rank() == 0 { lattice.cells } else { lattice.cells / transport.size() };
+        let listed = listed_cells as u64 * listed_bytes(settings, ports.len()) as u64;
+        probe((queued + listed).into()).map_err(no_room)?;
+
         let vocabulary = Vocabulary {
             dims: lattice.shape.len(),
             slots: lattice.slots(),
             neighbors: lattice.neighbors(),
             is_numbered: lattice.tiling != Tiling::Squares,
-            ports: &state.ports,
-            variables: &state.variable_names,
+            ports,
+            variables: &definition.variables,
             inputs: &wiring.input_names,
             outputs: &wiring.output_names,
             functions: &settings.functions,
             tolerance: settings.tolerance,
             has_quirks: settings.has_quirks,
         };
-        let mut rulebook = Rulebook::read(section, &lattice, &vocabulary, cx)?;
-        let mut input_rules = vec![None; wiring.inputs.len()];
-        for [port, rules] in section.pairs("portInTransition")? {
-            let program = rulebook.compile_for_port(rules, &vocabulary, cx)?;
-            let end = LinkEnd::parse(port, section)?;
-            match end.position.and_then(|position| wiring.input((lattice.cell(&position)?, end.port))) {
-                Some(input) => input_rules[input] = Some(program),
-                None => cx.findings.doubt(|| section.error(port, "no link leads to this port of a cell")),
-            }
+        let rulebook = Rulebook::read(section, lattice, wiring, &vocabulary, cx)?;
+        let linked = |port| wiring.output_names.binary_search(&definition.link_name(port)).ok();
+        let mut linked_cells = BTreeMap::<_, BTreeSet<_>>::new();
+        for &(cell, _) in wiring.outlets.keys() {
+            linked_cells.entry(definition.partition.subdomain_of(cell)).or_default().insert(cell);
         }
-        let default_delay = match input_rules.contains(&None) {
-            true => section.duration(section.required("defaultDelayTime")?)?,
-            false => Time::ZERO,
-        };
-        let mut linked_cells: Vec<_> = wiring.outlets.keys().map(|key| key.0).collect();
-        linked_cells.dedup();
-        let linked = |port| wiring.output_names.binary_search(&state.link_name(port)).ok();
         Ok(Self {
-            name: section.name.text.to_owned(),
             journal: Journal::default(),
-            remarks: Remarks::new(section.name.text, cx.text.clone()),
-            latest: wiring.inputs.iter().map(|input| (input.1, f64::NAN)).collect(),
-            linked_ports: (0..state.ports.len()).map(linked).collect(),
-
-            sends: Vec::new(),
-            now: Time::ZERO,
+            account: cx.backlog.account(listed),
+            linked_ports: (0..ports.len()).map(linked).collect(),
+            rounds: Rounds::new(lattice.cells),
+            world: settings.world.filter(|world| world.size() > 1),
             next: Time::ZERO,
-            evaluated: 0,
-            has_sends: false,
             has_started: false,
-            rounds: Rounds::new(cells),
-            settings: settings.clone(),
-            number: cx.next_number(),
-            text: cx.text.clone(),
-            span: section.name.span,
-            lattice,
-            store,
-            part,
-            wiring,
-            rulebook,
-            input_rules,
-            default_delay,
+            evaluated: 0,
             linked_cells,
+            mirror,
+            coordinator,
+            definition: Definition { rulebook, ..definition },
         })
     }
+}
+
+/// How many bands to cut a space into. Every rank must find the same, whatever its cores.
+fn bands(lattice: &Lattice, settings: &Settings, threads: usize) -> usize {
+    let (workers, most_each) = match settings.ranks() {
+        1 if threads == 1 => (1, 1),
+        1 => (threads, BANDS_PER_THREAD),
+        ranks => (ranks, BANDS_PER_RANK.max(settings.threads)),
+    };
+    let least = if settings.ranks() == 1 { LEAST_BAND } else { LEAST_BAND_ON_RANKS };
+    let worthwhile = lattice.cells / least.max(LEAST_REACHES * lattice.reach());
+    let count = if worthwhile < workers { worthwhile } else { workers * most_each.min(worthwhile / workers) };
+    settings.subdomains.unwrap_or(count).max(settings.ranks()).min(lattice.cells)
+}
+
+/// Deals the subdomains to the ranks in turn, so that a front soon covers them all.
+fn coordinate(
+    definition: &Definition,
+    transport: &'static dyn Transport,
+    threads: usize,
+    is_given: bool,
+) -> Result<Coordinator, celldevs::Error> {
+    let count = definition.hulls.len();
+    let cells = definition.lattice.cells;
+    // Asking for untouched memory first refuses a space that cannot fit before time is spent on it.
+    let held = definition.hulls.iter().skip(transport.rank()).step_by(transport.size());
+    probe(held.map(|hull| hull.len() as u128 * LEAST_BYTES_PER_CELL).sum())?;
+    let mut plan = Plan::new(Timing::Timed, (0..count).map(|number| number % transport.size()).collect(), cells);
+    plan.threads = threads.min(count);
+    // Moving a cell takes about as long as evaluating it.
+    plan.move_cost = (!is_given && count > transport.size()).then_some((cells / count) as u64);
+    let factory: Factory = Box::new(|shared, number| Ok(Box::new(Subdomain::new(Definition::of(shared), number)?)));
+    Coordinator::new(plan, transport, factory, definition)
+}
+
+/// Remarks on offsets that wrap onto one cell, and says whether the zero offset is such a later one.
+fn doubt_wrapping(lattice: &Lattice, cx: &mut Context<'_>) -> bool {
+    let pattern = Pattern::of_first_cell(lattice);
+    if let Some(slot) = pattern.blind_slot().filter(|_| lattice.is_wrapped) {
+        let message = format!("{} wraps onto an earlier neighbour, and always reads as ?", lattice.spell_slot(slot));
+        cx.findings.doubt(|| cx.text.error(lattice.span, message));
+    }
+    let shows_initial = pattern.steps.contains(&lattice.cells);
+    if shows_initial {
+        let message = "an earlier offset wraps onto the cell itself, so the zero offset never changes";
+        let advice = "list the zero offset first among the neighbors";
+        cx.findings.warn(|| cx.text.error(lattice.span, message).note(advice));
+    }
+    shows_initial
+}
+
+/// What the journal takes for a cell.
+fn listed_bytes(settings: &Settings, ports: usize) -> usize {
+    usize::from(settings.lists_publications) * ports * PUBLICATION_BYTES
+        + usize::from(settings.lists_firings) * FIRING_BYTES
 }

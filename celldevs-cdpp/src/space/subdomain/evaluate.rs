@@ -2,40 +2,46 @@
 //!
 //! Nothing is published here, so no cell sees what another has computed in the same round.
 
-use super::Block;
+use super::Subdomain;
 use crate::clock;
 use crate::rules::firing::{self, Choice};
 use crate::rules::{Fault, Scope};
-use crate::space::remarks::Kind;
-use crate::space::store::Store;
+use crate::space::agenda::Publication;
+use crate::space::definition::Definition;
+use crate::space::remarks::{Kind, PILED_UP};
+use celldevs_core::coordinator::Moment;
 use celldevs_core::runtime::Draws;
 
 /// How often a round looks at the memory that it has taken.
 const CELLS_PER_REPORT: usize = 64;
+/// What a publication will take in the journal, and what a send takes here and there.
+const LISTED_BYTES: usize = 76;
+const SEND_BYTES: usize = 72;
 
-/// An input's number, and the value that its port had before.
-pub(super) type Arrival = (usize, f64);
-
-impl Block {
-    /// Both lists are in order of cell.
-    pub(super) fn evaluate(&mut self, indices: &[u32], mut arrivals: &[Arrival], round: u64) {
-        let Self { store, lattice, rulebook, settings, wiring, latest, .. } = self;
-        let Store { window, patterns, state, agenda, quantum, account, publication_bytes, .. } = store;
-        // A process's own cells never go round the end of its window.
+impl Subdomain {
+    /// `indices` and the arrivals are in order of cell.
+    pub(super) fn evaluate(&mut self, definition: &Definition, indices: &[u32], moment: Moment) {
+        let Definition { lattice, rulebook, settings, wiring, .. } = definition;
+        let Self { window, patterns, agenda, quantum, account, latest, first_input, .. } = self;
+        // A subdomain's own cells never go round the end of its window.
         let origin = indices.first().map_or(0, |&index| window.cell(index as usize).wrapping_sub(index as usize));
-        let (now, planes, mut undecided) = (self.now, &state.planes[..], Vec::new());
+        let now = moment.time;
+        let planes = &self.planes[..];
+        let publication_bytes = size_of::<Publication>() + usize::from(settings.lists_publications) * LISTED_BYTES;
+        let mut arrivals = &self.arrivals[..];
+        let mut undecided = Vec::new();
         let mut scope = Scope {
             origin,
             index: 0,
             steps: &[],
             planes,
             out: &planes[0],
-            variables: &mut state.variables,
-            tuples: &mut state.tuples,
+            variables: &mut self.variables,
+            tuples: &mut self.tuples,
             shape: &lattice.shape,
             time: clock::as_ms(now),
             tolerance: settings.tolerance,
-            draws: Draws::new(settings.seed, self.number, now, round),
+            draws: Draws::new(settings.seed, definition.number, now, moment.round),
             drawn: 0,
             inputs: &[],
             input: None,
@@ -44,29 +50,36 @@ impl Block {
             fault: None,
         };
         for (count, &index) in indices.iter().enumerate() {
-            (scope.index, scope.steps) = (index as usize, &patterns.at(index as usize).steps);
-            let (cell, index) = (scope.cell(), scope.index);
-            (scope.drawn, scope.counted) = (0, Scope::NOTHING_COUNTED);
+            let index = index as usize;
+            scope.index = index;
+            scope.steps = &patterns.at(index).steps;
+            scope.drawn = 0;
+            scope.counted = Scope::NOTHING_COUNTED;
+            let cell = scope.cell();
             if count % CELLS_PER_REPORT == 0 {
-                let held = scope.tuples.bytes() + size_of_val(&**scope.sends) + self.journal.bytes();
-                if let Err(excess) = account.report(held + agenda.bytes(*publication_bytes)) {
-                    scope.fail(self.span, format!("delayed results, tuples and messages {excess}"));
+                let held = scope.tuples.bytes() + scope.sends.len() * SEND_BYTES;
+                if let Err(excess) = account.report(held + agenda.bytes(publication_bytes)) {
+                    scope.fail(definition.span, format!("{PILED_UP} {excess}"));
                     break;
                 }
             }
             let mut program = rulebook.program_of(cell);
             if !latest.is_empty() {
-                (scope.inputs, scope.input) = (&latest[wiring.inputs_of(cell)], None);
+                let inputs = wiring.inputs_of(cell..cell + 1);
+                scope.inputs = &latest[inputs.start - *first_input..inputs.end - *first_input];
+                scope.input = None;
                 if let [(input, before), rest @ ..] = arrivals
                     && wiring.inputs[*input].0 == cell
                 {
-                    let value = latest[*input].1;
-                    (arrivals, scope.input, program) = (rest, Some(value), self.input_rules[*input]);
+                    let value = latest[*input - *first_input].1;
+                    arrivals = rest;
+                    scope.input = Some(value);
+                    program = rulebook.input_rules[*input];
                     // In an inertial space CD++ lets such an input set the timer, and no more.
                     let standing = agenda.standing(planes, 0, index);
-                    let (old, new) = if agenda.is_inertial() { (*before, standing) } else { (standing, value) };
+                    let (old, new) = if definition.is_inertial { (*before, standing) } else { (standing, value) };
                     if program.is_none() && quantum.differs(index, value, old, scope.tuples) {
-                        agenda.add(now + self.default_delay, index, 0, new);
+                        agenda.add(now + rulebook.default_delay, index, 0, new);
                     }
                 }
             }
@@ -76,7 +89,7 @@ impl Block {
                     if settings.is_strict
                         && let Some(rival) = firing::rival(&rulebook.programs[program], rule, &mut scope)
                     {
-                        let other = self.text.line(rival.span);
+                        let other = definition.text.line(rival.span);
                         scope.fail(rule.span, format!("this rule and the one at {other} are both true, and disagree"));
                     }
                     let delay = firing::begin(rule, &mut scope);
@@ -87,12 +100,14 @@ impl Block {
                         }
                     }
                     if settings.lists_firings {
-                        self.journal.firings.push((cell, rule.span, delay));
+                        self.firings.push((cell, rule.span, delay));
                     }
                 }
                 Choice::FallsBack(rule) => {
                     firing::begin(rule, &mut scope);
-                    rule.results.iter().for_each(|(_, term)| _ = term.get(&mut scope));
+                    for (_, term) in &rule.results {
+                        term.get(&mut scope);
+                    }
                 }
                 Choice::Undecided(span) if undecided.iter().all(|&(_, known)| known != span) => {
                     undecided.push((cell, span))
@@ -104,12 +119,13 @@ impl Block {
                 break;
             }
         }
-        if let (cell, Some(Fault { span, message })) = (scope.cell(), scope.fault) {
-            self.remark(Kind::Fault, cell, span, &message);
+        let cell = scope.cell();
+        if let Some(Fault { span, message }) = scope.fault {
+            self.remark(definition, Kind::Fault, (cell, now), span, &message);
         }
         for (cell, span) in undecided {
             let message = "no rule is true, but some are undefined or random; the cell does nothing";
-            self.remark(Kind::Undecided, cell, span, message);
+            self.remark(definition, Kind::Undecided, (cell, now), span, message);
         }
     }
 }
