@@ -34,13 +34,14 @@ mod network;
 mod number;
 mod partition;
 mod position;
-mod ranks;
 mod rules;
 mod settings;
 mod simulation;
 mod space;
 mod text;
 mod value;
+
+use celldevs_core::ranks;
 
 pub use atomics::Parameters;
 pub use command::main;

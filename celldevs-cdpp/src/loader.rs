@@ -374,7 +374,6 @@ impl Loader {
         for (time, input, value) in events.into_iter().flatten() {
             simulation.schedule(time, input, value)?;
         }
-        self.settings.world.inspect(|&world| simulation.spread(world));
         Ok(Some(simulation))
     }
 }

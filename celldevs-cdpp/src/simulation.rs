@@ -2,15 +2,15 @@
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::network::{Input, Network};
-use crate::ranks::{self, Coordinator};
 use crate::space::{Block, ENDLESS, Space};
 use crate::text::Text;
 use crate::{Value, clock};
 use celldevs::devs::Simulator;
 use celldevs::frontend::unknown;
 use celldevs::{ErrorKind, IntoTime, Ranks, Time};
-use celldevs_core::ranks::Transport;
-use celldevs_core::runtime::guarded;
+use celldevs_core::ranks::{Pooling, Transport, encode};
+use celldevs_core::runtime::{Codecs, RankControl, guarded};
+use celldevs_core::wire::Wire;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
@@ -49,8 +49,8 @@ pub struct Output {
 /// ```
 pub struct Simulation {
     simulator: Simulator,
-    /// Runs the simulator if ranks share it. All ranks must then make the same calls, and only rank 0 has results.
-    spread: Option<(&'static dyn Transport, Box<dyn Coordinator>)>,
+    /// The ranks that share the run. All must then make the same calls, and only rank 0 has results.
+    world: Option<&'static dyn Transport>,
     pub(crate) network: Network,
     pub(crate) text: Arc<Text>,
     /// The values that travelled along links in the last advance, each with its time and the number of its path.
@@ -81,14 +81,25 @@ impl Simulation {
         let mut spaces: Vec<_> =
             (0..network.models.len()).filter(|&model| network.models[model].block.is_some()).collect();
         spaces.sort_by_key(|&model| &network.models[model].name);
-        let (spread, traffic, injected, warnings, outputs, failure) = Default::default();
-        let taken = vec![0; spaces.len()];
-        Self { simulator, spread, network, text, traffic, injected, warnings, outputs, taken, spaces, failure }
+        Self {
+            simulator,
+            world: None,
+            network,
+            text,
+            traffic: Vec::new(),
+            injected: BTreeMap::new(),
+            warnings: Vec::new(),
+            outputs: Vec::new(),
+            taken: vec![0; spaces.len()],
+            spaces,
+            failure: None,
+        }
     }
 
-    /// Leaves this rank its part of the model, which must have its inputs and not have run.
-    pub(crate) fn spread(&mut self, world: &'static dyn Transport) {
-        self.spread = Some((world, ranks::spread(&mut self.simulator, &self.network.homes)));
+    /// Leaves this rank its part of the model, which must have its inputs. All ranks must call it.
+    pub(crate) fn distribute(self, world: &'static dyn Transport) -> Result<Self, Error> {
+        let simulator = self.simulator.with_homes(world, &self.network.homes, &codecs()).map_err(Diagnostic::new)?;
+        Ok(Self { simulator, world: Some(world), ..self })
     }
 
     pub(crate) fn max_rounds(self, rounds: u64) -> Self {
@@ -118,10 +129,7 @@ impl Simulation {
     /// # Ok::<(), celldevs_cdpp::Error>(())
     /// ```
     pub fn next_time(&mut self) -> Time {
-        match &mut self.spread {
-            Some((_, coordinator)) => coordinator.next_time(&mut self.simulator),
-            None => self.simulator.next_time(),
-        }
+        self.simulator.agreed_next_time()
     }
 
     /// Runs every round of the next instant, and returns its time, or `None` if nothing is pending.
@@ -147,10 +155,7 @@ impl Simulation {
     /// Like [`advance`](Self::advance). Ranks may go on, up to `end`, through instants in which no space runs.
     pub(crate) fn advance_toward(&mut self, end: Time) -> Result<Option<Time>, Error> {
         self.failure.clone().map_or(Ok(()), Err)?;
-        let result = guarded(|| match &mut self.spread {
-            Some((_, coordinator)) => coordinator.advance(&mut self.simulator, end),
-            None => self.simulator.advance(),
-        });
+        let result = guarded(|| self.simulator.advance_toward(end));
         let time = self.time();
         self.traffic.clear();
         self.traffic.extend(self.injected.remove(&time).into_iter().flatten().map(|value| (time, value)));
@@ -174,7 +179,7 @@ impl Simulation {
             Err(panic) => {
                 let cause = format!("at {}: the simulator {panic}", clock::short(time));
                 // The other ranks are still waiting for the rest of the round.
-                self.spread.as_ref().inspect(|(world, _)| world.abort(&cause));
+                self.world.inspect(|world| world.abort(&cause));
                 cause
             }
         };
@@ -297,8 +302,12 @@ impl Simulation {
 
     /// What each rank has done, if ranks share the run.
     pub(crate) fn ranks(&mut self) -> Option<Ranks> {
-        let cells = self.blocks().map(|(_, block)| block.own_cells()).sum();
-        self.spread.as_mut().map(|(_, coordinator)| coordinator.report(cells))
+        let mut report = self.simulator.rank_report()?;
+        report.cells = self.blocks().map(|(_, block)| block.own_cells() as u64).sum();
+        let mut ranks = Ranks::default();
+        ranks.each.push(report);
+        self.world?.gather(&mut ranks.each);
+        Some(ranks)
     }
 
     /// In order of name, each with its number among the models.
@@ -309,4 +318,11 @@ impl Simulation {
     pub(crate) fn block(&self, model: usize) -> Option<&Block> {
         Some(&self.simulator[self.network.models[model].block?])
     }
+}
+
+/// Links carry only values.
+fn codecs() -> Codecs {
+    let mut codecs = Codecs::default();
+    codecs.add(|value: &Value| encode(value), |mut bytes| Value::get(&mut bytes).ok());
+    codecs
 }

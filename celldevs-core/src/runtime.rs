@@ -1,9 +1,8 @@
 //! Parts of the engines for a sibling crate whose models are known only at run time.
 
-pub use crate::devs::home::Home;
-pub use crate::devs::simulator::on_each_rank;
-#[cfg(feature = "mpi")]
-pub use crate::devs::spread::Spread;
+pub use crate::devs::codec::Codecs;
+pub use crate::devs::distributed::Home;
+pub use crate::devs::sibling::{RankControl, on_each_rank};
 pub use crate::memory::{filled, probe};
 pub use crate::random::{mix, unit};
 

@@ -8,6 +8,7 @@ mod faults;
 #[path = "../files/support.rs"]
 mod files;
 mod outputs;
+mod placement;
 
 use files::Folder;
 use std::fs;
@@ -15,8 +16,18 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::OnceLock;
 
-const EXAMPLES: [&str; 9] =
-    ["life", "heat", "wildfire", "slide_stepped", "slide_quantized", "epidemic", "sir", "heated_surface", "gpt"];
+const EXAMPLES: [&str; 10] = [
+    "life",
+    "heat",
+    "wildfire",
+    "slide_stepped",
+    "slide_quantized",
+    "epidemic",
+    "sir",
+    "heated_surface",
+    "gpt",
+    "placed",
+];
 
 /// Cargo gives both builds of an example one name, so each is copied away.
 fn program(name: &str, has_mpi: bool) -> PathBuf {

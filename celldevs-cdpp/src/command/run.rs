@@ -5,10 +5,9 @@ use super::flags::{self, drawings, get, path};
 use super::recorders::{self, Recorders};
 use super::sink::{Folder, is_stream};
 use crate::diagnostic::{Diagnostic, Error, Result};
-use crate::ranks::Pooling;
 use crate::{Loader, Simulation};
 use celldevs::{Ranks, Time};
-use celldevs_core::ranks::Transport;
+use celldevs_core::ranks::{Pooling, Transport};
 use clap::ArgMatches;
 use std::collections::BTreeSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
@@ -40,6 +39,9 @@ pub(super) fn run(
     };
     world.map_or(Ok(()), |world| agree(world, prepared.as_ref().map(|(simulation, _)| simulation)))?;
     let (mut simulation, mut recorders) = prepared?;
+    if let Some(world) = world {
+        simulation = simulation.distribute(world)?;
+    }
 
     let (mut written, is_drawn) = (Ok(()), drawings(matches).next().is_some());
     let result = loop {

@@ -5,17 +5,21 @@
 //! due or has input makes one transition.
 
 mod atomics;
+pub(crate) mod codec;
 mod coupled;
+pub(crate) mod distributed;
 mod flatten;
-pub(crate) mod home;
+mod models;
+mod placement;
 mod real_time;
-pub(crate) mod simulator;
-#[cfg(feature = "mpi")]
-pub(crate) mod spread;
+pub(crate) mod sibling;
+mod simulator;
 
 pub use crate::kernel::{Atomic, Event, InPort, Message, OutPort, Outbox, Port, Ports};
 pub use atomics::{Generator, Player, Processor, Queue, Report, Transducer};
+pub use codec::Portable;
 pub use coupled::{Coupled, Handle};
 pub(crate) use flatten::inspect;
+pub use placement::{Cluster, Placement};
 pub use real_time::{Clock, MissedDeadline, RealTime};
 pub use simulator::Simulator;

@@ -99,8 +99,13 @@ impl<'a> RealTime<'a> {
     /// it runs until nothing is pending and every channel is closed.
     ///
     /// # Errors
-    /// As for [`Simulator::run_until`], or if the unit is zero.
+    /// As for [`Simulator::run_until`], if the unit is zero, or if the simulator runs on several ranks.
     pub fn run_until(mut self, end: impl IntoTime) -> Result<Vec<MissedDeadline>, Error> {
+        if self.simulator.is_distributed() {
+            return Err(Error::invalid(
+                "a simulator on several ranks cannot run in real time, since their clocks differ",
+            ));
+        }
         let (start, origin) = (self.simulator.time(), self.clock.now());
         let (end, unit, ticks_per_unit) =
             (not_past(end, start)?, self.unit.as_nanos(), u128::from(Time::from(1).ticks()));

@@ -1,35 +1,45 @@
 //! Runs a coupled model.
 
+use super::codec::Codecs;
 use super::coupled::{Coupled, Handle};
+use super::distributed::{Assignment, Distributed, check_call};
 use super::flatten::{Directory, flatten};
+use super::models::{Injection, Models};
 use crate::cancel::Canceller;
 use crate::error::{Error, not_past};
 use crate::events::{EventList, Ladder, List};
+use crate::kernel::Atomic;
 use crate::kernel::port::{InPort, Message, OutPort};
-use crate::kernel::{Atomic, Network};
-use crate::limit::{DEFAULT_ROUNDS, RoundLimit};
-use crate::time::{IntoTime, Moment, Time};
-use crate::timetable::Timetable;
-use std::any::Any;
+use crate::limit::RoundLimit;
+use crate::random::mix;
+use crate::ranks::Transport;
+use crate::time::{IntoTime, Time};
 use std::fmt;
 use std::mem;
-use std::ops::{Index, Range};
-
-/// A message for the root model, and the routes of its port.
-type Injection = (Range<u32>, Box<dyn Any + Send>);
+use std::ops::Index;
 
 /// Runs a [`Coupled`] model from time 0. Index it with a [`Handle`] to read a component.
 pub struct Simulator {
-    pub(super) network: Network,
+    pub(super) run: Run,
     pub(super) directory: Directory,
     pub(super) time: Time,
-    last: Option<Moment>,
-    pub(super) injections: Timetable,
-    /// For each output of the root, the time of each message in its bag.
-    output_times: Vec<Vec<Time>>,
-    pub(super) limit: RoundLimit,
+    /// Stands for the times and ports of all injections, which must be alike on all ranks.
+    injection_digest: u64,
     canceller: Canceller,
     pub(super) failure: Option<Error>,
+}
+
+pub(super) enum Run {
+    Whole(Box<Models>),
+    Distributed(Box<Distributed>),
+}
+
+/// The calls that all ranks must make together.
+#[derive(Clone, Copy)]
+enum Call {
+    NextTime,
+    Advance,
+    RunUntil,
 }
 
 impl Simulator {
@@ -51,26 +61,55 @@ impl Simulator {
         Self::build(root, List::new(list))
     }
 
-    fn build(root: Coupled, list: List) -> Result<Self, Error> {
-        let (network, directory) = flatten(root, list)?;
+    pub(super) fn build(root: Coupled, list: List) -> Result<Self, Error> {
+        let (models, directory) = flatten(root, list)?;
+        let run = Run::Whole(Box::new(models));
         Ok(Self {
-            output_times: vec![Vec::new(); directory.outputs.len()],
-            limit: RoundLimit::new(DEFAULT_ROUNDS, network.len()),
-            network,
+            run,
             directory,
             time: Time::ZERO,
-            last: None,
-            injections: Timetable::default(),
+            injection_digest: 0,
             canceller: Canceller::default(),
             failure: None,
         })
+    }
+
+    /// Leaves this rank its part of a simulator that is whole. All ranks must call it.
+    pub(super) fn distribute(
+        self,
+        transport: &'static dyn Transport,
+        assignment: Assignment,
+        codecs: &Codecs,
+    ) -> Result<Self, Error> {
+        let Run::Whole(models) = self.run else { unreachable!("a simulator is distributed once") };
+        let part = Distributed::new(*models, &self.directory, assignment, codecs, transport, self.canceller.clone())?;
+        Ok(Self { run: Run::Distributed(Box::new(part)), ..self })
+    }
+
+    pub(super) fn is_distributed(&self) -> bool {
+        matches!(self.run, Run::Distributed(_))
+    }
+
+    pub(super) fn models(&self) -> &Models {
+        match &self.run {
+            Run::Whole(models) => models,
+            Run::Distributed(part) => part.models(),
+        }
+    }
+
+    pub(super) fn models_mut(&mut self) -> &mut Models {
+        match &mut self.run {
+            Run::Whole(models) => models,
+            Run::Distributed(part) => part.models_mut(),
+        }
     }
 
     /// Sets how many transitions per component one instant may take before it counts as endless. The default is
     /// 2,000, and a model counts as having at least 1,000 components.
     #[must_use]
     pub fn max_rounds(mut self, rounds: u64) -> Self {
-        self.limit = RoundLimit::new(rounds, self.network.len());
+        let models = self.models_mut();
+        models.limit = RoundLimit::new(rounds, models.network.len());
         self
     }
 
@@ -81,7 +120,8 @@ impl Simulator {
 
     /// When something is next due, or infinity.
     pub fn next_time(&mut self) -> Time {
-        self.network.next_time().min(self.injections.next_time())
+        self.meet(Call::NextTime, Time::ZERO);
+        self.known_next_time()
     }
 
     /// A handle that stops this simulator's run from another thread.
@@ -95,36 +135,64 @@ impl Simulator {
     /// If the time is past or the port is not the root's.
     pub fn inject<T: Message>(&mut self, time: impl IntoTime, port: InPort<T>, message: T) -> Result<(), Error> {
         let time = not_past(time, self.time)?;
-        let routes = self.directory.inputs.get(&port.0);
-        let routes =
-            routes.ok_or_else(|| Error::invalid("messages can be injected only at an input of the root model"))?;
-        self.injections.add(time, Box::<Injection>::new((routes.clone(), Box::new(message))));
+        let models = self.models_mut();
+        let input = models.inputs.binary_search_by_key(&port.0, |input| input.port.id);
+        let input = input.map_err(|_| Error::invalid("messages can be injected only at an input of the root model"))?;
+        models.injections.add(time, Box::<Injection>::new((input, Box::new(message))));
+        self.injection_digest = mix(mix(self.injection_digest ^ time.ticks()) ^ !(input as u64));
         Ok(())
     }
 
-    /// Removes and returns the messages that have left the root on `port`, with their times.
+    /// Removes and returns the messages that have left the root on `port`, with their times. On several ranks,
+    /// rank 0 has them all.
     ///
     /// # Errors
     /// If the port is not the root's.
     pub fn take_output<T: Message>(&mut self, port: OutPort<T>) -> Result<Vec<(Time, T)>, Error> {
-        let index = self.directory.outputs.iter().position(|output| output.0 == port.0);
-        let index =
-            index.ok_or_else(|| Error::invalid("messages can be taken only from an output of the root model"))?;
-        let bag = &mut self.network.bags.inlets[self.directory.outputs[index].1 as usize].bag;
-        Ok(self.output_times[index].drain(..).zip(mem::take(bag.messages_mut())).collect())
+        let Models { network, outputs, .. } = self.models_mut();
+        let output = outputs.iter_mut().find(|output| output.port.id == port.0);
+        let output =
+            output.ok_or_else(|| Error::invalid("messages can be taken only from an output of the root model"))?;
+        let bag = &mut network.bags.inlets[output.inlet as usize].bag;
+        Ok(output.times.drain(..).zip(mem::take(bag.messages_mut())).collect())
+    }
+
+    /// A component, unless it is [placed](Self::place) on another rank or the handle is from another model.
+    pub fn get<A: Atomic>(&self, handle: Handle<A>) -> Option<&A> {
+        let index = *self.directory.handles.get(&handle.0)?;
+        self.other_rank(index).is_none().then(|| self.models().network.model(index))
     }
 
     /// Changes a component between two runs. It is then due at its last transition plus its new time advance, or
     /// now if that is past.
     ///
     /// # Panics
-    /// If the handle is from another model.
+    /// If [`get`](Self::get) would give `None`.
+    #[track_caller]
     pub fn modify<A: Atomic, R>(&mut self, handle: Handle<A>, change: impl FnOnce(&mut A) -> R) -> R {
-        self.network.modify(self.index_of(handle), self.time, change)
+        let index = self.index_of(handle);
+        let now = self.time;
+        let result = self.models_mut().network.modify(index, now, change);
+        if let Run::Distributed(part) = &mut self.run {
+            part.note_change(index);
+        }
+        result
     }
 
+    #[track_caller]
     fn index_of<A>(&self, handle: Handle<A>) -> usize {
-        *self.directory.handles.get(&handle.0).expect("the handle is not from this simulator's model")
+        let index = *self.directory.handles.get(&handle.0).expect("the handle is not from this simulator's model");
+        if let Some(rank) = self.other_rank(index) {
+            let path = self.directory.path_of_atomic(index);
+            panic!("`{path}` runs on rank {rank}, and only there; `Simulator::get` tells whether a model is here");
+        }
+        index
+    }
+
+    /// The rank of a model that does not run here.
+    fn other_rank(&self, index: usize) -> Option<usize> {
+        let Run::Distributed(part) = &self.run else { return None };
+        part.assignment().ranks[index].filter(|&rank| rank != part.transport.rank())
     }
 
     /// Runs every round of the next instant, and returns its time, or `None` if nothing is pending.
@@ -133,14 +201,9 @@ impl Simulator {
     /// Stops with the model and the time if a model fails or the rounds do not end. A failed simulator returns
     /// that error from then on.
     pub fn advance(&mut self) -> Result<Option<Time>, Error> {
+        self.meet(Call::Advance, Time::ZERO);
         self.check()?;
-        let time = self.next_time();
-        while time.is_finite() && self.next_time() == time {
-            self.round(time).map_err(|(model, error)| {
-                self.failure.insert(error.at(time).in_model(&self.directory.path_of_atomic(model))).clone()
-            })?;
-        }
-        Ok(Some(time).filter(|time| time.is_finite()))
+        self.run_some(Time::ZERO)
     }
 
     /// Runs every event due at or before `end`, and leaves the time at `end`. Two short runs equal one long run.
@@ -148,9 +211,16 @@ impl Simulator {
     /// # Errors
     /// As for [`advance`](Self::advance), or if `end` is past or the run is cancelled.
     pub fn run_until(&mut self, end: impl IntoTime) -> Result<(), Error> {
+        let end = not_past(end, self.time);
+        self.meet(Call::RunUntil, *end.as_ref().unwrap_or(&Time::ZERO));
         self.check()?;
-        let end = not_past(end, self.time)?;
-        while self.next_time() <= end && self.advance()?.is_some() {}
+        let end = end?;
+        while self.known_next_time() <= end {
+            self.check()?;
+            if self.run_some(end)?.is_none() {
+                break;
+            }
+        }
         if end.is_finite() {
             self.time = end;
         }
@@ -165,40 +235,52 @@ impl Simulator {
         self.run_until(Time::INFINITY)
     }
 
+    /// Starts a call on all ranks. If they differ, the simulator has failed.
+    #[inline]
+    fn meet(&mut self, call: Call, end: Time) {
+        if let (Run::Distributed(part), None) = (&mut self.run, &self.failure) {
+            match check_call(part.transport, mix(mix(self.injection_digest ^ call as u64) ^ end.ticks())) {
+                Ok(()) => part.meet(),
+                Err(error) => self.failure = Some(error),
+            }
+        }
+    }
+
+    /// On several ranks, it is that of their last meeting.
+    #[inline]
+    pub(super) fn known_next_time(&mut self) -> Time {
+        match &mut self.run {
+            Run::Whole(models) => models.next_time(),
+            Run::Distributed(part) => part.next_time(),
+        }
+    }
+
+    #[inline]
     pub(super) fn check(&self) -> Result<(), Error> {
-        self.failure.clone().map_or_else(|| self.canceller.check(self.time), Err)
+        self.failure.clone().map_or(Ok(()), Err)?;
+        if let Run::Distributed(part) = &self.run {
+            if !part.is_cancelled(&self.canceller) {
+                return Ok(());
+            }
+            self.canceller.cancel();
+        }
+        self.canceller.check(self.time)
     }
 
-    /// Moves on to the next round, and delivers its injections.
-    #[inline]
-    pub(super) fn begin_round(&mut self, time: Time) -> Moment {
-        let now = Moment::after(self.last, time);
-        (self.time, self.last) = (time, Some(now));
-        for injection in self.injections.take(time) {
-            let (routes, message) = *injection.downcast::<Injection>().expect("added above");
-            self.network.routes.send_any(routes, &*message, &mut self.network.bags);
+    /// Runs the next instant. Ranks may go on up to `end`.
+    pub(super) fn run_some(&mut self, end: Time) -> Result<Option<Time>, Error> {
+        let next = self.known_next_time();
+        if !next.is_finite() {
+            return Ok(None);
         }
-        now
-    }
-
-    /// Gives a time to the messages that have left the root since the last call.
-    #[inline]
-    pub(super) fn date_outputs(&mut self, time: Time) {
-        for (&(_, inlet), times) in self.directory.outputs.iter().zip(&mut self.output_times) {
-            times.resize(self.network.bags.inlets[inlet as usize].bag.count(), time);
-        }
-    }
-
-    fn round(&mut self, time: Time) -> Result<(), (usize, Error)> {
-        let now = self.begin_round(time);
-        let result = self.network.round(now, &());
-        self.date_outputs(time);
-        result?;
-        let active = self.network.active();
-        if self.limit.exceeded(now.round, active.len()) {
-            return Err((*active.iter().min().expect("something ran"), RoundLimit::error()));
-        }
-        Ok(())
+        self.time = next;
+        let (time, result) = match &mut self.run {
+            Run::Whole(models) => (next, models.run_instant(next)),
+            Run::Distributed(part) => part.advance(end),
+        };
+        self.time = time;
+        let Err((model, error)) = result else { return Ok(Some(time)) };
+        Err(self.failure.insert(error.at(time).in_model(&self.directory.path_of_atomic(model))).clone())
     }
 }
 
@@ -206,9 +288,9 @@ impl<A: Atomic> Index<Handle<A>> for Simulator {
     type Output = A;
 
     /// # Panics
-    /// If the handle is from another model.
+    /// If [`get`](Simulator::get) would give `None`.
     fn index(&self, handle: Handle<A>) -> &A {
-        self.network.model(self.index_of(handle))
+        self.models().network.model(self.index_of(handle))
     }
 }
 
@@ -216,9 +298,4 @@ impl fmt::Debug for Simulator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Simulator").field("time", &self.time).finish_non_exhaustive()
     }
-}
-
-/// Like [`Simulator::new`], for a program whose ranks all run the same code.
-pub fn on_each_rank(root: Coupled) -> Result<Simulator, Error> {
-    Simulator::build(root, List::new(Ladder::default()))
 }

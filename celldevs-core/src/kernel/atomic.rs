@@ -1,7 +1,7 @@
 //! Atomic models, and what their functions are given.
 
 use super::port::{InPort, Message, OutPort, Ports};
-use super::routes::{Bags, Inlet, Outlet, Routes, find};
+use super::routes::{Bags, Held, Inlet, Outlet, Routes, find};
 use crate::error::Error;
 use crate::time::{Moment, Time};
 use std::any::Any;
@@ -103,8 +103,6 @@ pub struct Outbox<'a> {
     pub(crate) outlets: &'a [Outlet],
     pub(crate) routes: &'a Routes,
     pub(crate) bags: &'a mut Bags,
-    /// As in [`Event`].
-    pub(crate) ambient: &'a dyn Any,
     pub(crate) failure: &'a Cell<Option<Error>>,
 }
 
@@ -114,9 +112,12 @@ impl Outbox<'_> {
     /// A port that the model did not declare ends the run.
     #[inline]
     pub fn send<T: Message>(&mut self, port: OutPort<T>, message: T) {
-        match find(self.outlets, port.0, |outlet| outlet.id) {
-            Some(outlet) => self.routes.send(outlet.routes.clone(), &message, self.bags),
-            None => fail(self.failure, undeclared("sent on")),
+        let Some(outlet) = find(self.outlets, port.0, |outlet| outlet.id) else {
+            return fail(self.failure, undeclared("sent on"));
+        };
+        self.routes.send(outlet.routes.clone(), &message, self.bags);
+        if let Some(outlet) = outlet.held_as {
+            self.bags.held.push(Held { outlet: outlet as usize, message: Box::new(message) });
         }
     }
 }

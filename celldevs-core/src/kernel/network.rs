@@ -18,10 +18,10 @@ pub(crate) struct Node {
     pub model: Box<dyn Atomic>,
     last: Time,
     /// The time under which the event list holds the model, or infinity.
-    pub listed: Time,
+    listed: Time,
     inlets: Range<u32>,
     pub outlets: Range<u32>,
-    pub due: bool,
+    due: bool,
     has_input: bool,
 }
 
@@ -30,12 +30,33 @@ pub(crate) struct Network {
     pub(crate) outlets: Vec<Outlet>,
     pub(crate) routes: Routes,
     pub(crate) bags: Bags,
-    pub(crate) list: List,
-    pub(crate) time: Time,
+    list: List,
+    time: Time,
     /// Models with a time advance of zero, which skip the event list.
-    pub(crate) immediate: Vec<usize>,
+    immediate: Vec<usize>,
     /// The models of the last round.
     active: Vec<usize>,
+    /// The first model to fail in this round.
+    failure: Option<(usize, Error)>,
+}
+
+/// Keeps the place of a model that has been dropped.
+struct Absent;
+
+impl Atomic for Absent {
+    fn ports(&self, _: &mut Ports) {}
+
+    fn time_advance(&self) -> Time {
+        Time::INFINITY
+    }
+}
+
+/// Takes what model `index` has left in `reported`, and keeps it if no earlier model has failed.
+#[inline]
+fn note_failure(first: &mut Option<(usize, Error)>, index: usize, reported: &Cell<Option<Error>>) {
+    if let Some(error) = reported.take().filter(|_| first.as_ref().is_none_or(|first| index < first.0)) {
+        *first = Some((index, error));
+    }
 }
 
 fn slice<'a, T>(items: &'a [T], range: &Range<u32>) -> &'a [T] {
@@ -44,8 +65,17 @@ fn slice<'a, T>(items: &'a [T], range: &Range<u32>) -> &'a [T] {
 
 impl Network {
     pub fn new(list: List, time: Time) -> Self {
-        let (nodes, outlets, routes, bags, immediate, active) = Default::default();
-        Self { nodes, outlets, routes, bags, list, time, immediate, active }
+        Self {
+            nodes: Vec::new(),
+            outlets: Vec::new(),
+            routes: Routes::default(),
+            bags: Bags::default(),
+            list,
+            time,
+            immediate: Vec::new(),
+            active: Vec::new(),
+            failure: None,
+        }
     }
 
     /// Adds a model, as if it had just made a transition. Its index is the count of models before it.
@@ -56,7 +86,7 @@ impl Network {
         ports.outputs.sort_by_key(|port| port.id);
         let (index, first_inlet, first_outlet) = (self.nodes.len(), self.bags.inlets.len(), self.outlets.len());
         ports.inputs.iter().for_each(|port| _ = self.add_inlet(port, index as u32));
-        self.outlets.extend(ports.outputs.iter().map(|port| Outlet { id: port.id, routes: 0..0 }));
+        self.outlets.extend(ports.outputs.iter().map(|port| Outlet { id: port.id, routes: 0..0, held_as: None }));
         let (inlets, outlets) =
             (first_inlet as u32..self.bags.inlets.len() as u32, first_outlet as u32..self.outlets.len() as u32);
         let (last, listed) = (self.time, Time::INFINITY);
@@ -86,6 +116,22 @@ impl Network {
     pub fn couple<T>(&mut self, model: usize, port: OutPort<T>, receivers: impl Iterator<Item = (usize, InPort<T>)>) {
         let routes = receivers.map(|(receiver, port)| Route::Inlet(self.inlet(receiver, port.0))).collect();
         self.set_routes(model, port.0, routes);
+    }
+
+    /// The inlets that the messages of an outlet end in.
+    pub fn receivers(&self, outlet: u32) -> impl Iterator<Item = u32> + use<> {
+        let mut inlets = Vec::new();
+        self.routes.list_inlets(self.outlets[outlet as usize].routes.clone(), &mut inlets);
+        inlets.into_iter()
+    }
+
+    /// Drops all models but those to `keep`, which keep their numbers. No route may lead to the others.
+    pub fn retain(&mut self, keep: impl Fn(usize) -> bool) {
+        self.immediate.retain(|&index| keep(index));
+        for index in (0..self.len()).filter(|&index| !keep(index)) {
+            self.nodes[index].model = Box::new(Absent);
+            self.reschedule(index, self.time);
+        }
     }
 
     /// Puts a message in a model's bag for the next round.
@@ -140,6 +186,10 @@ impl Network {
         if self.immediate.is_empty() { self.list.next_time() } else { self.time }
     }
 
+    pub fn due_time(&self, index: usize) -> Time {
+        if self.nodes[index].due { self.time } else { self.nodes[index].listed }
+    }
+
     /// The models that made a transition in the last round.
     pub fn active(&self) -> &[usize] {
         &self.active
@@ -149,17 +199,13 @@ impl Network {
     ///
     /// The error is that of the first model to fail, with its index.
     pub fn round(&mut self, now: Moment, ambient: &dyn Any) -> Result<(), (usize, Error)> {
-        self.round_with(now, ambient, |_, _| {})
+        self.send_outputs(now);
+        self.make_transitions(now, ambient)
     }
 
-    /// Like [`round`](Self::round). `between` comes after the outputs and before the transitions, and may add to bags.
+    /// The first half of a round. The caller may then add to the bags.
     #[inline]
-    pub(crate) fn round_with(
-        &mut self,
-        now: Moment,
-        ambient: &dyn Any,
-        between: impl FnOnce(&Routes, &mut Bags),
-    ) -> Result<(), (usize, Error)> {
+    pub fn send_outputs(&mut self, now: Moment) {
         self.time = now.time;
         let mut active = mem::take(&mut self.active);
         active.clear();
@@ -168,31 +214,27 @@ impl Network {
             let immediate = active.len();
             self.list.take_imminent(&mut active);
             for &index in &active[immediate..] {
-                (self.nodes[index].due, self.nodes[index].listed) = (true, Time::INFINITY);
+                self.nodes[index].due = true;
+                self.nodes[index].listed = Time::INFINITY;
             }
         }
         active.sort_unstable();
 
         let failure = Cell::new(None);
-        let mut first: Option<(usize, Error)> = None;
-        let mut note_failure = |index| {
-            if let Some(error) = failure.take().filter(|_| first.as_ref().is_none_or(|first| index < first.0)) {
-                first = Some((index, error));
-            }
-        };
         for &index in &active {
             let node = &self.nodes[index];
             let outlets = slice(&self.outlets, &node.outlets);
-            node.model.output(&mut Outbox {
-                outlets,
-                routes: &self.routes,
-                bags: &mut self.bags,
-                ambient,
-                failure: &failure,
-            });
-            note_failure(index);
+            node.model.output(&mut Outbox { outlets, routes: &self.routes, bags: &mut self.bags, failure: &failure });
+            note_failure(&mut self.failure, index, &failure);
         }
-        between(&self.routes, &mut self.bags);
+        self.active = active;
+    }
+
+    /// The second half of a round.
+    #[inline]
+    pub fn make_transitions(&mut self, now: Moment, ambient: &dyn Any) -> Result<(), (usize, Error)> {
+        let mut active = mem::take(&mut self.active);
+        let failure = Cell::new(None);
         for &inlet in &self.bags.filled {
             let owner = self.bags.inlets[inlet as usize].owner;
             if let Some(node) = self.nodes.get_mut(owner as usize)
@@ -212,7 +254,7 @@ impl Network {
                 (true, false) => node.model.internal(&event),
                 (false, _) => node.model.external(&event),
             }
-            note_failure(index);
+            note_failure(&mut self.failure, index, &failure);
             self.reschedule(index, now.time);
         }
         for inlet in self.bags.filled.drain(..) {
@@ -223,6 +265,6 @@ impl Network {
             }
         }
         self.active = active;
-        first.map_or(Ok(()), Err)
+        self.failure.take().map_or(Ok(()), Err)
     }
 }

@@ -1,6 +1,6 @@
 //! Typed ports, and the bags that hold their messages.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
@@ -120,6 +120,8 @@ pub(crate) trait Bag: Any + Send {
     fn put(&mut self, message: &dyn Any);
     fn count(&self) -> usize;
     fn empty(&mut self);
+    /// The type of its messages, and its name.
+    fn message_type(&self) -> (TypeId, &'static str);
 }
 
 impl<T: Message> Bag for Vec<T> {
@@ -133,6 +135,10 @@ impl<T: Message> Bag for Vec<T> {
 
     fn empty(&mut self) {
         self.clear();
+    }
+
+    fn message_type(&self) -> (TypeId, &'static str) {
+        (TypeId::of::<T>(), std::any::type_name::<T>())
     }
 }
 

@@ -16,10 +16,18 @@ pub(crate) struct Inlet {
     pub bag: Box<dyn Bag>,
 }
 
-/// An output port of an atomic model, or an input port of the root.
+/// An output port of an atomic model.
 pub(crate) struct Outlet {
     pub id: Id,
     pub routes: Range<u32>,
+    /// Its number, if its messages are also to be [held](Bags::held).
+    pub held_as: Option<u32>,
+}
+
+/// A message that the caller of a round delivers.
+pub(crate) struct Held {
+    pub outlet: usize,
+    pub message: Box<dyn Any + Send>,
 }
 
 /// Finds a port among one model's, which are sorted by id.
@@ -60,6 +68,35 @@ impl Routes {
         Route::Translation(self.translations.len() as u32 - 1)
     }
 
+    /// A copy of `routes` that leads only to the inlets to `keep`.
+    pub fn narrowed(&mut self, routes: Range<u32>, keep: &dyn Fn(u32) -> bool) -> Range<u32> {
+        let mut kept = Vec::new();
+        for route in routes {
+            match self.routes[route as usize] {
+                Route::Inlet(inlet) => kept.extend(keep(inlet).then_some(Route::Inlet(inlet))),
+                Route::Translation(index) => {
+                    let (translation, onward) = self.translations[index as usize].clone();
+                    let onward = self.narrowed(onward, keep);
+                    if !onward.is_empty() {
+                        kept.push(Route::Translation(self.translations.len() as u32));
+                        self.translations.push((translation, onward));
+                    }
+                }
+            }
+        }
+        self.add(kept)
+    }
+
+    /// Appends the inlet at the end of each route.
+    pub fn list_inlets(&self, routes: Range<u32>, inlets: &mut Vec<u32>) {
+        for route in routes {
+            match self.routes[route as usize] {
+                Route::Inlet(inlet) => inlets.push(inlet),
+                Route::Translation(index) => self.list_inlets(self.translations[index as usize].1.clone(), inlets),
+            }
+        }
+    }
+
     #[inline]
     pub fn send<T: Message>(&self, routes: Range<u32>, message: &T, bags: &mut Bags) {
         for &route in &self.routes[routes.start as usize..routes.end as usize] {
@@ -90,9 +127,16 @@ impl Routes {
 pub(crate) struct Bags {
     pub inlets: Vec<Inlet>,
     pub filled: Vec<u32>,
+    /// In the order sent.
+    pub held: Vec<Held>,
 }
 
 impl Bags {
+    /// The model of an inlet. `None` is an output of the root.
+    pub fn owner(&self, inlet: u32) -> Option<usize> {
+        Some(self.inlets[inlet as usize].owner).filter(|&owner| owner != OUTSIDE).map(|owner| owner as usize)
+    }
+
     /// The bag of `inlet`, ready to be added to.
     #[inline]
     pub fn open(&mut self, index: u32) -> &mut dyn Bag {

@@ -7,16 +7,18 @@ mod inspect;
 pub(crate) use inspect::inspect;
 
 use super::coupled::{Component, Coupled, Coupling};
+use super::models::{Models, RootInput, RootOutput};
 use crate::error::Error;
 use crate::events::List;
 use crate::kernel::Network;
 use crate::kernel::port::{Id, Ports};
 use crate::kernel::routes::{OUTSIDE, Route};
+use crate::limit::{DEFAULT_ROUNDS, RoundLimit};
 use crate::time::Time;
+use crate::timetable::Timetable;
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 use std::mem;
-use std::ops::Range;
 
 /// A model of the hierarchy, atomic or coupled.
 struct Place {
@@ -40,9 +42,6 @@ pub(super) struct Directory {
     /// Each atomic model's place.
     atomics: Vec<usize>,
     pub handles: HashMap<Id, usize>,
-    pub inputs: HashMap<Id, Range<u32>>,
-    /// The root's output ports and their inlets.
-    pub outputs: Vec<(Id, u32)>,
 }
 
 impl Directory {
@@ -68,11 +67,17 @@ struct Flattener {
     spaces: u64,
 }
 
-pub(super) fn flatten(root: Coupled, list: List) -> Result<(Network, Directory), Error> {
+pub(super) fn flatten(root: Coupled, list: List) -> Result<(Models, Directory), Error> {
     let mut flat = Flattener::new(list);
-    let root_inputs: Vec<_> = root.ports.inputs.iter().map(|port| port.id).collect();
-    flat.directory.outputs =
-        root.ports.outputs.iter().map(|port| (port.id, flat.network.add_inlet(port, OUTSIDE))).collect();
+    let root_inputs = root.ports.inputs.clone();
+    let mut outputs = Vec::new();
+    for port in &root.ports.outputs {
+        outputs.push(RootOutput {
+            port: port.clone(),
+            inlet: flat.network.add_inlet(port, OUTSIDE),
+            times: Vec::new(),
+        });
+    }
 
     let mut couplings = Vec::new();
     let mut waiting = vec![(None, Component::Coupled(root))];
@@ -95,8 +100,8 @@ pub(super) fn flatten(root: Coupled, list: List) -> Result<(Network, Directory),
             }
         }
     }
-    for (id, inlet) in &flat.directory.outputs {
-        flat.ports.entry(*id).and_modify(|port| port.inlet = Some(*inlet));
+    for output in &outputs {
+        flat.ports.entry(output.port.id).and_modify(|port| port.inlet = Some(output.inlet));
     }
 
     let mut plain = HashSet::new();
@@ -110,11 +115,14 @@ pub(super) fn flatten(root: Coupled, list: List) -> Result<(Network, Directory),
         let routes = flat.routes_from(id);
         flat.network.set_routes(index, id, routes);
     }
-    for id in root_inputs {
-        let routes = flat.routes_from(id);
-        flat.directory.inputs.insert(id, flat.network.routes.add(routes));
+    let mut inputs = Vec::new();
+    for port in root_inputs {
+        let routes = flat.routes_from(port.id);
+        inputs.push(RootInput { port, routes: flat.network.routes.add(routes) });
     }
-    Ok((flat.network, flat.directory))
+    let limit = RoundLimit::new(DEFAULT_ROUNDS, flat.network.len());
+    let models = Models { network: flat.network, inputs, outputs, injections: Timetable::default(), last: None, limit };
+    Ok((models, flat.directory))
 }
 
 impl Flattener {
