@@ -15,11 +15,19 @@ pub enum Vectors {
 }
 
 impl Vectors {
-    /// The widest set that this processor has and this build can use.
+    /// The widest set that this processor has, this build can use, and `CELLDEVS_VECTORS` allows.
     #[inline]
     pub fn best() -> Self {
         static BEST: std::sync::OnceLock<Vectors> = std::sync::OnceLock::new();
-        *BEST.get_or_init(Self::detect)
+        *BEST.get_or_init(|| Self::detect().min(Self::allowed()))
+    }
+
+    fn allowed() -> Self {
+        let name = std::env::var("CELLDEVS_VECTORS").unwrap_or_default();
+        [Self::Portable, Self::Avx2]
+            .into_iter()
+            .find(|set| set.name().eq_ignore_ascii_case(&name))
+            .unwrap_or(Self::Avx512)
     }
 
     fn detect() -> Self {

@@ -163,12 +163,12 @@ impl<'a> Members<'a> {
                     #alike
                 }
 
-                #[inline]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn to_scalars(&self, __scalars: &mut impl #root::__private::ScalarSink) {
                     #write
                 }
 
-                #[inline]
+                #[cfg_attr(not(debug_assertions), inline(always))]
                 fn from_scalars(__scalars: &mut impl #root::__private::ScalarSource) -> ::core::option::Option<Self> {
                     #read
                 }

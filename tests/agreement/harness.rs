@@ -5,7 +5,7 @@ use celldevs::prelude::*;
 use celldevs::{Builder, Error, Model, Position, Watch};
 use celldevs_core::runtime::mix;
 use celldevs_core::tuning::{Size, Tuning, Vectors, tune};
-use celldevs_core::untyped::{Scalar, Snapshot, flattened};
+use celldevs_core::untyped::{Scalar, Snapshot, SpaceView, flattened};
 use std::cell::RefCell;
 
 pub struct Dice(pub u64);
@@ -197,6 +197,7 @@ fn play<M: Subject>(seed: u64, setup: &Setup<M>, paths: &mut String) -> Vec<Stri
     }
     let Ok(mut space) = setup(builder).build() else { return Vec::new() };
 
+    let mut last_look = None;
     for _ in 0..6 {
         let end = space.time() + Time::new(dice.pick(&[0.0, 0.5, 1.0, 3.0, 11.0]));
         let mut watch = space.watch();
@@ -216,6 +217,12 @@ fn play<M: Subject>(seed: u64, setup: &Setup<M>, paths: &mut String) -> Vec<Stri
         log.borrow_mut().extend(cells.iter().enumerate().map(|(id, cell)| format!("cell {id} of {shape:?}: {cell:?}")));
         log.borrow_mut().push(space.time().to_string());
         paths.push_str(&space.describe());
+        if let Some((time, before)) = last_look.replace((space.time(), cells.clone())).filter(|_| outcome.is_ok()) {
+            let mut is_listed = vec![false; cells.len()];
+            space.changes_since(time, &mut |range| is_listed[range].fill(true));
+            let missed = (0..cells.len()).find(|&cell| !is_listed[cell] && before[cell] != cells[cell]);
+            assert_eq!(missed, None, "a change since {time} is not on record, with seed {seed}");
+        }
 
         for _ in 0..dice.below(4) {
             let position = dice.position(shape);
@@ -233,6 +240,7 @@ fn play<M: Subject>(seed: u64, setup: &Setup<M>, paths: &mut String) -> Vec<Stri
         // Each engine is saved and restored at other points, and the oracle at none.
         if !space.describe().starts_with("modular") && mix(paths.len() as u64).is_multiple_of(3) {
             space = restored(space, setup);
+            last_look = None;
         }
     }
     log.into_inner()

@@ -4,6 +4,7 @@
 //! Only an optimised build has the vector instructions. It runs more cases.
 
 mod binary;
+mod compound;
 mod event_lists;
 mod harness;
 mod stepped;

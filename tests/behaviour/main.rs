@@ -2,6 +2,7 @@
 
 mod attribute;
 mod borders;
+mod changes;
 mod delays;
 mod faults;
 mod flows;

@@ -1,9 +1,9 @@
 //! The cells of a block, as the stepped and the timed engine both hold them.
 
 use super::halo::Readers;
+use super::index_map::{IndexMap, Packing};
 use super::marks::{IDLE, Marks};
 use super::partition::Partition;
-use super::patch::{Packing, Patch};
 use crate::error::Error;
 use crate::lattice::{Region, mark};
 use crate::model::columns::{Geometry, GraphWindow, MarksAt, Store, Window};
@@ -13,7 +13,7 @@ use crate::model::{Env, Facts, Model};
 use std::ops::Range;
 
 pub(super) struct Cells<M: Model> {
-    pub patch: Patch,
+    pub index_map: IndexMap,
     pub readers: Readers,
     pub store: Store<M>,
     pub marks: Marks,
@@ -25,26 +25,33 @@ pub(super) struct Cells<M: Model> {
 impl<M: Model> Cells<M> {
     /// Those of box `number`, in the default state.
     pub fn of_partition(env: &Env<M>, partition: &Partition, number: usize, packing: Packing) -> Result<Self, Error> {
-        let patch = Patch::new(&env.topology, &env.fixed_positions, partition.extent(number), packing)?;
-        let readers = Readers::new(&env.topology, partition, number, &patch);
-        Self::new(env, patch, readers)
+        let index_map = IndexMap::new(&env.topology, &env.fixed_positions, partition.extent(number), packing)?;
+        let readers = Readers::new(&env.topology, partition, number, &index_map);
+        Self::new(env, index_map, readers)
     }
 
-    pub fn new(env: &Env<M>, patch: Patch, readers: Readers) -> Result<Self, Error> {
-        let store = Store::new(patch.layout.len, Geometry::new(&patch.layout.strides))?;
-        let marks = Marks::new(&env.topology, &patch, M::IS_TIMED || M::IS_GRAPH)?;
-        let mut cells = Self::of(patch, readers, store, marks);
+    pub fn new(env: &Env<M>, index_map: IndexMap, readers: Readers) -> Result<Self, Error> {
+        let store = Store::new(index_map.layout.len, Geometry::new(&index_map.layout.strides))?;
+        let marks = Marks::new(&env.topology, &index_map, M::IS_TIMED || M::IS_GRAPH)?;
+        let mut cells = Self::of(index_map, readers, store, marks);
         cells.take_boundary(env);
         Ok(cells)
     }
 
-    pub fn of(patch: Patch, readers: Readers, store: Store<M>, marks: Marks) -> Self {
-        Self { patch, readers, store, mark_geometry: Geometry::new(&marks.layout.strides), marks, remasked: Vec::new() }
+    pub fn of(index_map: IndexMap, readers: Readers, store: Store<M>, marks: Marks) -> Self {
+        Self {
+            index_map,
+            readers,
+            store,
+            mark_geometry: Geometry::new(&marks.layout.strides),
+            marks,
+            remasked: Vec::new(),
+        }
     }
 
     /// Copies the states beyond fixed borders into the halo.
     pub fn take_boundary(&mut self, env: &Env<M>) {
-        for &(index, state) in &self.patch.fixed {
+        for &(index, state) in &self.index_map.fixed {
             self.store.put(index, env.fixed_states[state], env.fixed_states[state]);
         }
     }
@@ -57,12 +64,12 @@ impl<M: Model> Cells<M> {
     /// The index of one of the block's own cells.
     #[inline]
     pub fn index(&self, env: &Env<M>, cell: usize) -> usize {
-        self.patch.index(env.topology.position::<M::Position>(cell))
+        self.index_map.index(env.topology.position::<M::Position>(cell))
     }
 
     /// Appends the published states of some cells of one line.
     pub fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
-        for stretch in self.patch.stretches::<M::Position>(&env.topology, cells) {
+        for stretch in self.index_map.stretches::<M::Position>(&env.topology, cells) {
             states.extend(stretch.map(|index| self.get(index)));
         }
     }
@@ -76,7 +83,7 @@ impl<M: Model> Cells<M> {
     /// Writes what ghost number `number` shows.
     #[inline]
     pub fn put_ghost(&mut self, env: &Env<M>, number: usize, state: Option<M>) -> Result<(), Error> {
-        let ghost = self.patch.ghosts[number];
+        let ghost = self.index_map.ghosts[number];
         let mark = if ghost.is_reflected && env.topology.has_flows { mark::RETURNS } else { 0 };
         if self.write(env, ghost.index, state.map(|state| (state, state)), mark, 0)? {
             self.remasked.push(number);
@@ -99,7 +106,7 @@ impl<M: Model> Cells<M> {
         let remasks = self.marks.is_masked(index) != states.is_none();
         if remasks {
             if !self.marks.is_full {
-                self.marks = Marks::new(&env.topology, &self.patch, true)?;
+                self.marks = Marks::new(&env.topology, &self.index_map, true)?;
                 self.mark_geometry = self.store.geometry();
             }
             let byte = &mut self.marks.bytes[index];
@@ -115,7 +122,7 @@ impl<M: Model> Cells<M> {
             return Around::Graph(GraphWindow {
                 store: &self.store,
                 marks: &self.marks.bytes,
-                adjacency: &self.patch.graph[index],
+                adjacency: &self.index_map.graph[index],
             });
         }
         let marks = if marked { self.marks_at(position) } else { None };
@@ -125,7 +132,7 @@ impl<M: Model> Cells<M> {
     /// The marks around the cell at `position`, unless all are zero.
     #[inline(always)]
     pub fn marks_at(&self, position: M::Position) -> Option<MarksAt<'_, M>> {
-        let index = self.marks.index(&self.patch, position);
+        let index = self.marks.index(&self.index_map, position);
         (!self.marks.bytes.is_empty()).then_some(MarksAt {
             bytes: &self.marks.bytes,
             index,
@@ -135,11 +142,11 @@ impl<M: Model> Cells<M> {
 
     #[inline(always)]
     pub fn region(&self) -> Region<M::Position> {
-        self.patch.extent.region()
+        self.index_map.extent.region()
     }
 
     #[inline(always)]
     pub fn position(&self, index: usize) -> M::Position {
-        self.patch.position(index)
+        self.index_map.position(index)
     }
 }

@@ -1,8 +1,8 @@
 //! The thin typed front of the coordinator: it makes blocks, hands them what comes from outside, and reads them.
 
 use super::cells::Cells;
+use super::index_map::Packing;
 use super::partition::Partition;
-use super::patch::Packing;
 use super::stepped::{self, Bits, SteppedBlock, is_binary};
 use super::timed::{self, TimedBlock};
 use super::{Block, env_of};

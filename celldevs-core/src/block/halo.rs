@@ -3,8 +3,8 @@
 //! A message is a series of edges. Each starts with its first cell and its length.
 
 use super::cells::Cells;
+use super::index_map::IndexMap;
 use super::partition::{Extent, Partition};
-use super::patch::Patch;
 use crate::coordinator::Exports;
 use crate::error::Error;
 use crate::lattice::{Topology, for_each_in_halo};
@@ -35,15 +35,15 @@ pub(super) struct Readers {
 }
 
 impl Readers {
-    /// Those of box `number`, which is laid out as `patch`.
-    pub fn new(topology: &Topology, partition: &Partition, number: usize, patch: &Patch) -> Self {
+    /// Those of box `number`, which is laid out as `index_map`.
+    pub fn new(topology: &Topology, partition: &Partition, number: usize, index_map: &IndexMap) -> Self {
         if partition.len() == 1 {
             return Self::default();
         }
         let neighbors = partition.neighbors(topology, number);
         let mut by_reader = Vec::new();
         if topology.neighborhood.is_graph() {
-            for cell in patch.extent.rows() {
+            for cell in index_map.extent.rows() {
                 let readers = topology.dependents(cell).into_iter().map(|other| partition.owner(other));
                 by_reader.extend(readers.filter(|&reader| reader != number).map(|reader| (reader, cell)));
             }
@@ -52,7 +52,7 @@ impl Readers {
             let Extent { origin, shape } = partition.extent(reader);
             for_each_in_halo(topology.dims, origin, shape, topology.reach, |at| {
                 if let Some(cell) = topology.resolve(at).source()
-                    && patch.extent.contains(topology.dims, &topology.coords(cell))
+                    && index_map.extent.contains(topology.dims, &topology.coords(cell))
                     && topology.is_seen_from(origin, shape, at)
                 {
                     by_reader.push((reader, cell));
@@ -65,7 +65,7 @@ impl Readers {
         let width = topology.shape[topology.dims - 1] as usize;
         let mut edges = Vec::<Edge>::new();
         for &(reader, cell) in &by_reader {
-            let index = patch.own_index(topology, cell).expect("its own");
+            let index = index_map.own_index(topology, cell).expect("its own");
             let goes_on = |edge: &&mut Edge| {
                 edge.reader == reader && edge.cell + edge.indices.len() == cell && edge.indices.end == index
             };
@@ -100,14 +100,14 @@ impl<M: Model> Cells<M> {
         if self.readers.of(cell).next().is_some() {
             self.readers.outdate();
         }
-        self.patch.ghosts_of(cell).try_for_each(|ghost| self.put_ghost(env, ghost, state))
+        self.index_map.ghosts_of(cell).try_for_each(|ghost| self.put_ghost(env, ghost, state))
     }
 
     /// Does the same for all of its cells.
     pub fn show_all(&mut self, env: &Env<M>) -> Result<(), Error> {
         self.readers.outdate();
-        for ghost in 0..self.patch.ghosts.len() {
-            if let Some(index) = self.patch.own_index(&env.topology, self.patch.ghosts[ghost].cell) {
+        for ghost in 0..self.index_map.ghosts.len() {
+            if let Some(index) = self.index_map.own_index(&env.topology, self.index_map.ghosts[ghost].cell) {
                 self.put_ghost(env, ghost, self.get(index))?;
             }
         }
@@ -140,9 +140,9 @@ impl<M: Model> Cells<M> {
     ) -> Result<Range<usize>, Error> {
         let size = const { <Option<M>>::KIND.packed_size() };
         let states = message.split_off(..cells.len() * size).expect("a whole edge");
-        let mut number = self.patch.ghosts.partition_point(|ghost| ghost.cell < cells.start);
+        let mut number = self.index_map.ghosts.partition_point(|ghost| ghost.cell < cells.start);
         let mut changed = 0..0;
-        while let Some(&ghost) = self.patch.ghosts.get(number).filter(|ghost| ghost.cell < cells.end) {
+        while let Some(&ghost) = self.index_map.ghosts.get(number).filter(|ghost| ghost.cell < cells.end) {
             let state: Option<M> = unpack(&mut &states[(ghost.cell - cells.start) * size..]);
             let is_same = match (state, self.get(ghost.index)) {
                 (Some(state), Some(shown)) => state.same(&shown, SHARED | CONSTANT),

@@ -3,7 +3,7 @@
 //! A stepped block goes without where it can. With no masked cell all inner rows look alike, so it keeps one for
 //! them all, and on a torus it keeps none.
 
-use super::patch::{Layout, Patch};
+use super::index_map::{IndexMap, Layout};
 use crate::error::Error;
 use crate::lattice::{Border, Coords, Occupant, Position, Topology, for_each_in_halo, mark};
 use crate::memory;
@@ -24,13 +24,13 @@ pub(super) struct Marks {
 }
 
 impl Marks {
-    pub fn new(topology: &Topology, patch: &Patch, is_full: bool) -> Result<Self, Error> {
+    pub fn new(topology: &Topology, index_map: &IndexMap, is_full: bool) -> Result<Self, Error> {
         let (dims, reach) = (topology.dims, topology.reach);
         let left_out: Coords = array::from_fn(|axis| {
-            if is_full || axis + 1 >= dims { 0 } else { (patch.extent.shape[axis] - 2 * reach[axis] - 1).max(0) }
+            if is_full || axis + 1 >= dims { 0 } else { (index_map.extent.shape[axis] - 2 * reach[axis] - 1).max(0) }
         });
-        let kept: Coords = array::from_fn(|axis| patch.extent.shape[axis] - left_out[axis]);
-        let layout = if is_full { patch.layout } else { Layout::new(topology, kept, 1)? };
+        let kept: Coords = array::from_fn(|axis| index_map.extent.shape[axis] - left_out[axis]);
+        let layout = if is_full { index_map.layout } else { Layout::new(topology, kept, 1)? };
         let mut marks = Self { bytes: Vec::new(), layout, left_out, is_full, steps: Vec::new() };
         let matters = |axis: usize| match topology.borders[axis] {
             Border::Open => reach[axis] > 0,
@@ -42,7 +42,7 @@ impl Marks {
         }
         marks.bytes = memory::filled(if is_full { IDLE } else { 0 }, layout.len)?;
         if is_full {
-            for (origin, shape, layout) in patch.strips(dims) {
+            for (origin, shape, layout) in index_map.strips(dims) {
                 for mut row in 0..shape[..dims - 1].iter().product::<isize>() {
                     let mut local = Coords::default();
                     (0..dims - 1).rev().for_each(|axis| (local[axis], row) = (row % shape[axis], row / shape[axis]));
@@ -51,7 +51,7 @@ impl Marks {
                 marks.mark_halo(topology, origin, shape, layout);
             }
         } else {
-            marks.mark_halo(topology, patch.extent.origin, kept, layout);
+            marks.mark_halo(topology, index_map.extent.origin, kept, layout);
         }
         for parity in 0..=isize::from(topology.neighborhood.has_parity()) {
             let cell: Coords = array::from_fn(|axis| if axis == 1 { parity } else { 0 });
@@ -84,23 +84,23 @@ impl Marks {
 
     /// The index in `bytes` that stands for the cell at `position`.
     #[inline(always)]
-    pub fn index<P: Position>(&self, patch: &Patch, position: P) -> usize {
+    pub fn index<P: Position>(&self, index_map: &IndexMap, position: P) -> usize {
         if self.is_full {
-            return patch.index(position);
+            return index_map.index(position);
         }
         self.layout.index(P::DIMS, |axis| {
-            let (local, left_out) = (position[axis] as isize - patch.extent.origin[axis], self.left_out[axis]);
-            local.min((patch.extent.shape[axis] - left_out) / 2).max(local - left_out)
+            let (local, left_out) = (position[axis] as isize - index_map.extent.origin[axis], self.left_out[axis]);
+            local.min((index_map.extent.shape[axis] - left_out) / 2).max(local - left_out)
         })
     }
 
     /// How many of the `height` rows from `position` down have their marks evenly spaced, and how far apart.
     #[inline]
-    pub fn even_rows<P: Position>(&self, patch: &Patch, position: P, height: usize) -> (usize, usize) {
+    pub fn even_rows<P: Position>(&self, index_map: &IndexMap, position: P, height: usize) -> (usize, usize) {
         let (down, mut last) = (P::DIMS.saturating_sub(2), position);
         last[down] += height - 1;
         let stride = self.layout.strides[down] as usize;
-        match self.index(patch, last) - self.index(patch, position) {
+        match self.index(index_map, last) - self.index(index_map, position) {
             0 => (height, 0),
             distance if distance == (height - 1) * stride => (height, stride),
             _ => (1, 0),

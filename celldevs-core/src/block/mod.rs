@@ -6,9 +6,9 @@
 mod cells;
 mod engine;
 mod halo;
+mod index_map;
 mod marks;
 mod partition;
-mod patch;
 mod stepped;
 mod timed;
 mod vectors;

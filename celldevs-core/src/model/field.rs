@@ -1,6 +1,6 @@
 //! Descriptions of a model's fields, and the visitors through which generic code reaches them.
 
-use crate::value::{CellValue, Kind};
+use crate::value::{CellValue, Kind, Member, tag_size};
 use std::any::TypeId;
 use std::ops::Add;
 
@@ -29,6 +29,49 @@ pub struct Field {
     align: usize,
     cases: usize,
     type_id: TypeId,
+    /// Where each of its scalars ends when they are packed, if it is worth splitting into them.
+    ends: [u16; MOST_SCALARS],
+    scalars: usize,
+}
+
+/// The most scalars that a field is split into. The loops over a longer array would not be unrolled.
+const MOST_SCALARS: usize = 32;
+
+/// Adds where each scalar of `kind` ends to the `count` in `ends`, as far as there is room, and gives the new count.
+const fn list_scalars(kind: &Kind, ends: &mut [u16; MOST_SCALARS], mut count: usize) -> usize {
+    const fn list_members(mut members: &[Member], ends: &mut [u16; MOST_SCALARS], mut count: usize) -> usize {
+        while let [first, others @ ..] = members {
+            count = list_scalars(&first.kind, ends, count);
+            members = others;
+        }
+        count
+    }
+    const fn add(size: usize, ends: &mut [u16; MOST_SCALARS], count: usize) -> usize {
+        if count < MOST_SCALARS {
+            ends[count] = size as u16 + if count == 0 { 0 } else { ends[count - 1] };
+        }
+        count + 1
+    }
+    match *kind {
+        Kind::Array(element, len) => {
+            let mut listed = 0;
+            while listed < len && listed <= MOST_SCALARS {
+                count = list_scalars(element, ends, count);
+                listed += 1;
+            }
+            count
+        }
+        Kind::Struct(_, members) => list_members(members, ends, count),
+        Kind::Enum(_, mut variants) => {
+            count = add(tag_size(variants.len()), ends, count);
+            while let [first, others @ ..] = variants {
+                count = list_members(first.members, ends, count);
+                variants = others;
+            }
+            count
+        }
+        _ => add(kind.packed_size(), ends, count),
+    }
 }
 
 impl Field {
@@ -43,7 +86,13 @@ impl Field {
             Kind::Enum(_, variants) if variants.len() > 2 => variants.len(),
             _ => 1,
         };
-        Self { role, size: size_of::<F::Type>(), align: align_of::<F::Type>(), cases, type_id: TypeId::of::<F::Type>() }
+        let size = size_of::<F::Type>();
+        let mut ends = [0; MOST_SCALARS];
+        let scalars = list_scalars(&F::KIND, &mut ends, 0);
+        // The variants of an enum share their room in one piece, but not as scalars.
+        let is_worth_splitting = scalars > 1 && scalars <= MOST_SCALARS && ends[scalars - 1] as usize <= 2 * size;
+        let scalars = if is_worth_splitting { scalars } else { 0 };
+        Self { role, size, align: align_of::<F::Type>(), cases, type_id: TypeId::of::<F::Type>(), ends, scalars }
     }
 
     /// Whether it has one of these roles.
@@ -55,6 +104,32 @@ impl Field {
     #[inline(always)]
     pub(crate) const fn size(&self) -> usize {
         self.size
+    }
+
+    /// Whether it has a column for each scalar, in a model that `splits` its fields.
+    #[inline(always)]
+    pub(crate) const fn is_split(&self, splits: bool) -> bool {
+        splits && self.scalars > 0
+    }
+
+    #[inline(always)]
+    pub(crate) const fn columns(&self, splits: bool) -> usize {
+        if self.is_split(splits) { self.scalars } else { 1 }
+    }
+
+    /// The bytes of a cell in the columns before this one, and in this one.
+    #[inline(always)]
+    pub(crate) const fn column(&self, splits: bool, number: usize) -> (usize, usize) {
+        if !self.is_split(splits) {
+            return (0, self.size);
+        }
+        let before = if number == 0 { 0 } else { self.ends[number - 1] as usize };
+        (before, self.ends[number] as usize - before)
+    }
+
+    /// The bytes of a cell in all of its columns.
+    pub(crate) const fn stored_size(&self, splits: bool) -> usize {
+        if self.is_split(splits) { self.ends[self.scalars - 1] as usize } else { self.size }
     }
 
     /// How many variants it has, if enough to be worth a run each; otherwise 1.
@@ -100,12 +175,12 @@ pub trait FieldType {
         a.is_alike(b, exact)
     }
     /// See [`CellValue`].
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn to_scalars(value: &Self::Type, scalars: &mut impl crate::value::ScalarSink) {
         value.to_scalars(scalars);
     }
     /// See [`CellValue`].
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from_scalars(scalars: &mut impl crate::value::ScalarSource) -> Option<Self::Type> {
         CellValue::from_scalars(scalars)
     }

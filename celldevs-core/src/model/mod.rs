@@ -160,6 +160,9 @@ pub(crate) trait Facts: Model {
     const IS_GRAPH: bool = Self::LATTICE.is_graph();
     const SLOTS: usize = Self::LATTICE.slots(Self::DIMS);
     const IS_TIMED: bool = Self::SPEC.step.is_none();
+    /// Whether each scalar has a column, so that a row of cells can share vectors. Timed cells and those of a graph
+    /// are visited one here and one there, and keep each field in one piece.
+    const SPLITS_FIELDS: bool = !Self::IS_TIMED && !Self::IS_GRAPH;
     /// Whether some flow is delivered once.
     const HAS_FLOWS: bool = field::any(Self::FIELDS, field::FLOW);
     const HAS_PRIVATE: bool = field::any(Self::FIELDS, field::PRIVATE);

@@ -47,7 +47,7 @@ pub trait Leaf: Copy {
 struct Tag<T>(T);
 
 /// How many bytes hold the index of one of `count` variants.
-pub(super) const fn tag_size(count: usize) -> usize {
+pub(crate) const fn tag_size(count: usize) -> usize {
     if count <= 1 << u8::BITS { size_of::<u8>() } else { size_of::<u32>() }
 }
 

@@ -6,6 +6,7 @@
 mod leaf;
 mod packed;
 
+pub(crate) use leaf::tag_size;
 pub use leaf::{Leaf, Scalar, ScalarSink, ScalarSource};
 pub use packed::{pack, unpack};
 
@@ -114,7 +115,7 @@ impl Kind {
             Self::Array(element, len) => element.packed_size() * *len,
             Self::Struct(_, members) => packed_size(members),
             Self::Enum(_, variants) => {
-                let mut size = leaf::tag_size(variants.len());
+                let mut size = tag_size(variants.len());
                 let mut rest = *variants;
                 while let [first, others @ ..] = rest {
                     size += packed_size(first.members);
@@ -267,7 +268,7 @@ impl CellValue for () {
 
     fn to_scalars(&self, _: &mut impl ScalarSink) {}
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from_scalars(_: &mut impl ScalarSource) -> Option<Self> {
         Some(())
     }
@@ -290,12 +291,14 @@ impl<T: CellValue, const N: usize> CellValue for [T; N] {
         alike
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn to_scalars(&self, scalars: &mut impl ScalarSink) {
-        self.iter().for_each(|element| element.to_scalars(scalars));
+        for element in self {
+            element.to_scalars(scalars);
+        }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from_scalars(scalars: &mut impl ScalarSource) -> Option<Self> {
         let mut array = Self::initial_value();
         for element in &mut array {
@@ -331,13 +334,13 @@ impl<T: CellValue> CellValue for Option<T> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn to_scalars(&self, scalars: &mut impl ScalarSink) {
         scalars.add_variant(usize::from(self.is_some()), 2);
         self.unwrap_or_else(T::initial_value).to_scalars(scalars);
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn from_scalars(scalars: &mut impl ScalarSource) -> Option<Self> {
         match (scalars.variant(2)?, T::from_scalars(scalars)?) {
             (0, _) => Some(None),

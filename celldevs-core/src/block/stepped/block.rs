@@ -7,8 +7,8 @@ use super::sweep::{Job, Sweep};
 use super::tiles::{Tiles, for_each_around, grain, tile_shape};
 use crate::block::Block;
 use crate::block::cells::Cells;
+use crate::block::index_map::Packing;
 use crate::block::partition::{Extent, Partition};
-use crate::block::patch::Packing;
 use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
 use crate::lattice::{Border, Region};
@@ -42,7 +42,7 @@ pub(in crate::block) struct SteppedBlock<M: Model> {
 
 impl<M: Model> Block<M> for SteppedBlock<M> {
     fn extent(&self) -> Extent {
-        self.cells.patch.extent
+        self.cells.index_map.extent
     }
 
     fn get(&self, env: &Env<M>, cell: usize) -> Option<M> {
@@ -120,7 +120,7 @@ impl<M: Model> Block<M> for SteppedBlock<M> {
     }
 
     fn relink(&mut self, env: &Env<M>, cells: &[usize]) {
-        self.cells.patch.relink(&env.topology, cells);
+        self.cells.index_map.relink(&env.topology, cells);
     }
 
     fn tiles(&self) -> [usize; 2] {
@@ -139,7 +139,7 @@ impl<M: Model> SteppedBlock<M> {
     pub(super) fn new(env: &Env<M>, cells: Cells<M>, adjacent: [Option<usize>; 2]) -> Self {
         let tiles = Tiles::new(cells.region(), tile_shape::<M>(&env.tuning), M::PHASES);
         let owner = |cell| tiles.owner(env.topology.position(cell));
-        let plans = TilePlan::all(&env.topology, &cells.patch, tiles.regions.len(), &owner);
+        let plans = TilePlan::all(&env.topology, &cells.index_map, tiles.regions.len(), &owner);
         Self {
             tuners: vec![KernelTuner::default(); if M::CASES > 1 { plans.len() * M::PHASES } else { 0 }],
             is_tiny: plans.len() == 1 && cells.region().volume() <= TINY && !M::IS_GRAPH,
@@ -157,7 +157,7 @@ impl<M: Model> SteppedBlock<M> {
     /// Drops the plans around the ghosts that have been masked or unmasked.
     pub(super) fn replan_remasked(&mut self, env: &Env<M>) {
         while let Some(ghost) = self.cells.remasked.pop() {
-            self.rezone(env, self.cells.patch.ghosts[ghost].cell);
+            self.rezone(env, self.cells.index_map.ghosts[ghost].cell);
         }
     }
 
@@ -165,11 +165,11 @@ impl<M: Model> SteppedBlock<M> {
     pub(super) fn wake_readers(&mut self, env: &Env<M>, ghosts: Range<usize>) {
         if const { M::IS_GRAPH } {
             for ghost in ghosts {
-                self.wake_linked(self.cells.patch.ghosts[ghost].index);
+                self.wake_linked(self.cells.index_map.ghosts[ghost].index);
             }
             return;
         }
-        let [first, last] = [ghosts.start, ghosts.end - 1].map(|ghost| self.cells.patch.ghosts[ghost].cell);
+        let [first, last] = [ghosts.start, ghosts.end - 1].map(|ghost| self.cells.index_map.ghosts[ghost].cell);
         self.wake_around(env, || {
             let mut region = Region::cell(env.topology.position::<M::Position>(first));
             region.end[M::DIMS - 1] += last - first;
@@ -179,8 +179,8 @@ impl<M: Model> SteppedBlock<M> {
 
     /// Wakes the cells that look at the one at `index`, on a graph.
     fn wake_linked(&mut self, index: usize) {
-        let patch = &self.cells.patch;
-        let adjacency = &patch.graph[index];
+        let index_map = &self.cells.index_map;
+        let adjacency = &index_map.graph[index];
         let receivers =
             adjacency.links.iter().flatten().filter(|_| M::SPEC.flow_slots.is_some()).map(|link| link.neighbor);
         // The position of a ghost's index lies outside the block.
@@ -287,7 +287,7 @@ impl<M: Model> SteppedBlock<M> {
                 continue;
             }
             for position in changed.positions() {
-                let index = self.cells.patch.index(position);
+                let index = self.cells.index_map.index(position);
                 if !self.cells.store.published(index).same(&self.cells.store.other(index), SHARED) {
                     self.wake_linked(index);
                 }

@@ -6,8 +6,8 @@
 use super::block::SteppedBlock;
 use super::wavefront::Wavefront;
 use crate::block::cells::Cells;
+use crate::block::index_map::{IndexMap, Packing};
 use crate::block::partition::{Extent, Partition};
-use crate::block::patch::{Packing, Patch};
 use crate::coordinator::Exports;
 use crate::error::Error;
 use crate::lattice::Topology;
@@ -54,11 +54,11 @@ impl<M: Model> SteppedBlock<M> {
             self.margins.copies.clear();
         }
         let cells = &self.cells;
-        for (reader, rows) in exported_rows(cells.patch.extent.rows(), depth, self.margins.adjacent) {
+        for (reader, rows) in exported_rows(cells.index_map.extent.rows(), depth, self.margins.adjacent) {
             let message = exports.to(reader);
             pack(&[rows.start, rows.end], message);
             let region = cells.region().with_rows(rows);
-            for first in region.rows().map(|row| cells.patch.index(row)) {
+            for first in region.rows().map(|row| cells.index_map.index(row)) {
                 for index in first..first + region.width() {
                     pack(&cells.get(index), message);
                     if const { M::HAS_PENDING_STATE } {
@@ -73,18 +73,18 @@ impl<M: Model> SteppedBlock<M> {
         while !message.is_empty() {
             let [start, end]: [usize; 2] = unpack(&mut message);
             let copies = &mut self.margins.copies;
-            let known = copies.iter().position(|copy| copy.cells.patch.extent.rows() == (start..end));
+            let known = copies.iter().position(|copy| copy.cells.index_map.extent.rows() == (start..end));
             if known.is_none() {
                 let packing = Packing::of(env, env.topology.shape[M::DIMS - 1] as usize, 1);
                 let extent = Extent::of_rows(&env.topology, start..end);
-                let patch = Patch::new(&env.topology, &env.fixed_positions, extent, packing)?;
-                copies.push(Self::new(env, Cells::new(env, patch, Default::default())?, [None; 2]));
+                let index_map = IndexMap::new(&env.topology, &env.fixed_positions, extent, packing)?;
+                copies.push(Self::new(env, Cells::new(env, index_map, Default::default())?, [None; 2]));
             }
             let place = known.unwrap_or(copies.len() - 1);
             let cells = &mut copies[place].cells;
             let region = cells.region();
             for row in region.rows() {
-                let first = cells.patch.index(row);
+                let first = cells.index_map.index(row);
                 for index in first..first + region.width() {
                     let published: Option<M> = unpack(&mut message);
                     let own = M::HAS_PENDING_STATE.then(|| unpack(&mut message));
@@ -102,9 +102,9 @@ impl<M: Model> SteppedBlock<M> {
             if copies[copy].has_run {
                 continue;
             }
-            for ghost in 0..copies[copy].cells.patch.ghosts.len() {
-                let cell = copies[copy].cells.patch.ghosts[ghost].cell;
-                let state_in = |cells: &Cells<M>| Some(cells.get(cells.patch.own_index(&env.topology, cell)?));
+            for ghost in 0..copies[copy].cells.index_map.ghosts.len() {
+                let cell = copies[copy].cells.index_map.ghosts[ghost].cell;
+                let state_in = |cells: &Cells<M>| Some(cells.get(cells.index_map.own_index(&env.topology, cell)?));
                 let found = state_in(&self.cells).or_else(|| copies.iter().find_map(|copy| state_in(&copy.cells)));
                 if let Some(state) = found {
                     copies[copy].cells.put_ghost(env, ghost, state)?;
@@ -126,12 +126,12 @@ impl<M: Model> SteppedBlock<M> {
         if self.mask_around_margins(env).is_err() {
             return false;
         }
-        let rows = self.cells.patch.extent.rows();
+        let rows = self.cells.index_map.extent.rows();
         let mut copies = std::mem::take(&mut self.margins.copies);
         let mut stack = vec![&mut *self];
         for copy in &mut copies {
-            let origin = copy.cells.patch.extent.origin[0];
-            stack.insert(stack.partition_point(|block| block.cells.patch.extent.origin[0] < origin), copy);
+            let origin = copy.cells.index_map.extent.origin[0];
+            stack.insert(stack.partition_point(|block| block.cells.index_map.extent.origin[0] < origin), copy);
         }
         let is_done = wavefront.pass(&mut stack, rows, env, last, steps, pool);
         self.margins.copies = copies;

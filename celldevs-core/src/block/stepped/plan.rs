@@ -3,8 +3,8 @@
 
 use super::tiles::grain;
 use crate::block::cells::Cells;
+use crate::block::index_map::IndexMap;
 use crate::block::marks::Marks;
-use crate::block::patch::Patch;
 use crate::lattice::{Region, Topology, mark};
 use crate::model::{Env, Facts, Model};
 use std::ops::Range;
@@ -50,14 +50,16 @@ pub(super) struct TilePlan<P> {
 
 impl<P> TilePlan<P> {
     /// One for each tile, with no pieces yet. `owner` gives the tile of a cell.
-    pub fn all(topology: &Topology, patch: &Patch, tiles: usize, owner: &dyn Fn(usize) -> usize) -> Vec<Self> {
-        images(topology, patch, tiles, owner).into_iter().map(|images| Self { pieces: None, images }).collect()
+    pub fn all(topology: &Topology, index_map: &IndexMap, tiles: usize, owner: &dyn Fn(usize) -> usize) -> Vec<Self> {
+        images(topology, index_map, tiles, owner).into_iter().map(|images| Self { pieces: None, images }).collect()
     }
 }
 
-fn images(topology: &Topology, patch: &Patch, tiles: usize, owner: &dyn Fn(usize) -> usize) -> Vec<Vec<Image>> {
-    let own =
-        patch.ghosts.iter().filter_map(|ghost| Some((ghost.index, patch.own_index(topology, ghost.cell)?, ghost.cell)));
+fn images(topology: &Topology, index_map: &IndexMap, tiles: usize, owner: &dyn Fn(usize) -> usize) -> Vec<Vec<Image>> {
+    let own = index_map
+        .ghosts
+        .iter()
+        .filter_map(|ghost| Some((ghost.index, index_map.own_index(topology, ghost.cell)?, ghost.cell)));
     let (mut own, mut by_tile) = (own.collect::<Vec<_>>(), vec![Vec::<Image>::new(); tiles]);
     own.sort_unstable();
     own.into_iter().for_each(|(to, from, cell)| Image::add(&mut by_tile[owner(cell)], from, to));
@@ -70,7 +72,7 @@ pub(super) fn pieces<M: Model>(env: &Env<M>, cells: &Cells<M>, tile: Region<M::P
     let mut pieces: Vec<Piece<M::Position>> = Vec::new();
     let (mut spans, mut previous, mut previous_marks) = (Vec::new(), Vec::new(), None);
     for row in tile.rows() {
-        let index = cells.marks.index(&cells.patch, row);
+        let index = cells.marks.index(&cells.index_map, row);
         if previous_marks.replace(index) != Some(index) || !env.zones.is_empty() {
             let zones = env.zones.get(env.topology.id(row)..).unwrap_or_default();
             cut_row(&cells.marks, index, zones, tile.width(), grain::<M>(&env.tuning).max(2), &mut spans);

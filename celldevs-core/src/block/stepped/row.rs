@@ -5,20 +5,19 @@
 
 #![allow(unsafe_code)]
 
+use super::outputs::{self, Output, output};
 use crate::block::vectors::{inlined, versions};
 use crate::lattice::mark;
 use crate::model::cases::Cases;
-use crate::model::columns::{Generation, MarksAt, Store, Window, typed};
+use crate::model::columns::{Generation, MarksAt, Store, Window};
 use crate::model::context::{Around, Scene, Setting, note};
-use crate::model::field::{Field, FieldType, PRIVATE, SHARED, Zip};
+use crate::model::field::{PRIVATE, SHARED};
 use crate::model::state::State;
 use crate::model::{Env, Facts, Model, Specialize};
 use crate::random::Key;
 use crate::time::Time;
 use crate::tuning::Vectors;
 use std::hint::black_box;
-use std::mem::MaybeUninit;
-use std::slice;
 
 /// Some rows, one below the other, and what their cells have in common.
 #[derive(Clone, Copy)]
@@ -116,61 +115,11 @@ impl<'a, M: Model> Writer<'a, M> {
     }
 }
 
-/// A row of one column of the next generation.
-type Output<'a> = &'a mut [MaybeUninit<u8>];
-
-/// How many columns are passed as an [`Output`], which tells the compiler that nothing else overlaps them. Further
-/// ones cost a check for overlap before each row.
-const OUTPUTS: usize = 8;
-
-/// Whether a step writes this field of the own state, or else of the published one.
-const fn is_written(field: &Field, own: bool, has_pending: bool) -> bool {
-    if own { has_pending && field.is(SHARED) } else { field.is(SHARED | PRIVATE) }
-}
-
-/// The written column number `output`: whether it is an own one, and its field.
-const fn column_of(fields: &[Field], has_pending: bool, mut output: usize) -> Option<(bool, usize)> {
-    let mut column = 0;
-    while column < 2 * fields.len() {
-        let (own, field) = (column >= fields.len(), column % fields.len());
-        if is_written(&fields[field], own, has_pending) {
-            if output == 0 {
-                return Some((own, field));
-            }
-            output -= 1;
-        }
-        column += 1;
-    }
-    None
-}
-
-/// The inverse of [`column_of`], for columns that are passed as an [`Output`].
-const fn output_of(fields: &[Field], has_pending: bool, own: bool, field: usize) -> Option<usize> {
-    let mut output = 0;
-    while output < OUTPUTS {
-        match column_of(fields, has_pending, output) {
-            Some(column) if column.0 == own && column.1 == field => return Some(output),
-            _ => output += 1,
-        }
-    }
-    None
-}
-
 struct RunRows<'a, 'b, M: Model> {
     writer: &'a mut Writer<'b, M>,
     rows: &'a Rows<'a, M>,
     by_cases: bool,
     progress: &'a mut Progress,
-}
-
-/// # Safety
-/// The `count` cells from `index` on are in bounds and the caller's to write, and no other reference to them lives.
-#[inline(always)]
-unsafe fn output<'a, M: Model, const OUTPUT: usize>(next: Generation<M>, index: usize, count: usize) -> Output<'a> {
-    let Some((own, field)) = (const { column_of(M::FIELDS, M::HAS_PENDING_STATE, OUTPUT) }) else { return &mut [] };
-    let (column, size) = (if own { next.own } else { next.published }.0.as_ref()[field], M::FIELDS[field].size());
-    // SAFETY: the caller's. Written columns are all distinct.
-    unsafe { slice::from_raw_parts_mut(column.add(index * size).cast(), count * size) }
 }
 
 impl<M: Model> RunRows<'_, '_, M> {
@@ -189,11 +138,15 @@ impl<M: Model> RunRows<'_, '_, M> {
             // once, the marks are there if they are asked for, and `Writer::new` has asked the processor.
             let notes = unsafe {
                 macro_rules! run {
-                    ($($output:literal)*) => {
-                        run_with::<M, RULE, MARKED, BY_CASES>(vectors, &view, rows, row, env, params, $(output::<M, $output>(next, index, width)),*)
+                    ($function:ident: $($output:literal)*) => {
+                        $function::<M, RULE, MARKED, BY_CASES>(vectors, &view, rows, row, env, params, $(output::<M, $output>(next, index, width)),*)
                     };
                 }
-                run!(0 1 2 3 4 5 6 7)
+                if const { outputs::count::<M>() <= 8 } {
+                    run!(run_with_few: 0 1 2 3 4 5 6 7)
+                } else {
+                    run!(run_with_many: 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31)
+                }
             };
             if notes & note::EFFECT != 0 {
                 return;
@@ -238,61 +191,43 @@ struct View<'a, M: Model> {
     low_bit: u8,
 }
 
-/// Writes one cell's successor: its own state if `OWN`, or else its published one.
-struct Save<M: Model, const OWN: bool> {
-    outputs: [*mut u8; OUTPUTS],
-    next: Generation<M>,
-    index: usize,
-    lane: usize,
-}
-
-impl<M: Model, const OWN: bool> Zip for Save<M, OWN> {
-    #[inline(always)]
-    fn field<F: FieldType, const INDEX: usize>(&mut self, value: &mut F::Type, _: &F::Type) {
-        if const { is_written(&M::FIELDS[INDEX], OWN, M::HAS_PENDING_STATE) } {
-            let (column, index) = match const { output_of(M::FIELDS, M::HAS_PENDING_STATE, OWN, INDEX) } {
-                Some(output) => (self.outputs[output], self.lane),
-                None => {
-                    (if OWN { self.next.own } else { self.next.published }.0.as_ref()[INDEX], self.index + self.lane)
-                }
-            };
-            // SAFETY: only `run` makes a `Save`, for a lane of its row.
-            unsafe { typed::<M, F, INDEX>(column).add(index).write(*value) }
+/// Defines `$name`, which runs a row with so many outputs as arguments, in a version for each set of instructions.
+macro_rules! with_outputs {
+    ($name:ident, $body:ident: $($output:ident)*) => {
+        versions! {
+            unsafe fn $name[M: Model, const RULE: usize, const MARKED: bool, const BY_CASES: bool][M, RULE, MARKED, BY_CASES](
+                view: &View<'_, M>, rows: &Rows<'_, M>, row: usize, env: &Env<M>, params: &M::Params, $($output: Output<'_>),*
+            ) -> u8 = $body
         }
-    }
+
+        #[inline(always)]
+        #[allow(clippy::too_many_arguments)]
+        unsafe fn $body<M: Model, const RULE: usize, const MARKED: bool, const BY_CASES: bool>(
+            view: &View<'_, M>, rows: &Rows<'_, M>, row: usize, env: &Env<M>, params: &M::Params, $($output: Output<'_>),*
+        ) -> u8 {
+            // SAFETY: the caller's.
+            unsafe { run::<M, RULE, MARKED, BY_CASES>(view, rows, row, env, params, &[$($output.as_mut_ptr().cast()),*]) }
+        }
+    };
 }
 
-versions! {
-    unsafe fn run_with[M: Model, const RULE: usize, const MARKED: bool, const BY_CASES: bool][M, RULE, MARKED, BY_CASES](
-        view: &View<'_, M>, rows: &Rows<'_, M>, row: usize, env: &Env<M>, params: &M::Params,
-        a: Output<'_>, b: Output<'_>, c: Output<'_>, d: Output<'_>, e: Output<'_>, f: Output<'_>, g: Output<'_>, h: Output<'_>
-    ) -> u8 = run
-}
+with_outputs!(run_with_few, few: a b c d e f g h);
+with_outputs!(run_with_many, many: a b c d e f g h i j k l m n o p q r s t u v w x y z aa ab ac ad ae af);
 
 /// `env` and `params` are arguments so that the compiler knows it may read them ahead of the loop.
 ///
 /// # Safety
 /// The window was checked for all of `rows`, with marks if `MARKED`. Number `row` of them is the caller's to write, and
-/// `a` to `h` are its outputs.
+/// `outputs` are the first of its columns.
 #[inline(always)]
-#[allow(clippy::too_many_arguments)]
 unsafe fn run<M: Model, const RULE: usize, const MARKED: bool, const BY_CASES: bool>(
     view: &View<'_, M>,
     rows: &Rows<'_, M>,
     row: usize,
     env: &Env<M>,
     params: &M::Params,
-    a: Output<'_>,
-    b: Output<'_>,
-    c: Output<'_>,
-    d: Output<'_>,
-    e: Output<'_>,
-    f: Output<'_>,
-    g: Output<'_>,
-    h: Output<'_>,
+    outputs: &[*mut u8],
 ) -> u8 {
-    let start = |output: Output<'_>| output.as_mut_ptr().cast();
-    let outputs = [start(a), start(b), start(c), start(d), start(e), start(f), start(g), start(h)];
     let View { window, now, next, stride, low_bit } = *view;
     let Rows { time, key, zone, position: mut first, index, width: count, marks_stride, .. } = *rows;
     let index = index + row * stride;
@@ -308,7 +243,7 @@ unsafe fn run<M: Model, const RULE: usize, const MARKED: bool, const BY_CASES: b
             let window = window.lane::<MARKED>(row * stride + lane, row * marks_stride + lane, is_odd);
             (window, now.load_own(index + lane), now.published.load(index + lane, None))
         };
-        let (mut own, mut published) = if window.own_mark() & mark::ABSENT == 0 {
+        let (own, published) = if window.own_mark() & mark::ABSENT == 0 {
             let first_draw = Some(key.draw(env.topology.id(position), 0));
             let run = inlined(
                 #[inline(always)]
@@ -338,8 +273,8 @@ unsafe fn run<M: Model, const RULE: usize, const MARKED: bool, const BY_CASES: b
         } else {
             (own, published)
         };
-        published.zip(&{ published }, &mut Save::<M, false> { outputs, next, index, lane });
-        own.zip(&{ own }, &mut Save::<M, true> { outputs, next, index, lane });
+        // SAFETY: the caller's, and `lane` is below `count`.
+        unsafe { outputs::save(outputs, next, index, lane, own, published) };
         lane += 1;
     }
     notes

@@ -36,7 +36,7 @@ impl<M: Model> SteppedBlock<M> {
 
 impl<M: Model> Subdomain for SteppedBlock<M> {
     fn size(&self) -> usize {
-        self.cells.patch.extent.volume()
+        self.cells.index_map.extent.volume()
     }
 
     fn neighbors(&self) -> &[usize] {
@@ -126,7 +126,7 @@ impl<M: Model> Subdomain for SteppedBlock<M> {
             return 0;
         }
         let env = env_of::<M>(shared);
-        let rows = self.cells.patch.extent.rows().len();
+        let rows = self.cells.index_map.extent.rows().len();
         if workers.scratch.is_none() {
             let wavefront = Wavefront::new(env, &self.cells, cells / (self.size() / rows));
             workers.scratch = wavefront.map(|wavefront| Box::new(wavefront) as _);

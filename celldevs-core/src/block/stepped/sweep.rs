@@ -92,7 +92,7 @@ impl<M: Model> Sweep<'_, M> {
                 changed_part(
                     job.region,
                     grain::<M>(&env.tuning),
-                    |row| cells.patch.index(row),
+                    |row| cells.index_map.index(row),
                     #[inline(always)]
                     |index, count| writer.changes(index, count),
                 )
@@ -121,10 +121,10 @@ impl<M: Model> Sweep<'_, M> {
             if !M::IS_GRAPH && !env.tracing && self.inputs(position, width).is_empty() {
                 let (marks, mut marks_stride) = (style.marked.then(|| cells.marks_at(position)).flatten(), 0);
                 if marks.is_some() {
-                    (height, marks_stride) = cells.marks.even_rows(&cells.patch, position, height);
+                    (height, marks_stride) = cells.marks.even_rows(&cells.index_map, position, height);
                 }
                 let (time, key, phase, index) =
-                    (self.now.time, self.key, self.now.round as usize, cells.patch.index(position));
+                    (self.now.time, self.key, self.now.round as usize, cells.index_map.index(position));
                 let rows = Rows {
                     env,
                     time,
@@ -186,7 +186,7 @@ impl<M: Model> Sweep<'_, M> {
             let mut position = row;
             position[M::DIMS - 1] += lane;
             let (index, cell, inputs) =
-                (cells.patch.index(position), env.topology.id(position), self.inputs(position, 1));
+                (cells.index_map.index(position), env.topology.id(position), self.inputs(position, 1));
             let Some(before) = cells.get(index) else { continue };
             let setting = Setting::new(env, self.now, env.zone(|| cell), effects);
             let scene = Scene::new(

@@ -3,7 +3,7 @@
 //! The block is cut into wide tiles. For each phase a tile keeps a box around the cells that must run; the others
 //! would repeat their last result, which both generations already hold.
 
-use crate::block::patch::cells_per_line;
+use crate::block::index_map::cells_per_line;
 use crate::lattice::{Border, Position, Region, Topology};
 use crate::model::{Facts, Model};
 use crate::order::sort_distinct;
@@ -13,7 +13,7 @@ use std::ops::Range;
 
 /// Rows are run and compared in multiples of this many cells, so that vectors are full.
 pub(super) fn grain<M: Model>(tuning: &Tuning) -> usize {
-    tuning.size(Size::Grain, if const { M::IS_GRAPH } { 1 } else { cells_per_line::<M>().max(16) })
+    tuning.size(Size::Grain, if const { M::IS_GRAPH } { 1 } else { const { cells_per_line::<M>() }.max(16) })
 }
 
 /// The shape of a tile of columns.

@@ -60,14 +60,14 @@ pub(in crate::block) struct TimedBlock<M: Model> {
     pub(super) changes: Vec<Time>,
     /// What has come from outside, and the time of the round that it is for, or infinity.
     pub(super) stimuli: Stimuli<M>,
-    pub(super) stirred: Time,
+    pub(super) woken_at: Time,
     pub(super) effects: RefCell<Effects<M>>,
     pub(super) failure: Option<Moment>,
 }
 
 impl<M: Model> Block<M> for TimedBlock<M> {
     fn extent(&self) -> Extent {
-        self.cells.patch.extent
+        self.cells.index_map.extent
     }
 
     fn get(&self, env: &Env<M>, cell: usize) -> Option<M> {
@@ -91,7 +91,8 @@ impl<M: Model> Block<M> for TimedBlock<M> {
     }
 
     fn fill(&mut self, env: &Env<M>, mut cells: Range<usize>, source: Source<'_, M>) -> Result<(), Error> {
-        while let Some(stretch) = { self.cells.patch.stretches::<M::Position>(&env.topology, cells.clone()).next() } {
+        while let Some(stretch) = { self.cells.index_map.stretches::<M::Position>(&env.topology, cells.clone()).next() }
+        {
             cells.start += stretch.len();
             for index in stretch {
                 self.put(env, index, source())?;
@@ -109,12 +110,12 @@ impl<M: Model> Block<M> for TimedBlock<M> {
 
     fn changes_since(&self, env: &Env<M>, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
         for (tile, _) in self.changes.iter().enumerate().filter(|(_, changed)| **changed >= time) {
-            self.cells.patch.cells_at(&env.topology, tile * TILE..(tile + 1) * TILE, visit);
+            self.cells.index_map.cells_at(&env.topology, tile * TILE..(tile + 1) * TILE, visit);
         }
     }
 
     fn wake(&mut self, env: &Env<M>, cell: usize, inputs: &[M::Input], time: Time) {
-        self.stirred = time;
+        self.woken_at = time;
         self.stimuli.add_inputs(cell, inputs);
         self.wake_at(self.cells.index(env, cell));
     }
@@ -124,21 +125,21 @@ impl<M: Model> Block<M> for TimedBlock<M> {
             self.cells.take_boundary(env);
         }
         if stimuli.wake_all {
-            self.stirred = time;
+            self.woken_at = time;
             self.stimuli.wake_all = true;
         }
     }
 
     fn relink(&mut self, env: &Env<M>, cells: &[usize]) {
-        self.cells.patch.relink(&env.topology, cells);
+        self.cells.index_map.relink(&env.topology, cells);
     }
 }
 
 impl<M: Model> TimedBlock<M> {
     pub fn new(env: &Env<M>, mut cells: Cells<M>) -> Result<Self, Error> {
-        flag_ghosts(&env.topology, &cells.patch, &cells.readers, &mut cells.marks);
+        flag_ghosts(&env.topology, &cells.index_map, &cells.readers, &mut cells.marks);
         flag_irregular(&mut cells.marks);
-        let len = cells.patch.layout.len;
+        let len = cells.index_map.layout.len;
         let schedule = Schedule::new(env, len, !cells.readers.cells.is_empty())?;
         let last_run = memory::filled(Time::ZERO, if M::READS_ELAPSED { len } else { 0 })?;
         Ok(Self::of(cells, schedule, last_run))
@@ -146,7 +147,7 @@ impl<M: Model> TimedBlock<M> {
 
     pub(super) fn of(cells: Cells<M>, schedule: Schedule<M>, last_run: Vec<Time>) -> Self {
         Self {
-            changes: vec![Time::ZERO; cells.patch.layout.len.div_ceil(TILE)],
+            changes: vec![Time::ZERO; cells.index_map.layout.len.div_ceil(TILE)],
             cells,
             schedule,
             last_run,
@@ -158,7 +159,7 @@ impl<M: Model> TimedBlock<M> {
             inbox: Vec::new(),
             history: None,
             stimuli: Stimuli::default(),
-            stirred: Time::INFINITY,
+            woken_at: Time::INFINITY,
             effects: RefCell::default(),
             failure: None,
         }
@@ -184,7 +185,7 @@ impl<M: Model> TimedBlock<M> {
     /// Flags the cells around the ghosts that have been masked or unmasked.
     pub(super) fn flag_remasked(&mut self) {
         while let Some(ghost) = self.cells.remasked.pop() {
-            self.cells.marks.flag_around(self.cells.patch.ghosts[ghost].index, IRREGULAR);
+            self.cells.marks.flag_around(self.cells.index_map.ghosts[ghost].index, IRREGULAR);
         }
     }
 
@@ -206,7 +207,7 @@ impl<M: Model> TimedBlock<M> {
         let agenda = |lead: usize| self.schedule.agendas.get(*self.imminent.get(i + lead)?);
         agenda(2 * LEAD).into_iter().for_each(|agenda| prefetch(agenda));
         let Some(index) = agenda(LEAD).map(|agenda| agenda.index).filter(|_| M::DIMS == 2) else { return };
-        let row = |row: isize| index.wrapping_add_signed(row * self.cells.patch.layout.strides[0]);
+        let row = |row: isize| index.wrapping_add_signed(row * self.cells.index_map.layout.strides[0]);
         for index in [row(-1), index, row(1)] {
             prefetch(self.cells.marks.bytes.as_ptr().wrapping_add(index));
             self.cells.store.prefetch(index.wrapping_sub(1), true);
@@ -257,8 +258,8 @@ impl<M: Model> TimedBlock<M> {
         } else {
             self.run_woken(env, now)
         }
-        if self.stirred.is_finite() {
-            self.stirred = Time::INFINITY;
+        if self.woken_at.is_finite() {
+            self.woken_at = Time::INFINITY;
             self.stimuli.clear();
         }
         while M::HAS_FLOWS

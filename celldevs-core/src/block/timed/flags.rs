@@ -1,8 +1,8 @@
 //! The bits that a timed block adds to a cell's mark.
 
 use crate::block::halo::Readers;
+use crate::block::index_map::IndexMap;
 use crate::block::marks::Marks;
-use crate::block::patch::Patch;
 use crate::lattice::{Topology, mark};
 
 /// It is to run in this round.
@@ -15,11 +15,11 @@ pub(super) const TWINNED: u8 = 32;
 pub(super) const IMAGED: u8 = 64;
 
 /// Sets the bits of the cells that have ghosts.
-pub(super) fn flag_ghosts(topology: &Topology, patch: &Patch, readers: &Readers, marks: &mut Marks) {
-    for ghosts in patch.ghosts.chunk_by(|a, b| a.cell == b.cell) {
-        if let Some(index) = patch.own_index(topology, ghosts[0].cell) {
+pub(super) fn flag_ghosts(topology: &Topology, index_map: &IndexMap, readers: &Readers, marks: &mut Marks) {
+    for ghosts in index_map.ghosts.chunk_by(|a, b| a.cell == b.cell) {
+        if let Some(index) = index_map.own_index(topology, ghosts[0].cell) {
             let is_twin =
-                matches!(ghosts, [ghost] if !ghost.is_reflected && ghost.index == patch.twin(topology.dims, index));
+                matches!(ghosts, [ghost] if !ghost.is_reflected && ghost.index == index_map.twin(topology.dims, index));
             marks.bytes[index] = marks.bytes[index] & !(TWINNED | IMAGED) | if is_twin { TWINNED } else { IMAGED };
         }
     }

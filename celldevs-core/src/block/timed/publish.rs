@@ -26,7 +26,7 @@ impl<M: Model> TimedBlock<M> {
         }
         let (marks, geometry) = (&mut self.cells.marks.bytes, self.cells.store.geometry());
         if const { M::IS_GRAPH } {
-            let adjacency = &self.cells.patch.graph[index];
+            let adjacency = &self.cells.index_map.graph[index];
             if changed {
                 let reader = |i: usize| adjacency.back.get(i).map_or(index, |link| link.cell);
                 self.woken.add(marks, adjacency.back.len() + 1, reader);
@@ -50,8 +50,8 @@ impl<M: Model> TimedBlock<M> {
 
     #[inline(never)]
     pub(super) fn show_ghosts(&mut self, cell: usize, state: M) {
-        for ghost in self.cells.patch.ghosts_of(cell) {
-            let ghost = self.cells.patch.ghosts[ghost];
+        for ghost in self.cells.index_map.ghosts_of(cell) {
+            let ghost = self.cells.index_map.ghosts[ghost];
             self.show_ghost(ghost.index, ghost.is_odd, ghost.is_reflected, state);
         }
     }
@@ -67,7 +67,7 @@ impl<M: Model> TimedBlock<M> {
         let position = self.cells.position(index);
         if self.has(index, TWINNED) {
             let is_odd = M::LATTICE.is_odd(|axis| position[axis] as isize);
-            self.show_ghost(self.cells.patch.twin(M::DIMS, index), is_odd, false, state);
+            self.show_ghost(self.cells.index_map.twin(M::DIMS, index), is_odd, false, state);
         } else {
             self.show_ghosts(env.topology.id(position), state);
         }

@@ -6,8 +6,8 @@ use super::flags::flag_ghosts;
 use super::schedule::Schedule;
 use crate::block::cells::Cells;
 use crate::block::halo::Readers;
+use crate::block::index_map::{IndexMap, Packing};
 use crate::block::partition::Partition;
-use crate::block::patch::{Packing, Patch};
 use crate::coordinator::Subdomain;
 use crate::error::Error;
 use crate::lattice::Topology;
@@ -83,11 +83,11 @@ pub(in crate::block) fn regroup<M: Model>(
     let mut parts = Vec::new();
     let mut start = 0;
     for number in 0..partition.len() {
-        let patch = Patch::new(topology, &env.fixed_positions, partition.extent(number), packing)?;
-        let readers = Readers::new(topology, partition, number, &patch);
-        let range = start..start + patch.layout.len;
-        let mut marks = blocks[0].cells.marks.with_bytes(patch.layout, gather(&all_marks, range.clone())?);
-        flag_ghosts(topology, &patch, &readers, &mut marks);
+        let index_map = IndexMap::new(topology, &env.fixed_positions, partition.extent(number), packing)?;
+        let readers = Readers::new(topology, partition, number, &index_map);
+        let range = start..start + index_map.layout.len;
+        let mut marks = blocks[0].cells.marks.with_bytes(index_map.layout, gather(&all_marks, range.clone())?);
+        flag_ghosts(topology, &index_map, &readers, &mut marks);
         let mut schedule = Schedule::new(env, range.len(), !readers.cells.is_empty())?;
         let mut base = 0;
         for block in &blocks {
@@ -95,18 +95,18 @@ pub(in crate::block) fn regroup<M: Model>(
                 let index = base + agenda.index - start;
                 schedule.restore(index, agenda.queue_in_order(), agenda.wake_up, marks.bytes[index]);
             }
-            base += block.cells.patch.layout.len;
+            base += block.cells.index_map.layout.len;
         }
         start = range.end;
-        parts.push((patch, readers, marks, schedule, gather(&last_runs, range)?));
+        parts.push((index_map, readers, marks, schedule, gather(&last_runs, range)?));
     }
 
     let into_block = |subdomain| (subdomain as Box<dyn Any>).downcast::<TimedBlock<M>>().expect("a timed block");
     let stores = subdomains.drain(..).map(|subdomain| into_block(subdomain).cells.store);
     let mut rest = stores.reduce(|left, right| left.join(right)).expect("a block");
-    for (patch, readers, marks, schedule, last_run) in parts {
-        let store = rest.split_off_front(patch.layout.len);
-        subdomains.push(Box::new(TimedBlock::of(Cells::of(patch, readers, store, marks), schedule, last_run)));
+    for (index_map, readers, marks, schedule, last_run) in parts {
+        let store = rest.split_off_front(index_map.layout.len);
+        subdomains.push(Box::new(TimedBlock::of(Cells::of(index_map, readers, store, marks), schedule, last_run)));
     }
     Ok(())
 }

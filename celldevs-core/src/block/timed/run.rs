@@ -99,8 +99,8 @@ impl<M: Model> TimedBlock<M> {
     pub(super) fn run_all(&mut self, env: &Env<M>, now: Moment) {
         const STRETCH: usize = 1024;
         self.woken.take().iter().for_each(|&index| self.cells.marks.bytes[index] &= !WOKEN);
-        for start in (0..self.cells.patch.layout.len).step_by(STRETCH) {
-            let stretch = start..self.cells.patch.layout.len.min(start + STRETCH);
+        for start in (0..self.cells.index_map.layout.len).step_by(STRETCH) {
+            let stretch = start..self.cells.index_map.layout.len.min(start + STRETCH);
             self.woken.add(&mut self.cells.marks.bytes, stretch.len(), |i| stretch.start + i);
             self.run_woken(env, now);
         }

@@ -20,7 +20,7 @@ impl<M: Model> TimedBlock<M> {
     fn note_fault(&mut self, outcome: Result<(), Error>) {
         if let Err(error) = outcome {
             self.effects.get_mut().fault(0, error);
-            self.stirred = Time::ZERO;
+            self.woken_at = Time::ZERO;
         }
         self.flag_remasked();
     }
@@ -99,7 +99,7 @@ impl<M: Model> TimedBlock<M> {
 
 impl<M: Model> Subdomain for TimedBlock<M> {
     fn size(&self) -> usize {
-        self.cells.patch.extent.volume()
+        self.cells.index_map.extent.volume()
     }
 
     fn neighbors(&self) -> &[usize] {
@@ -107,7 +107,7 @@ impl<M: Model> Subdomain for TimedBlock<M> {
     }
 
     fn next_time(&mut self) -> Time {
-        self.due().min(self.stirred)
+        self.due().min(self.woken_at)
     }
 
     fn horizon(&mut self) -> Time {

@@ -1,12 +1,14 @@
-//! The cells of a block in memory, one column for each field, and a cell's view of its neighbours there.
+//! The cells of a block in memory, in columns, and a cell's view of its neighbours there.
 
 #![allow(unsafe_code)]
 
 mod buffer;
 mod geometry;
 mod store;
+mod table;
 mod window;
 
 pub(crate) use geometry::Geometry;
-pub(crate) use store::{Generation, Store, typed};
+pub(crate) use store::Store;
+pub(crate) use table::{Generation, Save, typed};
 pub(crate) use window::{GraphWindow, MarksAt, NeighborSlot, Window};

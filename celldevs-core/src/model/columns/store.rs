@@ -1,158 +1,89 @@
-//! One column for each field.
+//! The memory of a block's cells.
 //!
-//! A constant field has one column. A stepped model has a current and a next column for each other field. Where a
+//! A constant field has one set of columns. A stepped model has a current and a next set for each other field. Where a
 //! cell's own state can run ahead of what it published, the published fields have columns for both.
 
 use super::buffer::Buffer;
 use super::geometry::Geometry;
+use super::table::{Generation, Save, Stretch, Table, copy_columns};
 use crate::error::Error;
 use crate::memory::prefetch;
-use crate::model::field::{CONSTANT, FieldType, Gather, PRIVATE, PerField, SHARED, Zip};
+use crate::model::field::{CONSTANT, Field, FieldType, PRIVATE, PerField, SHARED, Zip};
 use crate::model::state::State;
 use crate::model::{Facts, Model};
-use std::mem::MaybeUninit;
-use std::slice;
 use std::sync::Arc;
 
 const CACHE_LINE: usize = 64;
+const ALL_ROLES: u8 = SHARED | PRIVATE | CONSTANT;
 
-/// A column for each field, all of the same length and all initialised.
-pub(crate) struct Table<M: Model>(pub M::PerField);
-
-impl<M: Model> Clone for Table<M> {
-    #[inline(always)]
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<M: Model> Copy for Table<M> {}
-
-/// Checks, at no cost once optimised, that field `INDEX` has the type that its column was sized for.
-#[inline(always)]
-pub(crate) fn typed<M: Model, F: FieldType, const INDEX: usize>(column: *mut u8) -> *mut F::Type {
-    assert!(const { &M::FIELDS[INDEX] }.holds::<F::Type>());
-    column.cast()
-}
-
-/// Reads the cell at one of two indices. Reading both and then choosing is what vectorises.
-struct Load<M: Model> {
-    table: Table<M>,
-    index: usize,
-    other: Option<(usize, bool)>,
-}
-
-impl<M: Model> Gather for Load<M> {
-    #[inline(always)]
-    fn field<F: FieldType, const INDEX: usize>(&self) -> F::Type {
-        let column = typed::<M, F, INDEX>(self.table.0.as_ref()[INDEX]);
-        // SAFETY: only `Table::load` makes a `Load`, and its caller vouches for the indices.
-        let read = |index: usize| unsafe { column.add(index).read() };
-        let value = read(self.index);
-        match self.other {
-            Some((index, chosen)) => std::hint::select_unpredictable(chosen, read(index), value),
-            None => value,
-        }
-    }
-}
-
-struct Save<M: Model> {
-    table: Table<M>,
-    index: usize,
-    roles: u8,
-}
-
-impl<M: Model> Zip for Save<M> {
-    #[inline(always)]
-    fn field<F: FieldType, const INDEX: usize>(&mut self, value: &mut F::Type, _: &F::Type) {
-        if M::FIELDS[INDEX].is(self.roles) {
-            // SAFETY: only `Table::save` makes a `Save`, and its caller vouches for the index.
-            unsafe { typed::<M, F, INDEX>(self.table.0.as_ref()[INDEX]).add(self.index).write(*value) }
-        }
-    }
-}
-
-impl<M: Model> Table<M> {
-    /// The cell at `index`, or at `other`'s index if its flag is set.
-    ///
-    /// # Safety
-    /// The store is alive, the indices are below its length, and no other thread is writing those cells.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn load(self, index: usize, other: Option<(usize, bool)>) -> M {
-        M::gather(&Load::<M> { table: self, index, other })
-    }
-
-    /// Writes the fields with these `roles`.
-    ///
-    /// # Safety
-    /// The store is alive, `index` is below its length, and no other thread is using that cell.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn save(self, index: usize, mut state: M, roles: u8) {
-        state.zip(&{ state }, &mut Save::<M> { table: self, index, roles });
-    }
-
-    /// Copies the fields with these `roles` of `count` cells. The two stretches may overlap.
-    ///
-    /// # Safety
-    /// As for [`load`](Self::load) on each cell of the source, and for [`save`](Self::save) on each one here.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn copy(self, to: usize, source: Self, from: usize, count: usize, roles: u8) {
-        // SAFETY: the caller's. Columns of one field have one type, whose size `FIELDS` gave when they were made.
-        unsafe {
-            if count == 1 {
-                return self.save(to, source.load(from, None), roles);
-            }
-            for (number, field) in M::FIELDS.iter().enumerate().filter(|(_, field)| field.is(roles)) {
-                let (source, target) = (source.0.as_ref()[number], self.0.as_ref()[number]);
-                source.add(from * field.size()).copy_to(target.add(to * field.size()), count * field.size());
-            }
-        }
-    }
-}
-
-/// The columns for published and for own states. They share those of private and constant fields.
+/// Which columns a model has.
 #[derive(Clone, Copy)]
-pub(crate) struct Generation<M: Model> {
-    pub published: Table<M>,
-    pub own: Table<M>,
+struct Columns {
+    fields: &'static [Field],
+    splits_fields: bool,
+    is_timed: bool,
+    has_pending_state: bool,
 }
 
-impl<M: Model> Generation<M> {
-    /// # Safety
-    /// As for [`Table::load`].
-    #[inline(always)]
-    pub unsafe fn load_own(self, index: usize) -> M {
-        // SAFETY: the caller's.
-        unsafe {
-            if M::HAS_PENDING_STATE {
-                self.own.load(index, None)
-            } else {
-                self.published.load(index, None).without_flows()
+impl Columns {
+    /// Gives the pitch, and for each field where it starts in the published and the own table of either generation.
+    fn allocate(self, len: usize) -> Result<(Buffer, usize, Vec<[*mut u8; 4]>), Error> {
+        // Columns that start a multiple of 4 KiB apart would compete for the same cache sets.
+        let is_long = len > 256;
+        let pitch = if is_long { len.next_multiple_of(CACHE_LINE) | CACHE_LINE } else { len };
+        let align = self.fields.iter().map(Field::align).fold(if is_long { CACHE_LINE } else { 1 }, usize::max);
+        let mut size = 0_u128;
+        let mut place = |bytes: u128| {
+            let is_large = bytes > 4096;
+            let start =
+                if is_large { size.next_multiple_of(4096) + (size + 17 * CACHE_LINE as u128) % 4096 } else { size };
+            let start = start.next_multiple_of(align as u128);
+            size = start + bytes.next_multiple_of(if is_large { 4096 } else { 1 });
+            start
+        };
+        let mut offsets = Vec::new();
+        for field in self.fields {
+            let bytes = field.stored_size(self.splits_fields) as u128 * pitch as u128;
+            let mut unless_shared = |is_needed: bool, instead| if is_needed { place(bytes) } else { instead };
+            let has_pending = self.has_pending_state && field.is(SHARED);
+            let has_next = !self.is_timed && !field.is(CONSTANT);
+            let published = unless_shared(true, 0);
+            let next = unless_shared(has_next, published);
+            let own = unless_shared(has_pending, published);
+            let next_own = unless_shared(has_pending && has_next, if has_next { next } else { own });
+            offsets.push([published, own, next, next_own]);
+        }
+        let buffer = Buffer::new(size, align)?;
+        let address = |offset: u128| buffer.start().wrapping_add(offset as usize);
+        let starts = Vec::from_iter(offsets.into_iter().map(|offsets| offsets.map(address)));
+        for (field, starts) in self.fields.iter().zip(&starts).filter(|_| len > 0) {
+            for column in 0..field.columns(self.splits_fields) {
+                let (before, size) = field.column(self.splits_fields, column);
+                // SAFETY: it is the first cell of a column of the new buffer. A type may leave some scalars unwritten.
+                unsafe { starts[0].add(before * pitch).write_bytes(0, size) }
             }
         }
+        Ok((buffer, pitch, starts))
     }
 
-    /// # Safety
-    /// As for [`Table::save`].
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn save(self, index: usize, own: M, published: M) {
-        // SAFETY: the caller's.
-        unsafe {
-            self.published.save(index, published, SHARED | PRIVATE);
-            self.own.save(index, own, if M::HAS_PENDING_STATE { SHARED } else { 0 });
-        }
-    }
-
-    /// Copies what can change of `count` cells, and the fields with the roles in `also`.
+    /// Copies the first cell of the first table to all places of all tables.
     ///
     /// # Safety
-    /// As for [`Table::copy`].
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub unsafe fn copy(self, to: usize, source: Self, from: usize, count: usize, also: u8) {
-        // SAFETY: the caller's.
-        unsafe {
-            self.published.copy(to, source.published, from, count, SHARED | PRIVATE | also);
-            self.own.copy(to, source.own, from, count, if M::HAS_PENDING_STATE { SHARED } else { 0 });
+    /// They are what [`allocate`](Self::allocate) gave for `len`, and nothing else uses them yet.
+    unsafe fn spread(self, starts: &[[*mut u8; 4]], pitch: usize, len: usize) {
+        /// The cells that are copied at once stay in the cache.
+        const MOST: usize = 2048;
+        for (field, starts) in self.fields.chunks(1).zip(starts) {
+            let at = |table: usize, index| Stretch { starts: &starts[table..=table], pitch, index };
+            for table in (0..4).filter(|&table| !starts[..table].contains(&starts[table])) {
+                let mut done = usize::from(table == 0);
+                while done < len {
+                    let count = if table == 0 { done } else { len }.min(MOST).min(len - done);
+                    // SAFETY: the caller's. The cells that are read have been written.
+                    unsafe { copy_columns(field, self.splits_fields, ALL_ROLES, at(table, done), at(0, 0), count) }
+                    done += count;
+                }
+            }
         }
     }
 }
@@ -179,66 +110,55 @@ impl<M: Model> Store<M> {
         let (mut bytes, mut field) = (0, 0);
         while field < M::FIELDS.len() {
             let has_pending = M::HAS_PENDING_STATE && M::FIELDS[field].is(SHARED);
-            bytes +=
-                M::FIELDS[field].size() * if M::FIELDS[field].is(CONSTANT) { 1 } else { 2 << has_pending as usize };
+            let copies = if M::FIELDS[field].is(CONSTANT) { 1 } else { 2 << has_pending as usize };
+            bytes += copies * M::FIELDS[field].stored_size(M::SPLITS_FIELDS);
             field += 1;
         }
         bytes
     };
 
-    /// `len` vacant cells.
+    /// `len` vacant cells, at least one.
     pub fn new(len: usize, geometry: Geometry<M>) -> Result<Self, Error> {
-        let align =
-            M::FIELDS.iter().map(|field| field.align()).fold(if len > 256 { CACHE_LINE } else { 1 }, usize::max);
-        let mut size = 0_u128;
-        let mut place = |bytes: u128| {
-            // Columns that start a multiple of 4 KiB apart would compete for the same cache sets.
-            let start =
-                if bytes > 4096 { size.next_multiple_of(4096) + (size + 17 * CACHE_LINE as u128) % 4096 } else { size };
-            size = start.next_multiple_of(align as u128) + bytes.next_multiple_of(if bytes > 4096 { 4096 } else { 1 });
-            start.next_multiple_of(align as u128)
+        assert!(len > 0);
+        let columns = Columns {
+            fields: M::FIELDS,
+            splits_fields: M::SPLITS_FIELDS,
+            is_timed: M::IS_TIMED,
+            has_pending_state: M::HAS_PENDING_STATE,
         };
-        let starts: Vec<[u128; 4]> = M::FIELDS
-            .iter()
-            .map(|field| {
-                let mut column =
-                    |needed: bool, instead| if needed { place(field.size() as u128 * len as u128) } else { instead };
-                let (has_pending, steps) =
-                    (M::HAS_PENDING_STATE && field.is(SHARED), !M::IS_TIMED && !field.is(CONSTANT));
-                let published = column(true, 0);
-                let next = column(steps, published);
-                let own = column(has_pending, published);
-                [published, own, next, column(has_pending && steps, if steps { next } else { own })]
-            })
-            .collect();
-        let buffer = Buffer::new(size, align)?;
-        let [published, own, next_published, next_own] = [0, 1, 2, 3].map(|table| {
-            let mut columns = M::PerField::NULL;
-            assert_eq!(columns.as_ref().len(), starts.len());
-            for (column, starts) in columns.as_mut().iter_mut().zip(&starts) {
-                *column = buffer.start().wrapping_add(starts[table] as usize);
+        let (buffer, pitch, starts) = columns.allocate(len)?;
+        let table = |number: usize| {
+            let mut table = Table::<M> { starts: M::PerField::NULL, pitch };
+            assert_eq!(table.starts.as_ref().len(), starts.len());
+            for (start, starts) in table.starts.as_mut().iter_mut().zip(&starts) {
+                *start = starts[number];
             }
-            Table::<M>(columns)
-        });
-        let (now, next) = (Generation { published, own }, Generation { published: next_published, own: next_own });
+            table
+        };
+        let now = Generation { published: table(0), own: table(1) };
+        let next = Generation { published: table(2), own: table(3) };
+        // SAFETY: the columns are new, and have a first cell.
+        let mut first =
+            First { save: unsafe { Save::new(now.published, 0, ALL_ROLES) }, saved: vec![false; starts.len()] };
         let vacant = M::vacant();
-        let mut fill =
-            Fill::<M> { tables: [published, own, next_published, next_own], len, filled: vec![false; starts.len()] };
-        { vacant }.zip(&vacant, &mut fill);
-        assert!(fill.filled.iter().all(|&filled| filled), "`zip` must visit every field");
+        { vacant }.zip(&vacant, &mut first);
+        assert!(!first.saved.contains(&false), "`zip` must visit every field");
+        // SAFETY: the columns are new.
+        unsafe { columns.spread(&starts, pitch, len) };
         Ok(Self { buffer: Arc::new(buffer), first: 0, len, geometry, now, next })
     }
 
     /// Gives up the first `len` places to a store of their own.
     pub fn split_off_front(&mut self, len: usize) -> Self {
-        assert!(len <= self.len);
+        assert!(len <= self.len && !M::SPLITS_FIELDS);
         let front = Self { buffer: self.buffer.clone(), len, ..*self };
         for table in [&mut self.now.published, &mut self.now.own, &mut self.next.published, &mut self.next.own] {
-            for (column, field) in table.0.as_mut().iter_mut().zip(M::FIELDS) {
-                *column = column.wrapping_add(len * field.size());
+            for (start, field) in table.starts.as_mut().iter_mut().zip(M::FIELDS) {
+                *start = start.wrapping_add(len * field.size());
             }
         }
-        (self.first, self.len) = (self.first + len, self.len - len);
+        self.first += len;
+        self.len -= len;
         front
     }
 
@@ -292,11 +212,11 @@ impl<M: Model> Store<M> {
         unsafe { self.next.published.load(index, None) }
     }
 
-    /// Starts to fetch the published state at `index`, which may be anywhere, and with `is_to_run` all the rest.
+    /// Starts to fetch a timed cell's published state at `index`, which may be anywhere, and with `is_to_run` all the rest.
     #[inline(always)]
     pub fn prefetch(&self, index: usize, is_to_run: bool) {
         for (number, field) in M::FIELDS.iter().enumerate() {
-            let at = |table: Table<M>| table.0.as_ref()[number].wrapping_add(index.wrapping_mul(field.size()));
+            let at = |table: Table<M>| table.starts.as_ref()[number].wrapping_add(index.wrapping_mul(field.size()));
             if is_to_run || field.is(SHARED) {
                 prefetch(at(self.now.published));
             }
@@ -385,20 +305,15 @@ impl<M: Model> Store<M> {
     }
 }
 
-/// Initialises the columns of a new store.
-struct Fill<M: Model> {
-    tables: [Table<M>; 4],
-    len: usize,
-    filled: Vec<bool>,
+/// Writes the first cell of a new store, and notes which fields it was shown.
+struct First<M: Model> {
+    save: Save<M>,
+    saved: Vec<bool>,
 }
 
-impl<M: Model> Zip for Fill<M> {
-    fn field<F: FieldType, const INDEX: usize>(&mut self, value: &mut F::Type, _: &F::Type) {
-        let columns = self.tables.map(|table| typed::<M, F, INDEX>(table.0.as_ref()[INDEX]));
-        for (_, column) in columns.iter().enumerate().filter(|(i, column)| !columns[..*i].contains(column)) {
-            // SAFETY: `Store::new` has just made each column aligned and `len` long, and nothing else has them yet.
-            unsafe { slice::from_raw_parts_mut(column.cast(), self.len) }.fill(MaybeUninit::new(*value));
-        }
-        self.filled[INDEX] = true;
+impl<M: Model> Zip for First<M> {
+    fn field<F: FieldType, const INDEX: usize>(&mut self, value: &mut F::Type, other: &F::Type) {
+        self.save.field::<F, INDEX>(value, other);
+        self.saved[INDEX] = true;
     }
 }

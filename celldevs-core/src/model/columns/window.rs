@@ -1,7 +1,8 @@
 //! A cell's view of its neighbours in the columns. Its bounds are checked once, when it is made.
 
 use super::geometry::Geometry;
-use super::store::{Store, Table};
+use super::store::Store;
+use super::table::Table;
 use crate::lattice::Adjacency;
 use crate::model::{Facts, Model};
 use std::marker::PhantomData;

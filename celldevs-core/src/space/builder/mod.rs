@@ -155,8 +155,8 @@ impl<'a, M: Model> Builder<'a, M> {
         self
     }
 
-    /// On MPI, cuts the space along its first axis before each of these rows. The bands go to the ranks in turn, and
-    /// stay there. Without this the bands are chosen for you, and move to even out the load.
+    /// On MPI, cuts the space along its first axis before each of these rows. The blocks go to the ranks in turn, and
+    /// stay there. Without this the blocks are chosen for you, and move to even out the load.
     pub fn partition(self, rows: impl IntoIterator<Item = usize>) -> Self {
         Self { cuts: rows.into_iter().collect(), ..self }
     }

@@ -28,7 +28,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 use table::TruthTable;
 
-/// A tile is whole slabs, so that it owns their words, and has about this many cells.
+/// A tile is whole layers, so that it owns their words, and has about this many cells.
 const TILE: usize = 1 << 17;
 
 struct Job<'a, P> {
@@ -51,7 +51,7 @@ pub(in crate::block) struct Bits<M: Model> {
     tiles: Tiles<M::Position>,
     active: Vec<Region<M::Position>>,
     neighbors: Vec<usize>,
-    /// Each slab that another block reads, after that block.
+    /// Each layer that another block reads, after that block.
     edges: Vec<(usize, usize)>,
     /// Whether those blocks may show old states.
     has_news: bool,
@@ -62,7 +62,7 @@ impl<M: Model> Bits<M> {
     pub fn new(env: &Env<M>, partition: &Partition, number: usize) -> Result<Self, Error> {
         let extent = partition.extent(number);
         let planes = Planes::new(&env.topology, extent.rows())?;
-        let height = env.tuning.size(Size::BitTileRows, (TILE / planes.slabs.len).clamp(1, 64));
+        let height = env.tuning.size(Size::BitTileRows, (TILE / planes.layers.len).clamp(1, 64));
         let shape = M::Position::from_fn(|axis| if axis == 0 && M::DIMS > 1 { height } else { usize::MAX });
         Ok(Self {
             extent,
@@ -125,8 +125,8 @@ impl<M: Model> Bits<M> {
         let mut rest = &mut self.next[..];
         let mut passed = 0;
         for &region in &*active {
-            let slabs = Planes::slabs_of::<M>(region);
-            let [start, end] = [slabs.start, slabs.end].map(|slab| planes.start(slab) / 64);
+            let layers = Planes::layers_of::<M>(region);
+            let [start, end] = [layers.start, layers.end].map(|layer| planes.start(layer) / 64);
             let next = rest.split_off_mut(..end - passed).expect("tiles come in order");
             jobs.push(Job { region: Some(region), next: &mut next[start - passed..], spent: Duration::ZERO });
             passed = end;
@@ -151,7 +151,7 @@ impl<M: Model> Bits<M> {
         }
         mem::swap(&mut planes.now, &mut self.next);
         let ran = active.first().zip(active.last()).map_or(0..0, |(first, last)| first.start[0]..last.end[0]);
-        planes.copy_slabs(&env.topology, |slab| ran.contains(&slab));
+        planes.copy_layers(&env.topology, |layer| ran.contains(&layer));
         volume
     }
 }

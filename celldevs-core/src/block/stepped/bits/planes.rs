@@ -2,9 +2,9 @@
 
 use super::table::TruthTable;
 use super::words;
-use crate::block::patch::Layout;
+use crate::block::index_map::Layout;
 use crate::block::stepped::changes::changed_part;
-use crate::block::stepped::slabs::Slabs;
+use crate::block::stepped::layers::Layers;
 use crate::block::vectors::vectorized;
 use crate::error::Error;
 use crate::lattice::{Border, Coords, MAX_DIMS, Occupant, Region, Topology, for_each_in_halo};
@@ -17,8 +17,8 @@ use std::ops::Range;
 pub(super) struct Planes {
     /// In bits. Each row has a word before its first cell, and no word belongs to two rows.
     pub layout: Layout,
-    pub slabs: Slabs,
-    /// Those of the space that it holds. A line is one slab.
+    pub layers: Layers,
+    /// Those of the space that it holds. A line is one layer.
     pub rows: Range<isize>,
     pub now: Vec<u64>,
     /// Empty until a cell is masked.
@@ -38,7 +38,7 @@ impl Planes {
         }
         let layout = Layout { strides, first, len };
         let now = memory::filled(0, len / 64 + words::CHUNK)?;
-        Ok(Self { slabs: Slabs::new(topology, &layout, 64), layout, rows, now, masked: Vec::new() })
+        Ok(Self { layers: Layers::new(topology, &layout, 64), layout, rows, now, masked: Vec::new() })
     }
 
     #[inline(always)]
@@ -51,18 +51,18 @@ impl Planes {
         self.layout.index(dims, |axis| at(axis) - if axis == 0 { self.rows.start } else { 0 })
     }
 
-    /// Where a slab starts, which may be one of the halo.
+    /// Where a layer starts, which may be one of the halo.
     #[inline(always)]
-    pub fn start(&self, slab: isize) -> usize {
-        self.slabs.start(slab - self.rows.start)
+    pub fn start(&self, layer: isize) -> usize {
+        self.layers.start(layer - self.rows.start)
     }
 
-    /// Each slab of the halo that shows cells, with the slab that has them.
+    /// Each layer of the halo that shows cells, with the layer that has them.
     pub fn ghosts<'a>(&self, topology: &'a Topology) -> impl Iterator<Item = (isize, isize)> + use<'a> {
-        let (Range { start, end }, reach) = (self.rows.clone(), self.slabs.reach);
+        let (Range { start, end }, reach) = (self.rows.clone(), self.layers.reach);
         (start - reach..start)
             .chain(end..end + reach)
-            .filter_map(|ghost| Some((ghost, Slabs::source(topology, ghost)?)))
+            .filter_map(|ghost| Some((ghost, Layers::source(topology, ghost)?)))
     }
 
     #[inline]
@@ -100,31 +100,31 @@ impl Planes {
                 }
             });
         }
-        for slab in self.rows.clone() {
-            let start = self.start(slab);
-            copy_images(&self.slabs, &mut self.now, start);
+        for layer in self.rows.clone() {
+            let start = self.start(layer);
+            copy_images(&self.layers, &mut self.now, start);
         }
-        self.copy_slabs(topology, |_| true);
+        self.copy_layers(topology, |_| true);
     }
 
-    /// Brings up to date the slabs of the halo whose source `has_run`.
-    pub fn copy_slabs(&mut self, topology: &Topology, has_run: impl Fn(usize) -> bool) {
+    /// Brings up to date the layers of the halo whose source `has_run`.
+    pub fn copy_layers(&mut self, topology: &Topology, has_run: impl Fn(usize) -> bool) {
         for (ghost, source) in self.ghosts(topology) {
             if self.rows.contains(&source) && has_run(source as usize) {
-                let [from, to] = [source, ghost].map(|slab| self.start(slab) / 64);
-                self.now.copy_within(from..from + self.slabs.len / 64, to);
+                let [from, to] = [source, ghost].map(|layer| self.start(layer) / 64);
+                self.now.copy_within(from..from + self.layers.len / 64, to);
             }
         }
     }
 
-    /// The slabs that `region` lies in.
+    /// The layers that `region` lies in.
     #[inline(always)]
-    pub fn slabs_of<M: Model>(region: Region<M::Position>) -> Range<isize> {
+    pub fn layers_of<M: Model>(region: Region<M::Position>) -> Range<isize> {
         if M::DIMS == 1 { 0..1 } else { region.start[0] as isize..region.end[0] as isize }
     }
 
     /// Runs `region`, which starts at a whole word, and returns a box around what changed. `next` is the other
-    /// generation of its slabs.
+    /// generation of its layers.
     pub fn run<M: Model>(
         &self,
         env: &Env<M>,
@@ -132,8 +132,8 @@ impl Planes {
         region: Region<M::Position>,
         next: &mut [u64],
     ) -> Option<Region<M::Position>> {
-        let (slabs, now) = (Self::slabs_of::<M>(region), &self.now[..]);
-        let (base, len, spare) = (self.start(slabs.start) / 64, region.width().div_ceil(64), region.width() % 64);
+        let (layers, now) = (Self::layers_of::<M>(region), &self.now[..]);
+        let (base, len, spare) = (self.start(layers.start) / 64, region.width().div_ceil(64), region.width() % 64);
         vectorized(
             env.tuning.vectors,
             #[inline(always)]
@@ -160,7 +160,7 @@ impl Planes {
                             != 0
                     },
                 );
-                slabs.for_each(|slab| copy_images(&self.slabs, next, self.start(slab) - 64 * base));
+                layers.for_each(|layer| copy_images(&self.layers, next, self.start(layer) - 64 * base));
                 changed
             },
         )
@@ -168,6 +168,6 @@ impl Planes {
 }
 
 #[inline(always)]
-fn copy_images(slabs: &Slabs, words: &mut [u64], start: usize) {
-    slabs.images.iter().for_each(|image| words::copy(words, start + image.from, start + image.to, image.count));
+fn copy_images(layers: &Layers, words: &mut [u64], start: usize) {
+    layers.images.iter().for_each(|image| words::copy(words, start + image.from, start + image.to, image.count));
 }

@@ -34,12 +34,12 @@ impl<M: Model> Subdomain for Bits<M> {
     fn import(&mut self, shared: Shared<'_>, _: Task, mut message: &[u8]) {
         let topology = &env_of::<M>(shared).topology;
         while !message.is_empty() {
-            let slab: usize = unpack(&mut message);
-            let Some((first, last)) = self.planes.import(topology, slab, &mut message, &mut self.next) else {
+            let layer: usize = unpack(&mut message);
+            let Some((first, last)) = self.planes.import(topology, layer, &mut message, &mut self.next) else {
                 continue;
             };
-            let mut changed = Region::whole(topology.shape::<M::Position>()).with_rows(slab..slab + 1);
-            // In a plane the slab is one row, with a word before its first cell.
+            let mut changed = Region::whole(topology.shape::<M::Position>()).with_rows(layer..layer + 1);
+            // In a plane the layer is one row, with a word before its first cell.
             if M::DIMS == 2 && first > 0 && 64 * last <= changed.end[1] {
                 changed.start[1] = 64 * (first - 1);
                 changed.end[1] = 64 * last;
@@ -67,30 +67,30 @@ impl<M: Model> Subdomain for Bits<M> {
 }
 
 impl super::Planes {
-    fn words(&self, slab: isize) -> Range<usize> {
-        self.start(slab) / 64..self.start(slab + 1) / 64
+    fn words(&self, layer: isize) -> Range<usize> {
+        self.start(layer) / 64..self.start(layer + 1) / 64
     }
 
-    /// `edges` has each slab that another block reads, after that block.
+    /// `edges` has each layer that another block reads, after that block.
     fn export(&self, edges: &[(usize, usize)], exports: &mut Exports) {
-        for &(reader, slab) in edges {
+        for &(reader, layer) in edges {
             let message = exports.to(reader);
-            pack(&slab, message);
-            message.extend(self.now[self.words(slab as isize)].iter().flat_map(|word| word.to_ne_bytes()));
+            pack(&layer, message);
+            message.extend(self.now[self.words(layer as isize)].iter().flat_map(|word| word.to_ne_bytes()));
         }
     }
 
-    /// Takes the words of another block's slab into both generations. Gives the first and the last that changed.
+    /// Takes the words of another block's layer into both generations. Gives the first and the last that changed.
     fn import(
         &mut self,
         topology: &crate::lattice::Topology,
-        slab: usize,
+        layer: usize,
         message: &mut &[u8],
         next: &mut [u64],
     ) -> Option<(usize, usize)> {
-        let words = message.split_off(..self.slabs.len / 8).expect("a whole slab").as_chunks().0;
+        let words = message.split_off(..self.layers.len / 8).expect("a whole layer").as_chunks().0;
         let mut changed = None;
-        for (ghost, _) in self.ghosts(topology).filter(|ghost| ghost.1 == slab as isize) {
+        for (ghost, _) in self.ghosts(topology).filter(|ghost| ghost.1 == layer as isize) {
             let start = self.words(ghost).start;
             for (number, word) in words.iter().map(|&word| u64::from_ne_bytes(word)).enumerate() {
                 next[start + number] = word;

@@ -25,14 +25,20 @@ pub(super) struct Ghost {
     pub is_odd: bool,
 }
 
-/// How many cells of the narrowest changing field fill a cache line, and so the widest vector.
+/// How many cells of the narrowest changing column fill a cache line, and so the widest vector.
 pub(super) const fn cells_per_line<M: Model>() -> usize {
-    let (mut narrowest, mut i) = (8, 0);
-    while i < M::FIELDS.len() {
-        if !M::FIELDS[i].is(CONSTANT) && M::FIELDS[i].size() < narrowest {
-            narrowest = M::FIELDS[i].size().next_power_of_two();
+    let mut narrowest = 8;
+    let mut fields = M::FIELDS;
+    while let [field, others @ ..] = fields {
+        let mut column = 0;
+        while column < field.columns(M::SPLITS_FIELDS) && !field.is(CONSTANT) {
+            let size = field.column(M::SPLITS_FIELDS, column).1;
+            if size < narrowest {
+                narrowest = size.next_power_of_two();
+            }
+            column += 1;
         }
-        i += 1;
+        fields = others;
     }
     64 / narrowest
 }
@@ -52,7 +58,10 @@ impl Packing {
     /// For blocks with rows of `side` cells, which `threads` might share by strips.
     pub fn of<M: Model>(env: &Env<M>, side: usize, threads: usize) -> Self {
         if !M::IS_TIMED || M::IS_GRAPH {
-            return Self { alignment: if M::IS_GRAPH { 1 } else { cells_per_line::<M>() }, strip_width: NO_STRIPS };
+            return Self {
+                alignment: if M::IS_GRAPH { 1 } else { const { cells_per_line::<M>() } },
+                strip_width: NO_STRIPS,
+            };
         }
         let (reach, cells) = (env.topology.reach[M::DIMS - 1].max(1) as usize, env.topology.cells);
         // The halos of strips this wide cost at most four bytes a cell.
@@ -115,7 +124,7 @@ impl Layout {
     }
 }
 
-pub(super) struct Patch {
+pub(super) struct IndexMap {
     pub extent: Extent,
     /// That of the first strip, with the length of them all.
     pub layout: Layout,
@@ -129,7 +138,7 @@ pub(super) struct Patch {
     pub graph: Vec<Adjacency>,
 }
 
-impl Patch {
+impl IndexMap {
     pub fn new(
         topology: &Topology,
         fixed_positions: &[Coords],
@@ -144,28 +153,28 @@ impl Patch {
         let strip_len = NonZero::new(layout.len).expect("a block has cells");
         let len = layout.len as u128 * (shape[last] as usize).div_ceil(strip_width) as u128;
         layout.len = isize::try_from(len).map_err(|_| memory::exhausted(len))? as usize;
-        let mut patch =
+        let mut index_map =
             Self { extent, layout, strip_width, strip_len, ghosts: Vec::new(), fixed: Vec::new(), graph: Vec::new() };
-        for (origin, shape, layout) in patch.strips(topology.dims) {
+        for (origin, shape, layout) in index_map.strips(topology.dims) {
             for_each_in_halo(topology.dims, origin, shape, topology.reach, |at| {
                 let (occupant, index) =
                     (topology.resolve(at), layout.index(topology.dims, |axis| at[axis] - origin[axis]));
                 if let Some(cell) = occupant.source().filter(|_| topology.is_seen_from(origin, shape, at)) {
                     let (is_reflected, is_odd) =
                         (matches!(occupant, Occupant::Reflected(_)), topology.neighborhood.is_odd(|axis| at[axis]));
-                    patch.ghosts.push(Ghost { cell, index, is_reflected, is_odd });
+                    index_map.ghosts.push(Ghost { cell, index, is_reflected, is_odd });
                 }
-                // Even unseen here, it may be seen when its slab stands in for one beyond another border.
+                // Even unseen here, it may be seen when its layer stands in for one beyond another border.
                 if let Occupant::Fixed(position) = occupant {
-                    patch.fixed.extend(fixed_positions.binary_search(&position).map(|state| (index, state)));
+                    index_map.fixed.extend(fixed_positions.binary_search(&position).map(|state| (index, state)));
                 }
             });
         }
-        patch.ghosts.sort_unstable();
+        index_map.ghosts.sort_unstable();
         if topology.neighborhood.is_graph() {
-            patch.take_links(topology);
+            index_map.take_links(topology);
         }
-        Ok(patch)
+        Ok(index_map)
     }
 
     /// The origin, shape and layout of each strip.

@@ -1,0 +1,65 @@
+//! The record of changes leaves out what has been quiet. The agreement tests check that it misses nothing.
+
+use celldevs::Model;
+use celldevs::prelude::*;
+use celldevs_core::untyped::SpaceView;
+
+const SHAPE: [usize; 2] = [600, 1500];
+
+/// Each of these moves a mark one cell to the east in a unit of time.
+macro_rules! drifting {
+    ($($name:ident: $type:ty, $mark:expr, $(step = $step:literal)? $(=> $next:ty, $delay:expr)?;)*) => {$(
+        #[cell_space(neighbors = von_neumann, $(step = $step)?)]
+        struct $name {
+            value: $type,
+        }
+
+        #[cell_space]
+        impl $name {
+            fn transition(&mut self, cx: &Context<Self>) $(-> $next)? {
+                self.value = cx.west().value;
+                $($delay)?
+            }
+        }
+
+        impl $name {
+            fn start() -> Space<Self> {
+                let init = |at| Self { value: if at == [300, 20] { $mark } else { Default::default() } };
+                Self::space(SHAPE).init(init).build().unwrap()
+            }
+        }
+    )*};
+}
+
+drifting! {
+    OnBits: bool, true, step = 1;
+    OnRows: u8, 1, step = 1;
+    Timed: u8, 1, => Next, Next::transport(1);
+}
+
+fn listed<M: Model>(space: &Space<M>, since: u64) -> Vec<usize> {
+    let mut cells = Vec::new();
+    space.changes_since(Time::new(since), &mut |range| cells.extend(range));
+    cells
+}
+
+fn follows_the_mark<M: Model>(mut space: Space<M>) {
+    space.run_until(30).unwrap();
+    // Rank 0 keeps no record of other ranks' cells.
+    if space.ranks().is_some() {
+        return assert_eq!(listed(&space, 30).len(), SHAPE[0] * SHAPE[1]);
+    }
+    let cells = listed(&space, 30);
+    assert!(cells.contains(&(300 * SHAPE[1] + 49)) && cells.contains(&(300 * SHAPE[1] + 50)));
+    assert!(cells.len() <= 512, "{} cells are listed by {}", cells.len(), space.describe());
+    // The mark has left the space by then.
+    space.run_until(2000).unwrap();
+    assert_eq!(listed(&space, 1500).len(), 0);
+}
+
+#[test]
+fn only_the_cells_near_a_change_are_listed() {
+    follows_the_mark(OnBits::start());
+    follows_the_mark(OnRows::start());
+    follows_the_mark(Timed::start());
+}
