@@ -41,7 +41,7 @@ mod settings;
 mod setup;
 mod sheet;
 mod single;
-mod statistics;
+pub(crate) mod statistics;
 mod summary;
 mod typed;
 mod values;

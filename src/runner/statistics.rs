@@ -4,8 +4,8 @@ use super::experiment::Trial;
 use super::sheet::{Sheet, column_name};
 use crate::fields::Chunks;
 use crate::files::{FileError, Value};
-use crate::leaves::{Leaf, fields, spell};
-use crate::{Model, Space, Time};
+use crate::leaves::{Leaf, fields, leaves, spell};
+use crate::{CellValue, Model, Space, Time};
 use celldevs_core::untyped::{Chunk, Column, Kind, SpaceView};
 use std::fmt;
 use std::path::Path;
@@ -47,14 +47,17 @@ impl Figures {
                 counts[0].1 += truths.iter().filter(|&&truth| truth == 0.0).count();
                 counts[1].1 += truths.iter().filter(|&&truth| truth == 1.0).count();
             }
-            (Self::Numbers { count, min, max, sum }, _) => {
-                for number in field.numbers_in(chunk).into_iter().filter(|number| number.is_finite()) {
-                    *count += 1;
-                    *min = number.min(*min);
-                    *max = number.max(*max);
-                    *sum += number;
-                }
-            }
+            (figures, _) => figures.add_numbers(field.numbers_in(chunk)),
+        }
+    }
+
+    fn add_numbers(&mut self, numbers: impl IntoIterator<Item = f64>) {
+        let Self::Numbers { count, min, max, sum } = self else { return };
+        for number in numbers.into_iter().filter(|number| number.is_finite()) {
+            *count += 1;
+            *min = number.min(*min);
+            *max = number.max(*max);
+            *sum += number;
         }
     }
 }
@@ -136,8 +139,11 @@ impl StatisticsFile {
 
     fn add_row(&mut self, labels: &[(String, String)], statistics: &Statistics) {
         if !std::mem::replace(&mut self.has_header, true) {
-            let names = statistics.values().map(|(name, _)| name);
-            self.sheet.extend(labels.iter().map(|label| &label.0)).plain("time").extend(names).end_row();
+            self.sheet.extend(labels.iter().map(|label| &label.0)).plain("time");
+            for (name, _) in statistics.values() {
+                self.sheet.text(&name);
+            }
+            self.sheet.end_row();
         }
         let figures = statistics.values().map(|(_, x)| if x.is_nan() { String::new() } else { spell(Value::Float(x)) });
         self.sheet.extend(labels.iter().map(|label| &label.1)).plain(statistics.time).extend(figures).end_row();
@@ -150,6 +156,32 @@ impl StatisticsFile {
     pub fn finish(self) -> Result<(), FileError> {
         self.sheet.finish()
     }
+}
+
+/// For a model that is known only at run time: adds a row for each of `times`, at all of which its `fields`, each
+/// with a name, have the same numbers.
+///
+/// # Errors
+/// If a row cannot be written.
+pub fn add_statistics(
+    file: &mut StatisticsFile,
+    times: impl IntoIterator<Item = Time>,
+    cells: usize,
+    fields: impl IntoIterator<Item = (String, impl Iterator<Item = f64>)>,
+) -> Result<(), FileError> {
+    let mut statistics = Statistics { time: Time::ZERO, cells, fields: Vec::new() };
+    for (name, numbers) in fields {
+        let field = Leaf { name, ..leaves(f64::KIND).remove(0) };
+        let mut figures = Figures::new(field.kind);
+        figures.add_numbers(numbers);
+        statistics.fields.push((field, figures));
+    }
+    for time in times {
+        statistics.time = time;
+        file.add(&statistics);
+        file.sheet.check()?;
+    }
+    Ok(())
 }
 
 impl fmt::Debug for StatisticsFile {

@@ -107,7 +107,7 @@ fn running() -> [Arg; 10] {
     ]
 }
 
-fn writing() -> [Arg; 12] {
+fn writing() -> [Arg; 13] {
     let types = |text: &str| match text.chars().all(|kind| "I*@XYDS".contains(kind.to_ascii_uppercase())) {
         true => Ok(text.to_ascii_uppercase()),
         false => Err("expected some of I*@XYDS"),
@@ -129,10 +129,11 @@ fn writing() -> [Arg; 12] {
         stream("expanded", 'p', "Write the model with its macros expanded"),
         stream("trace", 'v', "Write which rule fires at each evaluation"),
         file("changes", None, "Write each change of a cell as CSV"),
+        file("stats", None, "Write the count, sum, least and greatest of each space's numbers as CSV"),
         option("out", None, "[SPACE[.PORT]=]FILE", "Draw the end (.png), or the run (.gif, .html); repeatable")
             .value_parser(Drawing::parse)
             .action(ArgAction::Append),
-        interval("every", None, "The interval between frames [default: each instant]"),
+        interval("every", None, "The interval between frames, and between rows of statistics [default: each instant]"),
         file("palette", None, "The colours [default: the model's .pal file]"),
     ]
 }

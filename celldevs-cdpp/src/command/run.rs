@@ -29,7 +29,9 @@ pub(super) fn run(
 ) -> Result<Ending, Error> {
     let mut loader = flags::for_running(loader, matches);
     let (world, stop) = (loader.settings.world, get(matches, "stop").unwrap_or(Time::INFINITY));
-    let is_animated = drawings(matches).any(|drawing| !matches!(drawing.format, Format::Png));
+    // A row of statistics needs every cell, as a frame does.
+    let has_statistics = matches.contains_id("stats");
+    let is_animated = has_statistics || drawings(matches).any(|drawing| !matches!(drawing.format, Format::Png));
     let every = get(matches, "every").filter(|_| is_animated);
     // Where each instant may be a frame, rank 0 follows the changes. Otherwise it fetches each frame whole.
     loader.settings.lists_publications |= world.is_some() && is_animated && every.is_none();
@@ -43,7 +45,8 @@ pub(super) fn run(
         simulation = simulation.distribute(world)?;
     }
 
-    let (mut written, is_drawn) = (Ok(()), drawings(matches).next().is_some());
+    let is_drawn = has_statistics || drawings(matches).next().is_some();
+    let mut written = Ok(());
     let result = loop {
         let result = simulation.advance_toward(if is_animated { Time::ZERO } else { stop });
         let is_stopped = is_interrupted() || written.is_err();
@@ -114,7 +117,7 @@ fn refuse_clashes(matches: &ArgMatches) -> Result<()> {
         .filter_map(|name| path(matches, name))
         .chain([flags::model(matches)]);
     let mut taken: BTreeSet<_> = inputs.map(whole).collect();
-    let results = ["output", "log", "expanded", "trace", "changes"].into_iter().filter_map(|name| path(matches, name));
+    let results = ["output", "log", "expanded", "trace", "changes", "stats"].into_iter().filter_map(|name| path(matches, name));
     let mut results = results.chain(drawings(matches).map(|drawing| &*drawing.path));
     match results.find(|path| !is_stream(path) && !taken.insert(whole(path))) {
         Some(path) => Err(Diagnostic::new(format_args!("{} is named twice, and would be overwritten", path.display()))),

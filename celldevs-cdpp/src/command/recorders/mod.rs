@@ -4,6 +4,7 @@ mod changes;
 mod log;
 mod outputs;
 mod pictures;
+mod statistics;
 mod trace;
 
 pub(super) use pictures::frames;
@@ -19,6 +20,7 @@ use clap::ArgMatches;
 use log::Log;
 use outputs::Outputs;
 use pictures::Picture;
+use statistics::Statistics;
 use trace::Trace;
 
 pub(super) trait Recorder {
@@ -54,6 +56,9 @@ pub(super) fn open<'a>(
     }
     if let Some(sink) = sink("trace")? {
         all.push(Box::new(Trace::new(sink)));
+    }
+    if let Some(path) = path(matches, "stats") {
+        all.push(Box::new(Statistics::new(simulation, path, get(matches, "every"))?));
     }
     if drawings(matches).next().is_some() {
         let model = flags::model(matches);
