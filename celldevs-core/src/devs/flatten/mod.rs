@@ -17,7 +17,7 @@ use crate::limit::{DEFAULT_ROUNDS, RoundLimit};
 use crate::time::Time;
 use crate::timetable::Timetable;
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::mem;
 
 /// A model of the hierarchy, atomic or coupled.
@@ -41,7 +41,7 @@ pub(super) struct Directory {
     places: Vec<Place>,
     /// Each atomic model's place.
     atomics: Vec<usize>,
-    pub handles: HashMap<Id, usize>,
+    pub handles: BTreeMap<Id, usize>,
 }
 
 impl Directory {
