@@ -202,7 +202,7 @@ impl Loader {
         self
     }
 
-    /// Sets the most threads to use. The default, 0, means one for each core. No result depends on it.
+    /// Sets the most threads to use, in place of 1. Zero means one for each core. No result depends on it.
     ///
     /// ```
     /// # use celldevs_cdpp::{Loader, Value};

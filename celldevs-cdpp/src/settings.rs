@@ -40,7 +40,7 @@ impl Default for Settings {
             quantum_ratio: 0.0,
             is_strict: false,
             seed: 0,
-            threads: 0,
+            threads: 1,
             subdomains: None,
             functions: BTreeMap::new(),
             lists_publications: false,

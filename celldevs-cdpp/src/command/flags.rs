@@ -99,7 +99,7 @@ fn running() -> [Arg; 10] {
         ratio("grow-quantum", 'Y', "The reverse of -y").conflicts_with("shrink-quantum"),
         switch("strict", 'r', "Stop when two true rules disagree"),
         option("seed", None, "N", "Choose the random numbers [default: 0]").value_parser(value_parser!(u64)),
-        option("threads", None, "N", "The most threads to use [default: one for each core]")
+        option("threads", None, "N", "The most threads to use, or 0 for one for each core [default: 1]")
             .value_parser(value_parser!(u16).range(..=limits::THREADS as i64)),
         // CD++'s flags for its flat and parallel simulators change no result.
         stream("flat-debug", 'f', "").hide(true),

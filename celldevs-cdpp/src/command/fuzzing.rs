@@ -1,11 +1,14 @@
 //! Ways in to the readers that only the command reaches, with no file, socket or process.
 
 use super::palette::Palette;
-use super::{drawlog, flags, serve};
+use super::sink::Folder;
+use super::{drawlog, flags, run, serve};
 use crate::diagnostic::Error;
 use crate::loader::Loader;
 use crate::simulation::Simulation;
 use crate::text::Source;
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::io::Write;
 
 /// As `-P` does.
@@ -18,6 +21,19 @@ pub fn with_partition(mut loader: Loader, name: &str) -> Loader {
 pub fn with_subdomains(mut loader: Loader, count: usize) -> Loader {
     loader.settings.subdomains = Some(count);
     loader
+}
+
+/// Runs as `cdpp` does with these arguments, and gives each file that it would write. The warnings and the error are
+/// under the empty name.
+pub fn run(loader: Loader, arguments: &[&str]) -> BTreeMap<String, Vec<u8>> {
+    let matches = flags::command().get_matches_from(["cdpp"].iter().chain(arguments));
+    let folder = Folder::Memory(RefCell::default(), usize::MAX.into());
+    let mut messages = Vec::new();
+    let result = run::run(loader, &matches, &folder, &mut |warning| messages.push(warning.to_string()), &|| false);
+    messages.extend(result.err().map(|error| error.to_string()));
+    let mut files = if let Folder::Memory(files, _) = folder { files.into_inner() } else { BTreeMap::new() };
+    files.insert(String::new(), messages.join("\n").into_bytes());
+    files
 }
 
 /// Makes an endless instant fail soon.

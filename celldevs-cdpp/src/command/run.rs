@@ -117,7 +117,8 @@ fn refuse_clashes(matches: &ArgMatches) -> Result<()> {
         .filter_map(|name| path(matches, name))
         .chain([flags::model(matches)]);
     let mut taken: BTreeSet<_> = inputs.map(whole).collect();
-    let results = ["output", "log", "expanded", "trace", "changes", "stats"].into_iter().filter_map(|name| path(matches, name));
+    let results =
+        ["output", "log", "expanded", "trace", "changes", "stats"].into_iter().filter_map(|name| path(matches, name));
     let mut results = results.chain(drawings(matches).map(|drawing| &*drawing.path));
     match results.find(|path| !is_stream(path) && !taken.insert(whole(path))) {
         Some(path) => Err(Diagnostic::new(format_args!("{} is named twice, and would be overwritten", path.display()))),

@@ -5,6 +5,7 @@ use super::syntax::Comparison;
 use super::tuples::Tuples;
 use crate::text::Span;
 use celldevs_core::runtime::Draws;
+use std::cell::LazyCell;
 
 /// Why a rule could not be evaluated.
 pub(crate) struct Fault {
@@ -27,7 +28,8 @@ pub(crate) struct Scope<'a> {
     /// In milliseconds.
     pub time: f64,
     pub tolerance: f64,
-    pub draws: Draws,
+    /// Most rules draw nothing, and a small space would feel the cost of the key.
+    pub draws: LazyCell<Draws, &'a dyn Fn() -> Draws>,
     pub drawn: u64,
     /// The latest value on each of the cell's input ports, by the number of the port's name.
     pub inputs: &'a [(usize, f64)],

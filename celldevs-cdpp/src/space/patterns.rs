@@ -71,22 +71,25 @@ impl Patterns {
         // A wide neighbourhood makes many patterns, each in small pieces.
         let each = 3 * size_of::<Pattern>() + 3 * size_of::<usize>() * lattice.neighbors();
         probe(kinds.min(window.len) as u128 * each as u128)?;
-        let mut at = lattice.coordinates(window.cell(0));
-        for index in 0..window.len {
+        let last = axes.len() - 1;
+        let mut index = 0;
+        while index < window.len {
+            let at = lattice.coordinates(window.cell(index));
             let kind = axes.iter().zip(at).fold(lattice.parity(&at), |kind, (axis, x)| {
                 kind * axis.kinds
                     + (x as usize).min(axis.reach).max((x as usize + axis.kinds).saturating_sub(axis.side))
             });
-            patterns.numbers[index] = *known[kind].get_or_insert_with(|| {
+            let number = *known[kind].get_or_insert_with(|| {
                 patterns.all.push(Pattern::new(lattice, window, index, at));
                 patterns.all.len() as u32 - 1
             });
-            for axis in (0..axes.len()).rev() {
-                at[axis] = if at[axis] as usize + 1 < axes[axis].side { at[axis] + 1 } else { 0 };
-                if at[axis] > 0 {
-                    break;
-                }
-            }
+            // The middle of a row is all of one kind, except that triangles alternate.
+            let middle = axes[last].reach..axes[last].side.saturating_sub(axes[last].reach);
+            let x = at[last] as usize;
+            let alike = if middle.contains(&x) && lattice.tiling != Tiling::Triangles { middle.end - x } else { 1 };
+            let end = window.len.min(index + alike);
+            patterns.numbers[index..end].fill(number);
+            index = end;
         }
         Ok(patterns)
     }

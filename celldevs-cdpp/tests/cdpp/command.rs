@@ -55,6 +55,24 @@ fn names_stay_text_in_the_changes() {
 }
 
 #[test]
+fn statistics_have_a_row_for_each_instant_or_interval() {
+    // The west cell stays undefined, and the others add their column every 100 ms until they reach 3.
+    let rules = "rule : { (0,0) + cellPos(1) } 100 { (0,0) < 3 } rule : { (0,0) } 100 { t }";
+    let folder = folder(&[("model.ma", &model("initialRow : 0 ? 0 0 neighborPorts : a,b", rules))]);
+    let table = |flags: &[&str]| {
+        assert_eq!(cdpp(folder.path(), &[&["--stats=s.csv"], flags].concat()).errors, "");
+        text(folder.path(), "s.csv")
+    };
+    let expected = |rows: &[&str]| {
+        let header = "time,cells,m.out.finite,m.out.sum,m.out.min,m.out.max,\
+                      \"m.a,b.finite\",\"m.a,b.sum\",\"m.a,b.min\",\"m.a,b.max\"\n";
+        rows.iter().fold(header.to_owned(), |table, row| table + row + ",2,0,0,0\n")
+    };
+    assert_eq!(table(&[]), expected(&["0,3,2,0,0,0", "0.1,3,2,3,1,2", "0.2,3,2,6,2,4", "0.3,3,2,7,3,4"]));
+    assert_eq!(table(&["--every=0:0:0:250"]), expected(&["0,3,2,0,0,0", "0.25,3,2,6,2,4", "0.3,3,2,7,3,4"]));
+}
+
+#[test]
 fn drawlog_reads_older_logs_and_draws_planes_side_by_side() {
     let log = "Mensaje I / 00:00:00:000 / Root(00) para top(01)\r\n\
                Mensaje Y / 00:00:00:000 / m(0,1,0)(05) / out /      2.00000 para m(02)\r\n\
@@ -96,13 +114,18 @@ fn statuses_tell_a_wrong_call_from_a_bad_model() {
         ("m.ma", &pair()),
         ("bad.ma", &model("", "rule : 1 10 { (0,0) = 0 }")),
         ("odd.ma", &model("", "rule : x")),
+        ("queue.ma", "[top] components : q@Queue [q] preparation : 10"),
     ]);
-    let cases: [(&[&str], i32, &str); 9] = [
+    let cases: [(&[&str], i32, &str); 13] = [
         (&["m.ma", "-t5"], 2, "write hh:mm:ss:ms"),
         (&["m.ma", "-y0.5"], 2, "--quantum"),
         (&["m.ma", "--out=a.jpg"], 2, ".png, .gif or .html"),
         (&["m.ma", "--out=n=a.png"], 1, "`n` is not among the cell spaces"),
         (&["m.ma", "-om.ma"], 1, "would be overwritten"),
+        (&["m.ma", "--threads=4097"], 2, "0..=4096"),
+        (&["m.ma", "--stats=s.png"], 1, "name it .csv"),
+        (&["m.ma", "--stats=s.csv", "--changes=s.csv"], 1, "would be overwritten"),
+        (&["queue.ma", "--stats=s.csv"], 1, "queue.ma has no cell space"),
         (&[], 1, "there is no file `model.ma`"),
         (&["bad.ma", "--changes=c.csv"], 1, "no rule is true"),
         (&["check", "odd.ma"], 1, "odd.ma:8:8"),

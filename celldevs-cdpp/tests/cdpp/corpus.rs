@@ -15,7 +15,7 @@ pub struct Case {
     pub folder: PathBuf,
     /// They write the changes to a file of the test's.
     pub flags: Vec<String>,
-    changes: PathBuf,
+    pub changes: PathBuf,
     /// CD++'s changes, unless the model is random.
     expected: Option<String>,
     pins: String,
@@ -24,8 +24,13 @@ pub struct Case {
 impl Case {
     #[track_caller]
     pub fn assert_agrees(&self, ran: &Ran) {
-        let (name, ours) = (self.folder.display(), fs::read_to_string(&self.changes).unwrap());
-        assert_eq!((ran.status, &*ran.out), (0, "Simulation ended!\n"), "{name}: {}", ran.errors);
+        assert_eq!((ran.status, &*ran.out), (0, "Simulation ended!\n"), "{}: {}", self.folder.display(), ran.errors);
+        self.assert_changes(&fs::read_to_string(&self.changes).unwrap());
+    }
+
+    #[track_caller]
+    pub fn assert_changes(&self, ours: &str) {
+        let name = self.folder.display();
         if let Some(theirs) = &self.expected {
             assert_eq!(ours.lines().zip(theirs.lines()).find(|(a, b)| a != b), None, "{name}");
             assert_eq!(ours.lines().count(), theirs.lines().count(), "{name}");

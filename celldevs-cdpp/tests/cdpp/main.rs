@@ -13,3 +13,4 @@ mod ranks;
 mod running;
 mod serving;
 mod support;
+mod threads;

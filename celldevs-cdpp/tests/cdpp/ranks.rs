@@ -1,16 +1,13 @@
 //! Runs under `mpirun`, against runs of one process, against CD++'s own results, and against figures worked out here.
 
 use crate::corpus::{Case, each_case};
-use crate::support::{CDPP, Ran, assert_mentions, cdpp, folder, model, ran};
+use crate::support::{CDPP, MIXED, Ran, assert_mentions, cdpp, folder, model, ran};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Command, Stdio};
-
-const MIXED: [(&str, &str); 2] =
-    [("m.ma", include_str!("mixed.ma")), ("m.ev", "00:00:00:000 poke 2\n00:00:00:120 poke 3\n00:00:00:120 poke 1\n")];
 
 /// On loopback, and without the launcher's own remarks on a status.
 fn mpirun(folder: &Path, ranks: usize) -> Command {
@@ -72,7 +69,7 @@ fn counters(dim: &str, condition: &str) -> String {
 #[test]
 #[ignore = "needs mpirun"]
 fn every_output_is_that_of_one_process() {
-    let flags = "m.ma -em.ev -t0:0:0:400 -s -o -lm.log -vtrace --changes=c.csv --out={}.html";
+    let flags = "m.ma -em.ev -t0:0:0:400 -s -o -lm.log -vtrace --changes=c.csv --stats=s.csv --out={}.html";
     let printed = assert_alike(&MIXED, &[1, 2, 3, 4], flags);
     assert_mentions(&printed, &["0 warning", "no rule is true, but", "two inputs at once", "the value goes nowhere"]);
 }
@@ -83,6 +80,9 @@ fn ranks_that_hold_only_their_parts_give_the_same_outputs_and_pictures() {
     let flags = "m.ma -em.ev -t0:0:0:900 -q0.3 -y0.1 -o --out=torus.pair=a.png --out=comb=b.png --out=ring=c.png";
     assert!(assert_alike(&MIXED, &[2, 4], flags).starts_with('0'));
     assert!(assert_alike(&MIXED, &[3], "m.ma -t0:0:0:600 --seed=7 --out={}.html --every=0:0:0:70").starts_with('0'));
+    for flags in ["--stats=s.csv", "--stats=s.csv --every=0:0:0:70 --threads=2"] {
+        assert!(assert_alike(&MIXED, &[2], &format!("m.ma -t0:0:0:300 {flags}")).starts_with('0'));
+    }
 }
 
 #[test]

@@ -7,6 +7,9 @@ use tempfile::TempDir;
 
 pub const CDPP: &str = env!("CARGO_BIN_EXE_cdpp");
 
+pub const MIXED: [(&str, &str); 2] =
+    [("m.ma", include_str!("mixed.ma")), ("m.ev", "00:00:00:000 poke 2\n00:00:00:120 poke 3\n00:00:00:120 poke 1\n")];
+
 /// A space `m`, by default a row of three zeros that see each other. `keys` start on line 5, and of a key with one
 /// value the first counts. If `keys` is one line, the rules start on line 8.
 pub fn model(keys: &str, rules: &str) -> String {

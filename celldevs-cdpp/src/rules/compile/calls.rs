@@ -48,7 +48,7 @@ impl Compiler<'_> {
             let [a, b] = self.padded_terms(arguments)?;
             Ok(Term::new(move |scope| {
                 let parameters = [a.get(scope), b.get(scope)];
-                finite(distribution.sample(parameters, scope.draws, scope.cell(), &mut scope.drawn))
+                finite(distribution.sample(parameters, *scope.draws, scope.cell(), &mut scope.drawn))
             }))
         } else {
             self.special(name, arguments, span)

@@ -11,6 +11,7 @@ use crate::space::definition::Definition;
 use crate::space::remarks::{Kind, PILED_UP};
 use celldevs_core::coordinator::Moment;
 use celldevs_core::runtime::Draws;
+use std::cell::LazyCell;
 
 /// How often a round looks at the memory that it has taken.
 const CELLS_PER_REPORT: usize = 64;
@@ -30,6 +31,7 @@ impl Subdomain {
         let publication_bytes = size_of::<Publication>() + usize::from(settings.lists_publications) * LISTED_BYTES;
         let mut arrivals = &self.arrivals[..];
         let mut undecided = Vec::new();
+        let draws = || Draws::new(settings.seed, definition.number, now, moment.round);
         let mut scope = Scope {
             origin,
             index: 0,
@@ -41,7 +43,7 @@ impl Subdomain {
             shape: &lattice.shape,
             time: clock::as_ms(now),
             tolerance: settings.tolerance,
-            draws: Draws::new(settings.seed, definition.number, now, moment.round),
+            draws: LazyCell::new(&draws),
             drawn: 0,
             inputs: &[],
             input: None,
