@@ -55,5 +55,5 @@ pub fn draw_log(loader: &Loader, arguments: &[&str], log: &[u8], out: impl Write
 
 /// What the server answers to a request: the status, and any JSON. The form is read, but its model is not run.
 pub fn answer_request(request: &[u8]) -> (u16, Option<String>) {
-    serve::rehearse(request)
+    serve::answer_without_running(request)
 }

@@ -3,14 +3,14 @@
 //! Each run is a process of its own, which can be held to a time and a memory. It sees only the files that were sent,
 //! and writes nothing to the disk.
 
+mod dry_run;
 mod form;
 mod order;
-mod rehearsal;
 mod site;
 mod supervisor;
 mod worker;
 
-pub(super) use rehearsal::rehearse;
+pub(super) use dry_run::answer_without_running;
 pub(super) use worker::work;
 
 use super::flags::get;

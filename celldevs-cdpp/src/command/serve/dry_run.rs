@@ -8,7 +8,7 @@ use serde_json::json;
 use std::io::{self, Read, Write};
 
 /// Answers a request within this process, and goes no further than reading its form.
-pub(in crate::command) fn rehearse(request: &[u8]) -> (u16, Option<String>) {
+pub(in crate::command) fn answer_without_running(request: &[u8]) -> (u16, Option<String>) {
     /// A client that has sent these bytes, and does not listen.
     struct Client<'a>(&'a [u8]);
 
