@@ -3,6 +3,7 @@
 //!
 //! This is the interface for the crates of this workspace, which pin this one's version. It may change in any release.
 
+pub use crate::files::checkpoint::container::Container;
 pub use crate::files::error::quoted;
 pub use crate::files::output::OutputFile;
 pub use crate::files::text::decode_leniently;

@@ -8,8 +8,8 @@ use crate::{Value, clock};
 use celldevs::devs::Simulator;
 use celldevs::frontend::unknown;
 use celldevs::{ErrorKind, IntoTime, Ranks, Time};
-use celldevs_core::ranks::{Pooling, Transport, encode};
-use celldevs_core::runtime::{Codecs, RankControl, guarded};
+use celldevs_core::ranks::{Pooling, Transport, decode, encode};
+use celldevs_core::runtime::{Codecs, Home, RankControl, SavedRun, guarded};
 use celldevs_core::wire::Wire;
 use std::collections::BTreeMap;
 use std::fmt;
@@ -300,6 +300,35 @@ impl Simulation {
         }
     }
 
+    /// Whether no rank has gone past the simulation's time, so that it can be saved.
+    pub(crate) fn is_level(&self) -> bool {
+        self.simulator.is_level()
+    }
+
+    /// Names an atomic model that cannot be saved, if there is one. It comes before [`distribute`](Self::distribute).
+    pub(crate) fn check_saving(&mut self) -> Result<(), Diagnostic> {
+        let homes = &self.network.homes;
+        let atomics = (0..homes.len()).filter(|&model| homes[model] != Home::Everywhere);
+        SavedRun::check(&mut self.simulator, atomics).map_err(|error| Diagnostic::new(reworded(&error)))
+    }
+
+    /// All ranks must call it, and only rank 0 is given the state.
+    pub(crate) fn save(&mut self) -> Result<Option<SavedRun>, Diagnostic> {
+        SavedRun::of(&mut self.simulator, &codecs()).map_err(|error| Diagnostic::new(reworded(&error)))
+    }
+
+    /// Takes a saved state in place of the first, and its events in place of any others.
+    pub(crate) fn restore(&mut self, saved: &SavedRun) -> Result<(), String> {
+        saved.restore(&mut self.simulator, &codecs()).map_err(|error| reworded(&error))?;
+        self.injected.clear();
+        for (time, port, mut value) in saved.injections() {
+            if let Some(&(_, Some(path))) = self.network.routes.inputs.get(port) {
+                self.injected.entry(time).or_default().push((path, decode(&mut value)));
+            }
+        }
+        Ok(())
+    }
+
     /// What each rank has done, if ranks share the run.
     pub(crate) fn ranks(&mut self) -> Option<Ranks> {
         let mut report = self.simulator.rank_report()?;
@@ -325,4 +354,9 @@ fn codecs() -> Codecs {
     let mut codecs = Codecs::default();
     codecs.add(|value: &Value| encode(value), |mut bytes| Value::get(&mut bytes).ok());
     codecs
+}
+
+/// An error of the kernel's, with the model named as in its file.
+fn reworded(error: &celldevs::Error) -> String {
+    error.to_string().replacen("`top.", "`", 1)
 }

@@ -2,6 +2,7 @@
 
 pub use crate::devs::codec::Codecs;
 pub use crate::devs::distributed::Home;
+pub use crate::devs::saving::SavedRun;
 pub use crate::devs::sibling::{RankControl, on_each_rank};
 pub use crate::memory::{filled, probe};
 pub use crate::random::{mix, unit};

@@ -5,7 +5,7 @@
 mod ascii;
 mod aux_xml;
 mod band;
-mod checkpoint;
+pub(crate) mod checkpoint;
 mod conversion;
 mod crs;
 mod csv;

@@ -27,7 +27,7 @@ impl<A: Atomic> Guarded<A> {
         };
         match self.panic.take().map_or_else(|| guarded(run), Err) {
             Ok(time_advance) => self.time_advance = time_advance,
-            Err(panic) => event.fail(celldevs::Error::custom(format_args!("the model {panic}"))),
+            Err(panic) => event.fail(failure(panic)),
         }
     }
 }
@@ -60,4 +60,18 @@ impl<A: Atomic> Atomic for Guarded<A> {
     fn enlist(&mut self, spaces: &mut u64) -> Result<(), celldevs::Error> {
         self.model.enlist(spaces)
     }
+
+    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+        guarded(|| self.model.save_state()).map_err(failure)?
+    }
+
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+        let restore = || self.model.restore_state(state).map(|()| self.model.time_advance());
+        self.time_advance = guarded(restore).map_err(failure)??;
+        Ok(())
+    }
+}
+
+fn failure(panic: String) -> celldevs::Error {
+    celldevs::Error::custom(format_args!("the model {panic}"))
 }

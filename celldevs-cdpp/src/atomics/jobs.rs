@@ -2,12 +2,13 @@
 //!
 //! Inputs that arrive together are taken in order of port name.
 
-use super::Parameters;
 use super::samples::Samples;
+use super::{Parameters, read_state, unfit_state};
 use crate::backlog::Account;
 use crate::{Error, Value};
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports};
+use celldevs_core::ranks::encode;
 use std::collections::{HashSet, VecDeque};
 
 pub(super) struct Generator {
@@ -51,6 +52,15 @@ impl Atomic for Generator {
 
     fn external(&mut self, _: &Event<'_>) {
         self.left = Time::INFINITY;
+    }
+
+    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+        Ok(encode(&(self.samples.drawn, self.count, self.left)))
+    }
+
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+        (self.samples.drawn, self.count, self.left) = read_state(state)?;
+        Ok(())
     }
 }
 
@@ -104,6 +114,18 @@ impl Atomic for Queue {
         self.bytes += event.bag(self.input).iter().map(Value::bytes).sum::<usize>();
         report(&mut self.account, self.bytes, event);
     }
+
+    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+        Ok(encode(&(Vec::from(self.jobs.clone()), self.left)))
+    }
+
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+        let (jobs, left): (Vec<Value>, _) = read_state(state)?;
+        self.bytes = jobs.iter().map(Value::bytes).sum();
+        self.jobs = jobs.into();
+        self.left = left;
+        Ok(())
+    }
 }
 
 pub(super) struct Cpu {
@@ -147,6 +169,15 @@ impl Atomic for Cpu {
         if let Some(job) = event.bag(self.input).last() {
             (self.job, self.left) = (job.as_f64().trunc(), self.samples.next());
         }
+    }
+
+    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+        Ok(encode(&(self.samples.drawn, self.job, self.left)))
+    }
+
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+        (self.samples.drawn, self.job, self.left) = read_state(state)?;
+        Ok(())
     }
 }
 
@@ -213,6 +244,22 @@ impl Atomic for Transducer {
         }
         self.finished += event.bag(self.solved).len() as f64;
         report(&mut self.account, self.open.len() * 2 * size_of::<i64>(), event);
+    }
+
+    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+        let mut open = Vec::from_iter(self.open.iter().copied());
+        open.sort_unstable();
+        Ok(encode(&(open, self.finished, self.load, self.now, self.due)))
+    }
+
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+        let open: Vec<i64>;
+        (open, self.finished, self.load, self.now, self.due) = read_state(state)?;
+        if self.now > self.due {
+            return Err(unfit_state());
+        }
+        self.open = open.into_iter().collect();
+        Ok(())
     }
 }
 

@@ -14,6 +14,7 @@ pub use parameters::Parameters;
 use crate::Error;
 use celldevs::devs::{Atomic, Coupled, Ports};
 use celldevs_core::runtime::guarded;
+use celldevs_core::wire::Wire;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -53,4 +54,13 @@ pub(crate) fn built_in() -> BTreeMap<String, Maker> {
         ("qss3", maker(|parameters| qss::Integrator::new(3, parameters))),
     ];
     makers.into_iter().map(|(name, maker)| (name.to_owned(), maker)).collect()
+}
+
+/// The one value that a model saved. Checkpoints hold it, so its type never changes.
+fn read_state<T: Wire>(mut state: &[u8]) -> Result<T, celldevs::Error> {
+    T::get(&mut state).ok().filter(|_| state.is_empty()).ok_or_else(unfit_state)
+}
+
+fn unfit_state() -> celldevs::Error {
+    celldevs::Error::custom("its saved state does not fit it")
 }

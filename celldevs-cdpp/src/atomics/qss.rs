@@ -3,10 +3,11 @@
 //! A message is a polynomial in the seconds since it was sent, as a tuple with the constant first. The input is the
 //! derivative. The output is sent again whenever the integral has moved a quantum away from it.
 
-use super::Parameters;
+use super::{Parameters, read_state, unfit_state};
 use crate::{Error, Value};
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports};
+use celldevs_core::ranks::encode;
 
 /// No event is later than this many seconds.
 const HORIZON: f64 = 2e10;
@@ -87,6 +88,19 @@ impl Atomic for Integrator {
             self.state[power] = self.gain * derivative.get(power - 1).unwrap_or(&0.0) / power as f64;
         }
         self.schedule();
+    }
+
+    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+        Ok(encode(&(self.state.to_vec(), self.sent.to_vec(), self.quantum, self.left)))
+    }
+
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+        let (own, sent, quantum, left): (Vec<f64>, Vec<f64>, _, _) = read_state(state)?;
+        self.state = own.try_into().map_err(|_| unfit_state())?;
+        self.sent = sent.try_into().map_err(|_| unfit_state())?;
+        self.quantum = quantum;
+        self.left = left;
+        Ok(())
     }
 }
 

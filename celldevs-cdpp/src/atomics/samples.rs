@@ -23,7 +23,8 @@ pub(super) struct Samples {
     distribution: Option<Distribution>,
     parameters: [f64; 2],
     draws: Draws,
-    drawn: u64,
+    /// How many random numbers it has used, which is all its state.
+    pub drawn: u64,
 }
 
 impl Samples {

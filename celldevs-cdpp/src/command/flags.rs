@@ -23,6 +23,7 @@ pub(super) fn command() -> Command {
         .args(reading())
         .args(running())
         .args(writing())
+        .args(checkpoints())
         .subcommands([check, drawlog(), serve(), worker])
 }
 
@@ -135,6 +136,13 @@ fn writing() -> [Arg; 13] {
             .action(ArgAction::Append),
         interval("every", None, "The interval between frames, and between rows of statistics [default: each instant]"),
         file("palette", None, "The colours [default: the model's .pal file]"),
+    ]
+}
+
+fn checkpoints() -> [Arg; 2] {
+    [
+        file("checkpoint", None, "Save the run at its end, and on Ctrl-C or SIGTERM"),
+        file("resume", None, "Go on from a checkpoint of the same model"),
     ]
 }
 

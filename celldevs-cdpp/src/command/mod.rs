@@ -1,5 +1,6 @@
 //! The command `cdpp`: run, check, drawlog and serve.
 
+mod checkpoint;
 mod drawing;
 mod drawlog;
 mod flags;

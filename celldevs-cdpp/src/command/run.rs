@@ -1,16 +1,18 @@
 //! Runs a model as the flags say, and writes its results.
 
+use super::checkpoint::{Checkpoint, Start};
 use super::drawing::Format;
 use super::flags::{self, drawings, get, path};
 use super::recorders::{self, Recorders};
 use super::sink::{Folder, is_stream};
+use crate::Loader;
 use crate::diagnostic::{Diagnostic, Error, Result};
-use crate::{Loader, Simulation};
 use celldevs::{Ranks, Time};
 use celldevs_core::ranks::{Pooling, Transport};
 use clap::ArgMatches;
 use std::collections::BTreeSet;
-use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+use std::hash::{DefaultHasher, Hasher};
+use std::mem;
 use std::path::{self, Path};
 
 pub(super) struct Ending {
@@ -28,28 +30,38 @@ pub(super) fn run(
     is_interrupted: &dyn Fn() -> bool,
 ) -> Result<Ending, Error> {
     let mut loader = flags::for_running(loader, matches);
-    let (world, stop) = (loader.settings.world, get(matches, "stop").unwrap_or(Time::INFINITY));
+    let world = loader.settings.world;
     // A row of statistics needs every cell, as a frame does.
     let has_statistics = matches.contains_id("stats");
     let is_animated = has_statistics || drawings(matches).any(|drawing| !matches!(drawing.format, Format::Png));
     let every = get(matches, "every").filter(|_| is_animated);
     // Where each instant may be a frame, rank 0 follows the changes. Otherwise it fetches each frame whole.
     loader.settings.lists_publications |= world.is_some() && is_animated && every.is_none();
+    let mut hasher = DefaultHasher::new();
     let prepared = match world {
-        Some(world) if world.rank() > 0 => loader.load(flags::model(matches)).map(|loaded| (loaded, Vec::new())),
-        _ => prepare(&loader, matches, folder, warn),
+        Some(world) if world.rank() > 0 => {
+            Start::load(&mut loader, matches, &mut hasher).map(|start| (start, Vec::new()))
+        }
+        _ => prepare(&mut loader, matches, &mut hasher, folder, warn),
     };
-    world.map_or(Ok(()), |world| agree(world, prepared.as_ref().map(|(simulation, _)| simulation)))?;
-    let (mut simulation, mut recorders) = prepared?;
+    world.map_or(Ok(()), |world| agree(world, prepared.as_ref().map(|_| hasher.finish())))?;
+    let (Start { mut simulation, stop }, mut recorders) = prepared?;
     if let Some(world) = world {
         simulation = simulation.distribute(world)?;
     }
 
+    let checkpoint = path(matches, "checkpoint");
     let is_drawn = has_statistics || drawings(matches).next().is_some();
     let mut written = Ok(());
+    // The recorders of a resumed run first see its saved instant, where animations start.
+    let mut is_at_saved_time = matches.contains_id("resume");
     let result = loop {
-        let result = simulation.advance_toward(if is_animated { Time::ZERO } else { stop });
-        let is_stopped = is_interrupted() || written.is_err();
+        let result = match mem::take(&mut is_at_saved_time) {
+            true => Ok(None),
+            false => simulation.advance_toward(if is_animated { Time::ZERO } else { stop }),
+        };
+        let may_stop = checkpoint.is_none() || simulation.is_level();
+        let is_stopped = (is_interrupted() && may_stop) || written.is_err();
         let goes_on = !world.map_or(is_stopped, |world| world.any(is_stopped)) && result.is_ok();
         let next = Some(simulation.next_time()).filter(|&next| next <= stop && goes_on).unwrap_or(Time::INFINITY);
         let has_frame = |every| !recorders::frames(every, simulation.time(), next).is_empty();
@@ -67,17 +79,23 @@ pub(super) fn run(
         }
     };
     let ranks = simulation.ranks();
+    let saved = checkpoint.filter(|_| result.is_ok()).map(|_| Checkpoint::of(&mut simulation, &loader.settings, stop));
     written?;
     recorders.into_iter().try_for_each(|recorder| recorder.finish(&simulation))?;
+    // It comes last, so that no checkpoint is ahead of the results on the disk.
+    if let Some((saved, path)) = saved.transpose()?.flatten().zip(checkpoint) {
+        saved.write(path)?;
+    }
     result.map(|_| Ending { time: simulation.time(), ranks })
 }
 
 fn prepare<'a>(
-    loader: &Loader,
+    loader: &mut Loader,
     matches: &ArgMatches,
+    hasher: &mut DefaultHasher,
     folder: &'a Folder,
     warn: &mut dyn FnMut(Diagnostic),
-) -> Result<(Simulation, Recorders<'a>), Error> {
+) -> Result<(Start, Recorders<'a>), Error> {
     let model = flags::model(matches);
     refuse_clashes(matches)?;
     if let Some(path) = path(matches, "expanded") {
@@ -85,15 +103,18 @@ fn prepare<'a>(
         sink.line(format_args!("{}", loader.expand(model)?.text))?;
         sink.commit()?;
     }
-    let mut simulation = loader.load(model)?;
-    simulation.take_warnings().into_iter().for_each(&mut *warn);
-    let recorders = recorders::open(loader, &simulation, matches, folder, warn)?;
-    Ok((simulation, recorders))
+    let mut start = Start::load(loader, matches, hasher)?;
+    start.simulation.take_warnings().into_iter().for_each(&mut *warn);
+    if let Some(path) = path(matches, "checkpoint") {
+        Checkpoint::check(&mut start.simulation, path)?;
+    }
+    let recorders = recorders::open(loader, &start.simulation, matches, folder, warn)?;
+    Ok((start, recorders))
 }
 
-/// Fails on every rank unless all have loaded one model. Each has read the files of its own machine.
-fn agree(world: &dyn Transport, loaded: Result<&Simulation, &Error>) -> Result<(), Error> {
-    let digest = loaded.map_or(0, |loaded| BuildHasherDefault::<DefaultHasher>::new().hash_one(&loaded.text.text));
+/// Fails on every rank unless all have loaded files with one digest. Each has read those of its own machine.
+fn agree(world: &dyn Transport, loaded: Result<u64, &Error>) -> Result<(), Error> {
+    let digest = loaded.unwrap_or(0);
     let mut numbers = [if loaded.is_ok() { u64::MAX } else { world.rank() as u64 }, digest, !digest];
     world.least(&mut numbers);
     match numbers {
@@ -109,7 +130,7 @@ fn agree(world: &dyn Transport, loaded: Result<&Simulation, &Error>) -> Result<(
     }
 }
 
-/// No result may replace an input, or another result.
+/// No result may replace an input, or another result. Only a checkpoint may replace the one that was resumed.
 fn refuse_clashes(matches: &ArgMatches) -> Result<()> {
     let whole = |path: &Path| path.canonicalize().or_else(|_| path::absolute(path)).unwrap_or_else(|_| path.to_owned());
     let inputs = ["events", "partition", "palette"]
@@ -117,8 +138,11 @@ fn refuse_clashes(matches: &ArgMatches) -> Result<()> {
         .filter_map(|name| path(matches, name))
         .chain([flags::model(matches)]);
     let mut taken: BTreeSet<_> = inputs.map(whole).collect();
-    let results =
-        ["output", "log", "expanded", "trace", "changes", "stats"].into_iter().filter_map(|name| path(matches, name));
+    let saved = path(matches, "checkpoint").map(whole);
+    taken.extend(path(matches, "resume").map(whole).filter(|resumed| Some(resumed) != saved.as_ref()));
+    let results = ["checkpoint", "output", "log", "expanded", "trace", "changes", "stats"]
+        .into_iter()
+        .filter_map(|name| path(matches, name));
     let mut results = results.chain(drawings(matches).map(|drawing| &*drawing.path));
     match results.find(|path| !is_stream(path) && !taken.insert(whole(path))) {
         Some(path) => Err(Diagnostic::new(format_args!("{} is named twice, and would be overwritten", path.display()))),

@@ -2,6 +2,7 @@
 
 mod atomics;
 mod checking;
+mod checkpoints;
 mod command;
 mod corpus;
 mod damage;

@@ -1,5 +1,6 @@
 //! Runs under `mpirun`, against runs of one process, against CD++'s own results, and against figures worked out here.
 
+use crate::checkpoints::{self, assert_interrupted_run_goes_on, assert_parts_add_up};
 use crate::corpus::{Case, each_case};
 use crate::support::{CDPP, MIXED, Ran, assert_mentions, cdpp, folder, model, ran};
 use serde_json::Value;
@@ -221,6 +222,38 @@ fn an_interrupted_run_finishes_its_files() {
     let changes = fs::read_to_string(folder.path().join("c.csv")).unwrap();
     let instants = (changes.lines().count() - 1) / 4;
     assert!(changes.ends_with(&format!("\n{},m,1:1,out,{}\n", 10 * (instants - 1), instants - 1)));
+}
+
+#[test]
+#[ignore = "needs mpirun"]
+fn a_checkpoint_goes_on_on_any_number_of_ranks() {
+    let on_ranks = |folder: &Path, part: Option<usize>, flags: &str| match part.map_or(0, |part| [3, 0, 2, 4][part]) {
+        0 => cdpp(folder, &Vec::from_iter(flags.split(' '))),
+        ranks => launch(folder, ranks, flags),
+    };
+    assert_parts_add_up(
+        &checkpoints::ALL_KINDS,
+        "--seed=3",
+        &["0:0:1:000", "0:0:2:450", "0:0:3:333", "0:0:6:000"],
+        on_ranks,
+    );
+    assert_parts_add_up(
+        &checkpoints::MIXED,
+        "-q0.3 -y0.1",
+        &["0:0:0:119", "0:0:0:200", "0:0:0:300", "0:0:0:400"],
+        on_ranks,
+    );
+}
+
+#[test]
+#[ignore = "needs mpirun"]
+fn ranks_that_run_apart_save_one_instant_when_interrupted() {
+    // One copy has four times the work of the others.
+    let uneven = gpt(3).replace("[g1]", "[g1] value : 0.5").replace("[p1]", "[p1] value : 0.25");
+    let folder = folder(&[("model.ma", &uneven)]);
+    let mut command = mpirun(folder.path(), 3);
+    command.arg("sh");
+    assert_interrupted_run_goes_on(folder.path(), command, 3);
 }
 
 #[test]

@@ -6,9 +6,10 @@ use crate::lattice::Region;
 use crate::ranks;
 use crate::space::{CellInput, CellOutput};
 use crate::value::{CellValue, pack, unpack};
-use crate::wire::Wire;
+use crate::wire::{Wire, nonsense};
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
+use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 
 /// A message that the library can send to another rank as it is.
@@ -67,6 +68,23 @@ by_fields!(Region<P> { start end });
 by_fields!(CellInput<P, T> { to value });
 by_fields!(CellOutput<P, T> { from value });
 by_fields!(Report { arrived solved throughput turnaround load });
+
+/// Travels as its length and itself, where a `Vec<u8>` would spell each byte as a number.
+#[derive(Hash)]
+pub(super) struct Bytes(pub Vec<u8>);
+
+impl Wire for Bytes {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.0.len().put(out);
+        out.extend_from_slice(&self.0);
+    }
+
+    fn get(input: &mut impl BufRead) -> io::Result<Self> {
+        let len = u64::get(input)?;
+        let mut bytes = Vec::new();
+        if input.take(len).read_to_end(&mut bytes)? as u64 == len { Ok(Self(bytes)) } else { Err(nonsense()) }
+    }
+}
 
 /// The encoding of one type of message.
 pub(super) trait Codec: Send + Sync {

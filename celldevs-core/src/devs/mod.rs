@@ -12,6 +12,7 @@ mod flatten;
 mod models;
 mod placement;
 mod real_time;
+pub(crate) mod saving;
 pub(crate) mod sibling;
 mod simulator;
 

@@ -26,6 +26,9 @@ pub trait RankControl: Sized {
     /// Like [`Simulator::advance`]. Ranks may go on, up to `end`, through instants in which no message can cross.
     fn advance_toward(&mut self, end: Time) -> Result<Option<Time>, Error>;
 
+    /// Whether no rank has gone past the simulator's time. Further advances bring that about.
+    fn is_level(&self) -> bool;
+
     /// What this rank has done, if ranks share the run.
     fn rank_report(&self) -> Option<RankReport>;
 }
@@ -43,6 +46,11 @@ impl RankControl for Simulator {
     fn advance_toward(&mut self, end: Time) -> Result<Option<Time>, Error> {
         self.failure.clone().map_or(Ok(()), Err)?;
         self.run_some(end)
+    }
+
+    fn is_level(&self) -> bool {
+        let Run::Distributed(part) = &self.run else { return true };
+        part.is_level()
     }
 
     fn rank_report(&self) -> Option<RankReport> {

@@ -189,10 +189,16 @@ impl Simulator {
         index
     }
 
+    /// `None` if the model is in every process.
+    pub(super) fn rank_of(&self, index: usize) -> Option<usize> {
+        let Run::Distributed(part) = &self.run else { return None };
+        part.assignment().ranks[index]
+    }
+
     /// The rank of a model that does not run here.
     fn other_rank(&self, index: usize) -> Option<usize> {
         let Run::Distributed(part) = &self.run else { return None };
-        part.assignment().ranks[index].filter(|&rank| rank != part.transport.rank())
+        self.rank_of(index).filter(|&rank| rank != part.transport.rank())
     }
 
     /// Runs every round of the next instant, and returns its time, or `None` if nothing is pending.

@@ -37,6 +37,24 @@ pub trait Atomic: Any + Send {
         self.external(&Event { elapsed: Time::ZERO, ..*event });
     }
 
+    /// All that the model needs to go on from between two instants, for a checkpoint. The kernel keeps the time of its
+    /// last transition. The call must not change how the model behaves.
+    ///
+    /// # Errors
+    /// Unless replaced, it says that the model cannot be saved.
+    fn save_state(&mut self) -> Result<Vec<u8>, Error> {
+        Err(Error::invalid("this model cannot be saved: its type does not implement `Atomic::save_state`"))
+    }
+
+    /// Takes what [`save_state`](Self::save_state) gave into a model that was made alike, and has not run.
+    ///
+    /// # Errors
+    /// If the bytes are not those of such a model. Unless replaced, it says that the model cannot be restored.
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), Error> {
+        let _ = state;
+        Err(Error::invalid("this model cannot be restored: its type does not implement `Atomic::restore_state`"))
+    }
+
     /// Numbers the cell spaces of a simulator, so that each draws its own random numbers.
     #[doc(hidden)]
     fn enlist(&mut self, spaces: &mut u64) -> Result<(), Error> {

@@ -16,7 +16,8 @@ use std::ops::Range;
 
 pub(crate) struct Node {
     pub model: Box<dyn Atomic>,
-    last: Time,
+    /// The time of its last transition.
+    pub last: Time,
     /// The time under which the event list holds the model, or infinity.
     listed: Time,
     inlets: Range<u32>,
@@ -166,6 +167,15 @@ impl Network {
             self.immediate.retain(|&model| model != index);
         }
         self.reschedule(index, now.max(self.time));
+    }
+
+    /// Takes note that the time is now `time`, and that every model may have changed.
+    pub fn resume_at(&mut self, time: Time) {
+        self.time = time;
+        self.immediate.clear();
+        for index in 0..self.len() {
+            self.reschedule(index, time);
+        }
     }
 
     #[inline]

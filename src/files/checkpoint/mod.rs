@@ -1,8 +1,9 @@
 //! Saves a space, and makes it again.
 //!
-//! A file is [`MAGIC`], the format version as four bytes, lowest first, and one gzip stream, whose checksum covers
-//! the rest: the model's [`signature`], the program's notes, the snapshot, and each cell in row-major order.
+//! A file is a [`container`] of the model's [`signature`], the program's notes, the snapshot, and each cell in row-major
+//! order.
 
+pub(crate) mod container;
 mod conversion;
 mod form;
 mod migration;
@@ -10,15 +11,14 @@ mod reading;
 mod signature;
 mod wire;
 
-use super::error::{FileError, Result, fault, io_fault};
-use super::output::{OutputFile, unwritable};
+use super::error::{FileError, Result};
+use super::output::unwritable;
 use crate::{Builder, Model, Position, Space, Time};
 use celldevs_core::untyped::building::{builder, params_of};
 use celldevs_core::untyped::{AnySpace, SavedCell, Scalar, Schema, Snapshot, flattened};
 use celldevs_core::wire::{Wire, nonsense};
+use container::{Container, damaged};
 use conversion::{Conversion, Defaults};
-use flate2::bufread::GzDecoder;
-use flate2::write::GzEncoder;
 pub(crate) use migration::Changes;
 pub use migration::Migration;
 pub(crate) use reading::Reading;
@@ -26,14 +26,12 @@ use signature::Signature;
 use std::borrow::Cow;
 use std::fmt;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::BufRead;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use wire::misread;
 
-const MAGIC: &[u8; 20] = b"celldevs checkpoint\n";
-const VERSION: u32 = 1;
-const HEAD: u64 = MAGIC.len() as u64 + 4;
+const FORMAT: Container = Container { magic: b"celldevs checkpoint\n", version: 1, description: "a checkpoint" };
 
 /// A file with all that a space needs to go on: its cells, pending events and inputs, structure, parameters and
 /// seed. See [Checkpoints](super#checkpoints).
@@ -72,27 +70,11 @@ impl Checkpoint {
     }
 
     fn read(path: &Path) -> Result<Self> {
-        let (file, mut head) = (File::open(path).map_err(io_fault)?, Vec::new());
-        (&file).take(HEAD).read_to_end(&mut head).map_err(io_fault)?;
-        match head.strip_prefix(MAGIC).and_then(|rest| rest.try_into().ok()).map(u32::from_le_bytes) {
-            Some(VERSION) => {}
-            Some(version) => {
-                return Err(fault(format_args!(
-                    "it has format version {version}, but this program reads only up to {VERSION}"
-                )));
-            }
-            None => return Err(fault("this is not a checkpoint")),
-        }
-        let mut stream = contents(&file)?;
-        let damaged = |cause: &dyn fmt::Display| fault(format_args!("it is damaged or cut short: {cause}"));
-        let len = io::copy(&mut stream, &mut io::sink()).map_err(|error| damaged(&error))?;
-        if !stream.into_inner().fill_buf().map_err(io_fault)?.is_empty() {
-            return Err(damaged(&"there is more after its end"));
-        }
-        let (signature, notes, snapshot) = get_start(&mut values(&file)?)?;
+        let (file, len) = FORMAT.open(path)?;
+        let (signature, notes, snapshot) = get_start(&mut FORMAT.values(&file)?)?;
         // Each cell takes a byte or more, so a false shape is found before memory is asked for.
         if snapshot.shape.iter().fold(1_u64, |cells, &side| cells.saturating_mul(side as u64)) > len {
-            return Err(damaged(&"it holds fewer cells than its shape has"));
+            return Err(damaged("it holds fewer cells than its shape has"));
         }
         Ok(Self { path: path.to_owned(), file: Mutex::new(file), signature, notes, snapshot })
     }
@@ -172,15 +154,6 @@ impl fmt::Debug for Checkpoint {
     }
 }
 
-fn contents<F: Read + Seek>(mut file: F) -> Result<GzDecoder<BufReader<F>>> {
-    file.seek(SeekFrom::Start(HEAD)).map_err(io_fault)?;
-    Ok(GzDecoder::new(BufReader::with_capacity(1 << 16, file)))
-}
-
-fn values<F: Read + Seek>(file: F) -> Result<BufReader<GzDecoder<BufReader<F>>>> {
-    Ok(BufReader::with_capacity(1 << 16, contents(file)?))
-}
-
 fn get_start(input: &mut impl BufRead) -> Result<(Signature, Vec<u8>, Snapshot)> {
     Wire::get(input).map_err(misread)
 }
@@ -192,10 +165,9 @@ fn write(
     snapshot: &Snapshot,
     take: &dyn Fn(&mut SavedCell, usize) -> bool,
 ) -> Result<()> {
-    OutputFile::write_whole(path, |file| {
-        file.write_all(&[&MAGIC[..], &VERSION.to_le_bytes()].concat())?;
-        let (mut stream, mut bytes, mut cell) =
-            (GzEncoder::new(file, flate2::Compression::fast()), Vec::new(), SavedCell::default());
+    FORMAT.write(path, |stream| {
+        let mut bytes = Vec::new();
+        let mut cell = SavedCell::default();
         signature.put(&mut bytes);
         notes.put(&mut bytes);
         snapshot.put(&mut bytes);
@@ -206,7 +178,6 @@ fn write(
                 bytes.clear();
             }
         }
-        stream.write_all(&bytes)?;
-        stream.finish().map(drop)
+        stream.write_all(&bytes)
     })
 }

@@ -2,7 +2,7 @@
 
 use super::conversion::Conversion;
 use super::wire::{get_cell, misread};
-use super::{Checkpoint, get_start, values};
+use super::{Checkpoint, FORMAT, get_start};
 use crate::Error;
 use crate::files::error::{FileError, Result, fault, io_fault};
 use celldevs_core::untyped::{SavedCell, Snapshot};
@@ -31,7 +31,7 @@ impl Reading<'_> {
     pub fn cells(&self) -> Result<Cells<'_>> {
         let file = self.checkpoint.file.lock().unwrap_or_else(PoisonError::into_inner);
         let start = || {
-            let mut input = values(file.try_clone().map_err(io_fault)?)?;
+            let mut input = FORMAT.values(file.try_clone().map_err(io_fault)?)?;
             get_start(&mut input)?;
             Ok(input)
         };

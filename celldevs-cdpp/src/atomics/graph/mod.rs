@@ -2,10 +2,12 @@
 
 mod read;
 
+use super::{read_state, unfit_state};
 use crate::rules::Custom;
 use crate::{Value, clock};
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports};
+use celldevs_core::ranks::encode;
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -99,5 +101,18 @@ impl Atomic for Graph {
                 }
             }
         }
+    }
+
+    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+        Ok(encode(&(self.states[self.current].name.clone(), self.age, self.last_input)))
+    }
+
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+        let (name, age, last_input): (String, Time, f64) = read_state(state)?;
+        let fits = |state: &State| state.name == name && (state.next.is_none() || age <= state.lifetime);
+        self.current = self.states.iter().position(fits).ok_or_else(unfit_state)?;
+        self.age = age;
+        self.last_input = last_input;
+        Ok(())
     }
 }

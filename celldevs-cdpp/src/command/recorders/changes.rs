@@ -19,6 +19,16 @@ impl<'a> Changes<'a> {
         Ok(Self { sink, written: Vec::new() })
     }
 
+    /// Counts the values of a resumed run as written.
+    pub fn continuing(mut self, simulation: &Simulation) -> Self {
+        for (_, block) in simulation.blocks() {
+            let ports = block.definition.ports.len();
+            let places = 0..block.definition.lattice.cells * ports;
+            self.written.push(places.map(|place| Some(block.value(place % ports, place / ports))).collect());
+        }
+        self
+    }
+
     fn add(&mut self, index: usize, block: &Block) -> Result<()> {
         let Block { journal, definition, .. } = block;
         let lattice = &definition.lattice;

@@ -52,7 +52,8 @@ pub(super) fn open<'a>(
         all.push(Box::new(Log::new(simulation, folder, path, &types, padding)?));
     }
     if let Some(sink) = sink("changes")? {
-        all.push(Box::new(Changes::new(sink)?));
+        let changes = Changes::new(sink)?;
+        all.push(Box::new(if matches.contains_id("resume") { changes.continuing(simulation) } else { changes }));
     }
     if let Some(sink) = sink("trace")? {
         all.push(Box::new(Trace::new(sink)));

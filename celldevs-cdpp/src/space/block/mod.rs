@@ -122,4 +122,14 @@ impl Atomic for Block {
     fn work(&self) -> u64 {
         self.evaluated
     }
+
+    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+        let mut bytes = Vec::new();
+        self.save(&mut bytes);
+        Ok(bytes)
+    }
+
+    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+        self.restore(state).map_err(|diagnostic| celldevs::Error::custom(diagnostic.message()))
+    }
 }

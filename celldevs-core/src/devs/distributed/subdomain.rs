@@ -6,6 +6,7 @@
 use super::assignment::{Assignment, Sender};
 use super::failure::RunLog;
 use crate::coordinator::{Exports, Findings, Progress, Shared, Subdomain, Task, Workers};
+use crate::devs::codec::Bytes;
 use crate::devs::models::Models;
 use crate::error::Error;
 use crate::events::{EventList, Ladder};
@@ -135,13 +136,13 @@ impl RankModels {
         }
     }
 
-    fn encode(&self, held: &Held) -> (usize, Vec<u8>) {
+    fn encode(&self, held: &Held) -> (usize, Bytes) {
         let codec = self.senders[held.outlet].codec.as_ref().expect("checked with the assignment");
-        (held.outlet, codec.encode(&*held.message))
+        (held.outlet, Bytes(codec.encode(&*held.message)))
     }
 
-    fn decode(&self, (outlet, bytes): (usize, Vec<u8>)) -> Held {
-        let message = self.senders[outlet].codec.as_ref().and_then(|codec| codec.decode(&bytes));
+    fn decode(&self, (outlet, bytes): (usize, Bytes)) -> Held {
+        let message = self.senders[outlet].codec.as_ref().and_then(|codec| codec.decode(&bytes.0));
         let cause = "a function given to `Placement::message_with` cannot decode what the other one encoded";
         Held { outlet, message: message.unwrap_or_else(|| self.transport.abort(&cause)) }
     }
