@@ -1,5 +1,6 @@
 //! Positions and offsets as CD++ writes them, `(1,-2)`, and the boxes between two.
 
+use std::fmt::Write;
 use std::ops::Range;
 
 /// Reads one from the start of `text`, and gives the rest.
@@ -10,7 +11,11 @@ pub(crate) fn parse(text: &str) -> Option<(Vec<isize>, &str)> {
 }
 
 pub(crate) fn join(coordinates: &[isize], separator: &str) -> String {
-    coordinates.iter().map(isize::to_string).collect::<Vec<_>>().join(separator)
+    let mut text = String::with_capacity(16);
+    for (axis, coordinate) in coordinates.iter().enumerate() {
+        _ = write!(text, "{}{coordinate}", if axis == 0 { "" } else { separator });
+    }
+    text
 }
 
 pub(crate) fn spell(coordinates: &[isize]) -> String {
