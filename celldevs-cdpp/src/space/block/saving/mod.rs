@@ -79,3 +79,6 @@ impl Block {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests;
