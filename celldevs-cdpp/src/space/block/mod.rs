@@ -1,5 +1,6 @@
 //! The atomic model of a space, as the kernel sees it. Every rank has a copy, and makes each of its transitions.
 
+mod bands;
 mod read;
 mod round;
 mod saving;

@@ -1,7 +1,7 @@
 //! Makes a block from the section of a space.
 
-use super::Block;
 use super::values::Mirror;
+use super::{Block, bands};
 use crate::context::Context;
 use crate::diagnostic::Result;
 use crate::partition::Partition;
@@ -19,26 +19,15 @@ use crate::space::wiring::Wiring;
 use crate::text::Section;
 use celldevs::Time;
 use celldevs::pictures::Tiling;
-use celldevs_core::coordinator::{Coordinator, Factory, Plan, Timing};
-use celldevs_core::ranks::{OneProcess, Transport};
+use celldevs_core::ranks::OneProcess;
 use celldevs_core::runtime::{Rounds, probe};
 use std::any::Any;
 use std::collections::{BTreeMap, BTreeSet};
 
-const LEAST_BYTES_PER_CELL: u128 = 24;
 /// What a cell takes in a round in which all change: for each port in the journal and the file of changes, and for
 /// the trace.
 const PUBLICATION_BYTES: usize = 136;
 const FIRING_BYTES: usize = 72;
-
-/// A band has at least so many cells, and so many times those of its halo on one side. Ranks meet in every round
-/// anyway, so smaller bands cost them little.
-const LEAST_BAND: usize = 4096;
-const LEAST_BAND_ON_RANKS: usize = 256;
-const LEAST_REACHES: usize = 8;
-/// More bands than workers let them even out their work.
-const BANDS_PER_THREAD: usize = 4;
-const BANDS_PER_RANK: usize = 8;
 
 /// The keys of a cell section.
 const KEYS: &[&str] = &[
@@ -86,7 +75,8 @@ impl Block {
         };
         let given = partition.filter(|_| transport.size() > 1);
         let is_given = given.is_some();
-        let partition = given.unwrap_or_else(|| Partition::bands(lattice.cells, bands(&lattice, settings, threads)));
+        let partition =
+            given.unwrap_or_else(|| Partition::bands(lattice.cells, bands::count(&lattice, settings, threads)));
         section.doubt_other_keys(KEYS, &mut cx.findings);
         let definition = Definition {
             name: section.name.text.to_owned(),
@@ -110,7 +100,7 @@ impl Block {
         let Definition { lattice, wiring, ports, .. } = &definition;
         let text = cx.text;
         let no_room = |error| text.error(lattice.span, error);
-        let mut coordinator = coordinate(&definition, transport, threads, is_given).map_err(no_room)?;
+        let mut coordinator = bands::coordinate(&definition, transport, threads, is_given).map_err(no_room)?;
         let held = coordinator.subdomains_mut().map(|held| (held? as &mut dyn Any).downcast_mut::<Subdomain>());
         let mut held: Vec<_> = held.collect();
         initial::read(section, &definition, &mut held, cx)?;
@@ -157,39 +147,6 @@ impl Block {
             definition: Definition { rulebook, ..definition },
         })
     }
-}
-
-/// How many bands to cut a space into. Every rank must find the same, whatever its cores.
-fn bands(lattice: &Lattice, settings: &Settings, threads: usize) -> usize {
-    let (workers, most_each) = match settings.ranks() {
-        1 if threads == 1 => (1, 1),
-        1 => (threads, BANDS_PER_THREAD),
-        ranks => (ranks, BANDS_PER_RANK.max(settings.threads)),
-    };
-    let least = if settings.ranks() == 1 { LEAST_BAND } else { LEAST_BAND_ON_RANKS };
-    let worthwhile = lattice.cells / least.max(LEAST_REACHES * lattice.reach());
-    let count = if worthwhile < workers { worthwhile } else { workers * most_each.min(worthwhile / workers) };
-    settings.subdomains.unwrap_or(count).max(settings.ranks()).min(lattice.cells)
-}
-
-/// Deals the subdomains to the ranks in turn, so that a front soon covers them all.
-fn coordinate(
-    definition: &Definition,
-    transport: &'static dyn Transport,
-    threads: usize,
-    is_given: bool,
-) -> Result<Coordinator, celldevs::Error> {
-    let count = definition.hulls.len();
-    let cells = definition.lattice.cells;
-    // Asking for untouched memory first refuses a space that cannot fit before time is spent on it.
-    let held = definition.hulls.iter().skip(transport.rank()).step_by(transport.size());
-    probe(held.map(|hull| hull.len() as u128 * LEAST_BYTES_PER_CELL).sum())?;
-    let mut plan = Plan::new(Timing::Timed, (0..count).map(|number| number % transport.size()).collect(), cells);
-    plan.threads = threads.min(count);
-    // Moving a cell takes about as long as evaluating it.
-    plan.move_cost = (!is_given && count > transport.size()).then_some((cells / count) as u64);
-    let factory: Factory = Box::new(|shared, number| Ok(Box::new(Subdomain::new(Definition::of(shared), number)?)));
-    Coordinator::new(plan, transport, factory, definition)
 }
 
 /// Remarks on offsets that wrap onto one cell, and says whether the zero offset is such a later one.
