@@ -136,8 +136,8 @@ extern crate self as celldevs;
 
 pub use celldevs_core::{
     Activity, Builder, Canceller, CellInput, CellOutput, CellValue, Context, Counts, Engine, Error, ErrorKind,
-    IntoTime, InvalidTime, Model, Neighbor, Neighbors, Next, Outside, Position, Publication, RankReport, Ranks, Region,
-    Restructure, Rng, Site, Space, Time, Watch, devs, events, rand_core,
+    IntoTime, InvalidTime, Model, Neighbor, Neighbors, Next, Outside, Position, Publication, RankReport, Ranks, Real,
+    Region, Restructure, Rng, Site, Space, Time, Watch, devs, events, rand_core,
 };
 pub use cellmacro::{CellValue, cell_space};
 pub use integrator::{Crossing, Integrator};

@@ -38,12 +38,14 @@ mod threads;
 mod time;
 mod timetable;
 mod value;
+mod vectors;
 
 pub use cancel::Canceller;
 pub use error::{Error, ErrorKind};
 pub use lattice::{Position, Region};
 pub use model::boundary::Outside;
 pub use model::context::{Context, Neighbor, Neighbors, Rng};
+pub use model::totals::Real;
 pub use model::{Model, Restructure};
 pub use next::Next;
 /// The release of `rand_core` whose traits [`Rng`] implements.

@@ -9,3 +9,4 @@ mod event_lists;
 mod harness;
 mod stepped;
 mod timed;
+mod wide;

@@ -109,6 +109,7 @@ impl<M: Model> Cells<M> {
                 self.marks = Marks::new(&env.topology, &self.index_map, true)?;
                 self.mark_geometry = self.store.geometry();
             }
+            self.marks.has_masked = true;
             let byte = &mut self.marks.bytes[index];
             *byte = *byte & !(mark::MASKED | idle) | if states.is_some() { present } else { mark::MASKED | idle };
         }
@@ -119,14 +120,11 @@ impl<M: Model> Cells<M> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn around(&self, index: usize, position: M::Position, marked: bool) -> Around<'_, M> {
         if const { M::IS_GRAPH } {
-            return Around::Graph(GraphWindow {
-                store: &self.store,
-                marks: &self.marks.bytes,
-                adjacency: &self.index_map.graph[index],
-            });
+            let marks = marked.then_some(&self.marks.bytes[..]);
+            return Around::Graph(GraphWindow::new(&self.store, marks, &self.index_map.links, index));
         }
         let marks = if marked { self.marks_at(position) } else { None };
-        Around::Grid(Window::new(&self.store, index, marks, M::LATTICE.is_odd(|axis| position[axis] as isize)))
+        Around::Grid(Window::new(&self.store, index, marks, M::LATTICE.is_odd(|axis| position[axis] as isize)), None)
     }
 
     /// The marks around the cell at `position`, unless all are zero.

@@ -3,7 +3,7 @@
 use super::cells::Cells;
 use super::index_map::Packing;
 use super::partition::Partition;
-use super::stepped::{self, Bits, SteppedBlock, is_binary};
+use super::stepped::{self, Bits, Path, SteppedBlock, is_binary};
 use super::timed::{self, TimedBlock};
 use super::{Block, env_of};
 use crate::coordinator::{Coordinator, Factory, Grouping, Plan, Subdomain, Timing};
@@ -118,7 +118,8 @@ impl<M: Model> BlockEngine<M> {
             Arrangement::Split => false,
             Arrangement::OnRanks { .. } => true,
         };
-        let makes_passes = !M::IS_TIMED && M::DIMS > 1 && !is_on_bits && arrangement != Arrangement::Split;
+        let makes_passes =
+            !M::IS_TIMED && SteppedBlock::<M>::MAKES_PASSES && !is_on_bits && arrangement != Arrangement::Split;
         // To move a cell takes about as long as this many runs of a simple rule.
         let cell_cost = match is_on_bits {
             true => 2000,
@@ -331,8 +332,14 @@ impl<M: Model> Backend<M> for BlockEngine<M> {
                 _ => format!("timed block: {blocks} subdomains, round by round"),
             }
         } else {
+            let layout = match self.is_on_bits {
+                _ if env.tracing => Path::Cells,
+                true => Path::Bits,
+                false if M::IS_GRAPH => Path::Links,
+                false => Path::Rows,
+            };
             let tiles = Vec::from_iter(self.coordinator.held().map(|subdomain| typed::<M>(subdomain).tiles()));
-            stepped::describe(&env.tuning, M::IS_GRAPH || env.tracing, self.is_on_bits, &tiles, &self.coordinator)
+            stepped::describe(&env.tuning, layout, &tiles, &self.coordinator)
         };
         format!("{path}, {threads}")
     }

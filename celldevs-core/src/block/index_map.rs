@@ -8,8 +8,9 @@
 
 use super::partition::Extent;
 use crate::error::Error;
-use crate::lattice::{Adjacency, BackLink, Coords, Link, MAX_DIMS, Occupant, Position, Topology, for_each_in_halo};
+use crate::lattice::{Coords, MAX_DIMS, Occupant, Position, Topology, for_each_in_halo};
 use crate::memory;
+use crate::model::columns::Links;
 use crate::model::field::CONSTANT;
 use crate::model::{Env, Facts, Model};
 use crate::order::sort_distinct;
@@ -135,7 +136,7 @@ pub(super) struct IndexMap {
     /// The indices beyond a fixed border, each with its place in `Env::fixed_states`.
     pub fixed: Vec<(usize, usize)>,
     /// On a graph, the links by index.
-    pub graph: Vec<Adjacency>,
+    pub links: Links,
 }
 
 impl IndexMap {
@@ -153,8 +154,15 @@ impl IndexMap {
         let strip_len = NonZero::new(layout.len).expect("a block has cells");
         let len = layout.len as u128 * (shape[last] as usize).div_ceil(strip_width) as u128;
         layout.len = isize::try_from(len).map_err(|_| memory::exhausted(len))? as usize;
-        let mut index_map =
-            Self { extent, layout, strip_width, strip_len, ghosts: Vec::new(), fixed: Vec::new(), graph: Vec::new() };
+        let mut index_map = Self {
+            extent,
+            layout,
+            strip_width,
+            strip_len,
+            ghosts: Vec::new(),
+            fixed: Vec::new(),
+            links: Links::default(),
+        };
         for (origin, shape, layout) in index_map.strips(topology.dims) {
             for_each_in_halo(topology.dims, origin, shape, topology.reach, |at| {
                 let (occupant, index) =
@@ -172,7 +180,7 @@ impl IndexMap {
         }
         index_map.ghosts.sort_unstable();
         if topology.neighborhood.is_graph() {
-            index_map.take_links(topology);
+            index_map.take_links(topology)?;
         }
         Ok(index_map)
     }
@@ -190,7 +198,7 @@ impl IndexMap {
     }
 
     /// On a graph the ghosts follow the block's own cells, and keep only the links that join them to those.
-    fn take_links(&mut self, topology: &Topology) {
+    fn take_links(&mut self, topology: &Topology) -> Result<(), Error> {
         let own = self.extent.rows();
         let cells = &topology.graph.cells;
         let linked = |cell: usize| {
@@ -203,28 +211,21 @@ impl IndexMap {
             true => Some(cell - own.start),
             false => foreign.binary_search(&cell).ok().map(|i| own.len() + i),
         };
-        let localize = |cell: usize| Adjacency {
-            links: cells[cell]
-                .links
-                .iter()
-                .map(|link| link.and_then(|l| Some(Link { neighbor: index_of(l.neighbor)?, ..l })))
-                .collect(),
-            back: cells[cell]
-                .back
-                .iter()
-                .filter_map(|link| Some(BackLink { cell: index_of(link.cell)?, ..*link }))
-                .collect(),
-        };
-        self.graph = own.clone().chain(foreign.iter().copied()).map(localize).collect();
+        self.links = Links::new(own.clone().chain(foreign.iter().copied()).map(|cell| &cells[cell]), &index_of)?;
         let ghost = |(i, &cell)| Ghost { cell, index: own.len() + i, is_reflected: false, is_odd: false };
         self.ghosts = foreign.iter().enumerate().map(ghost).collect();
-        self.layout.len = self.graph.len();
+        self.layout.len = self.links.len();
+        Ok(())
     }
 
     /// Takes up new links of `cells`. The block must be the whole graph.
     pub fn relink(&mut self, topology: &Topology, cells: &[usize]) {
         for &cell in cells {
-            self.graph[cell].clone_from(&topology.graph.cells[cell]);
+            self.links.replace(cell, &topology.graph.cells[cell], &Some);
+        }
+        // Short of memory, the old arrays will do.
+        if let Some(Ok(links)) = self.links.is_wasteful().then(|| Links::new(topology.graph.cells.iter(), &Some)) {
+            self.links = links;
         }
     }
 

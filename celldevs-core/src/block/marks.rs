@@ -19,6 +19,8 @@ pub(super) struct Marks {
     left_out: Coords,
     /// Whether there is a byte for each index of the block.
     pub is_full: bool,
+    /// Whether a cell or a ghost has ever been masked.
+    pub has_masked: bool,
     /// The distances in `bytes` from a cell to the places that it looks at, of either parity.
     pub steps: Vec<isize>,
 }
@@ -31,7 +33,7 @@ impl Marks {
         });
         let kept: Coords = array::from_fn(|axis| index_map.extent.shape[axis] - left_out[axis]);
         let layout = if is_full { index_map.layout } else { Layout::new(topology, kept, 1)? };
-        let mut marks = Self { bytes: Vec::new(), layout, left_out, is_full, steps: Vec::new() };
+        let mut marks = Self { bytes: Vec::new(), layout, left_out, is_full, has_masked: false, steps: Vec::new() };
         let matters = |axis: usize| match topology.borders[axis] {
             Border::Open => reach[axis] > 0,
             Border::Mirror => topology.has_flows,

@@ -11,7 +11,6 @@ mod marks;
 mod partition;
 mod stepped;
 mod timed;
-mod vectors;
 
 pub(crate) use engine::{Arrangement, BlockEngine};
 pub(crate) use partition::Partition;

@@ -5,7 +5,7 @@ mod neighborhood;
 mod position;
 mod topology;
 
-pub(crate) use graph::{Adjacency, BackLink, Link};
+pub(crate) use graph::{Adjacency, Link};
 pub use neighborhood::{Border, Neighborhood};
 pub(crate) use position::{Coords, for_each_in_halo};
 pub use position::{MAX_DIMS, Position, Region};

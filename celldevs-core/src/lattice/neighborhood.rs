@@ -96,6 +96,17 @@ impl Neighborhood {
         reach
     }
 
+    /// The same for each axis.
+    pub(crate) const fn reaches(self, dims: usize) -> super::Coords {
+        let mut reaches = [0; super::MAX_DIMS];
+        let mut axis = 0;
+        while axis < dims {
+            reaches[axis] = self.reach(dims, axis);
+            axis += 1;
+        }
+        reaches
+    }
+
     /// One coordinate of a cell's centre, with neighbouring centres 1 apart and the first cell's at the origin.
     #[inline(always)]
     pub fn center(self, odd: bool, axis: usize, coordinate: isize) -> f64 {

@@ -14,7 +14,7 @@ const MOST_CASES: usize = 16;
 
 /// How many cases the first `fields` fields make. Fields that would make too many are left as they are.
 const fn cases_of<M: Model>(fields: usize) -> usize {
-    let (Kind::Struct(_, members), true) = (M::KIND, M::CAN_SPECULATE) else { return 1 };
+    let (Kind::Struct(_, members), true) = (M::KIND, M::CAN_SPECULATE && !M::IS_GRAPH) else { return 1 };
     let (mut some_is_matched, mut field) = (false, 0);
     while field < members.len() {
         some_is_matched |= M::FIELDS[field].cases() > 1 && is_among(members[field].name, M::MATCHED);
@@ -61,30 +61,33 @@ impl Zip for Choose {
 pub(crate) trait Cases: Model {
     const CASES: usize = cases_of::<Self>(Self::FIELDS.len());
 
-    /// This state as it would be in `case`, and whether it is in that case.
+    /// Puts this state in `case`, and says whether it was in that case.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn in_case(mut self, case: usize) -> (Self, bool) {
+    fn force_case(&mut self, case: usize) -> bool {
         let mut force = Force::<Self> { case, holds: true, model: PhantomData };
-        self.zip(&{ self }, &mut force);
-        (self, force.holds)
+        self.zip(&{ *self }, &mut force);
+        force.holds
     }
 
-    /// Calls `run` for each case, and returns what it gave for this state's own: a successor and its notes.
+    /// Has `run` change a copy of this state in each case, and keeps the result and the notes of its own case.
     #[inline(always)]
-    fn by_cases(self, run: impl Fn(usize) -> (Self, u8)) -> (Self, u8) {
-        let (mut state, mut notes) = run(0);
+    fn by_cases(&mut self, run: impl Fn(usize, &mut Self) -> u8) -> u8 {
+        let before = *self;
+        self.force_case(0);
+        let mut notes = run(0, self);
         macro_rules! written_out {
             ($($case:literal)*) => {
                 const { assert!(1 + [$($case),*].len() == MOST_CASES) };
                 $(if const { Self::CASES > $case } {
-                    let (result, holds) = (run($case), self.in_case($case).1);
-                    state.zip(&result.0, &mut Choose(holds));
-                    notes = select_unpredictable(holds, result.1, notes);
+                    let mut state = before;
+                    let holds = state.force_case($case);
+                    notes = select_unpredictable(holds, run($case, &mut state), notes);
+                    self.zip(&state, &mut Choose(holds));
                 })*
             };
         }
         written_out!(1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
-        (state, notes)
+        notes
     }
 }
 

@@ -147,6 +147,14 @@ impl Field {
     }
 }
 
+/// How many columns they have, where fields are split.
+pub(crate) const fn columns(fields: &[Field]) -> usize {
+    match fields {
+        [] => 0,
+        [first, others @ ..] => first.columns(true) + columns(others),
+    }
+}
+
 pub(crate) const fn any(fields: &[Field], roles: u8) -> bool {
     let mut i = 0;
     while i < fields.len() && !fields[i].is(roles) {
@@ -209,9 +217,17 @@ pub trait FlowZip {
 pub trait Amount: CellValue + PartialEq + Add<Output = Self> {
     #[doc(hidden)]
     const ZERO: Self;
+    /// The sum, and whether it has wrapped.
+    #[doc(hidden)]
+    fn overflowing_plus(self, other: Self) -> (Self, bool);
     /// Panics rather than wraps, which would lose mass.
     #[doc(hidden)]
-    fn plus(self, other: Self) -> Self;
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        let (sum, has_wrapped) = self.overflowing_plus(other);
+        assert!(!has_wrapped, "a total of flows is too large for its type");
+        sum
+    }
 }
 
 /// A value that can move by a quantum: a number or an array of them.
@@ -232,7 +248,7 @@ macro_rules! numbers {
             const ZERO: Self = 0 as Self;
 
             #[inline(always)]
-            fn plus(self, $b: Self) -> Self {
+            fn overflowing_plus(self, $b: Self) -> (Self, bool) {
                 let $a = self;
                 $plus
             }
@@ -251,9 +267,10 @@ macro_rules! numbers {
 }
 
 numbers!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize: |a, b, quantum|
-    a.checked_add(b).expect("a total of flows is too large for its type"),
+    // The compiler vectorises this, and not `overflowing_add`.
+    (a.wrapping_add(b), a.wrapping_add(b) != a.saturating_add(b)),
     a.max(b).checked_sub(a.min(b)).is_none_or(|distance| distance >= quantum));
-numbers!(f32 f64: |a, b, quantum| a + b, (a - b).abs().partial_cmp(&quantum) != Some(std::cmp::Ordering::Less));
+numbers!(f32 f64: |a, b, quantum| (a + b, false), (a - b).abs().partial_cmp(&quantum) != Some(std::cmp::Ordering::Less));
 
 impl<T: Quantized, const N: usize> Quantized for [T; N] {
     type Quantum = T::Quantum;

@@ -14,6 +14,7 @@ pub(crate) mod field;
 mod restructure;
 pub(crate) mod state;
 pub(crate) mod support;
+pub(crate) mod totals;
 
 pub(crate) use effects::{Effects, Published};
 pub(crate) use env::Env;
@@ -121,6 +122,8 @@ pub trait Rule<M: Model> {
     const MATCHED: &'static [&'static str];
     /// Whether the impl has a `loop` or a `while`.
     const MAY_LOOP: bool;
+    /// At how many places the rule may take a total over its neighbours.
+    const TOTALS: usize = 4;
 
     /// Which rule a cell of `zone` runs in `phase`.
     #[inline(always)]
@@ -163,6 +166,23 @@ pub(crate) trait Facts: Model {
     /// Whether each scalar has a column, so that a row of cells can share vectors. Timed cells and those of a graph
     /// are visited one here and one there, and keep each field in one piece.
     const SPLITS_FIELDS: bool = !Self::IS_TIMED && !Self::IS_GRAPH;
+    /// Whether the row loop reads all neighbours before it runs the rule. Those that are not used cost nothing but
+    /// time to compile, so this is for optimised builds and small neighbourhoods.
+    const PRELOADS: bool = !cfg!(debug_assertions)
+        && Self::SPLITS_FIELDS
+        && Self::SLOTS <= context::MOST_PRELOADED
+        && Self::NEIGHBOR_COLUMNS <= 128;
+    /// Whether it then finds a neighbour whose slot differs from cell to cell by looking at them all, which vectorises.
+    const CHOOSES: bool = Self::PRELOADS && Self::SLOTS > 0 && Self::NEIGHBOR_COLUMNS <= 48;
+    /// Whether the row loop has its [totals](totals) computed beforehand.
+    const IS_WIDE: bool = Self::SPLITS_FIELDS
+        && Self::CAN_SPECULATE
+        && Self::TOTALS > 0
+        && Self::SLOTS >= if Self::DIMS == 2 { 20 } else { 49 };
+    /// How many of them.
+    const SHARED_TOTALS: usize = if Self::TOTALS < columns::MOST_TOTALS { Self::TOTALS } else { columns::MOST_TOTALS };
+    /// The columns of all slots together.
+    const NEIGHBOR_COLUMNS: usize = Self::SLOTS * field::columns(Self::FIELDS);
     /// Whether some flow is delivered once.
     const HAS_FLOWS: bool = field::any(Self::FIELDS, field::FLOW);
     const HAS_PRIVATE: bool = field::any(Self::FIELDS, field::PRIVATE);

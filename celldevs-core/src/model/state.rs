@@ -1,6 +1,6 @@
 //! Operations on whole states, by the roles of their fields.
 
-use super::field::{Amount, FieldType, FlowZip, PLAIN, SHARED, Zip};
+use super::field::{Amount, FieldType, FlowZip, PLAIN, PRIVATE, SHARED, Zip};
 use super::{Facts, Model};
 use crate::value::CellValue;
 use std::marker::PhantomData;
@@ -60,39 +60,57 @@ impl FlowZip for NonZero {
     }
 }
 
+/// The row loop uses only the functions that work in place. A small state that is passed by value goes as one whole
+/// number, and the compiler does not always take that apart again.
 pub(crate) trait State: Model {
     /// Whether the fields with these `roles` are the same, floats by their bits.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn same(mut self, other: &Self, roles: u8) -> bool {
+    fn same(&self, other: &Self, roles: u8) -> bool {
         let mut same = Same::<Self>(roles, true, PhantomData);
-        self.zip(other, &mut same);
+        { *self }.zip(other, &mut same);
         same.1
+    }
+
+    /// Takes `other`'s fields for these `roles`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take(&mut self, other: &Self, roles: u8) {
+        self.zip(other, &mut Take::<Self>(roles, PhantomData));
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn clear_flows(&mut self) {
+        self.zip_flows(&{ *self }, &mut Clear);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn add_flows(&mut self, other: &Self) {
+        self.zip_flows(other, &mut Accumulate);
     }
 
     /// This state, with `other`'s fields for these `roles`.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn with(mut self, other: &Self, roles: u8) -> Self {
-        self.zip(other, &mut Take::<Self>(roles, PhantomData));
+        self.take(other, roles);
         self
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn without_flows(mut self) -> Self {
-        self.zip_flows(&{ self }, &mut Clear);
+        self.clear_flows();
         self
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn plus_flows(mut self, other: &Self) -> Self {
-        self.zip_flows(other, &mut Accumulate);
+        self.add_flows(other);
         self
     }
 
     /// Whether anything flows through `slot` or, given `None`, at all.
     #[inline(always)]
-    fn flows(mut self, slot: Option<usize>) -> bool {
+    fn flows(&self, slot: Option<usize>) -> bool {
         let mut found = NonZero(slot, false);
-        self.zip_flows(&{ self }, &mut found);
+        { *self }.zip_flows(self, &mut found);
         found.1
     }
 
@@ -113,11 +131,13 @@ pub(crate) trait State: Model {
 
     /// Ends a step or a phase: turns this own state and the published one into their successors.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn settle(self, published: &Self, params: &Self::Params) -> (Self, Self) {
+    fn settle(&mut self, published: &mut Self, params: &Self::Params) {
         if !Self::HAS_PENDING_STATE || self.differs(published, params) {
-            (self.without_flows(), self)
+            published.take(self, SHARED | PRIVATE);
+            self.clear_flows();
         } else {
-            (self, self.with(&published.without_flows(), SHARED))
+            published.take(self, PRIVATE);
+            published.clear_flows();
         }
     }
 }

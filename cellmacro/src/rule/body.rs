@@ -15,6 +15,8 @@ pub struct Survey {
     pub matched: Vec<String>,
     /// Whether they have a `loop` or a `while`.
     pub may_loop: bool,
+    /// At how many places they may take a total over the neighbours.
+    pub totals: usize,
     is_mutable: bool,
     is_in_scrutinee: bool,
 }
@@ -27,12 +29,32 @@ fn is_self(expr: &Expr) -> bool {
     }
 }
 
+/// The methods of `Context` that lead to a total over the neighbours.
+const TOTALS: [&str; 6] = ["neighbors", "count", "sum", "any", "all", "weighted_sum"];
+
+fn mentions(tokens: TokenStream, names: &[&str]) -> usize {
+    let count = |token| match token {
+        TokenTree::Group(group) => mentions(group.stream(), names),
+        TokenTree::Ident(word) => usize::from(names.iter().any(|name| word == name)),
+        _ => 0,
+    };
+    tokens.into_iter().map(count).sum()
+}
+
+fn is_context(argument: &FnArg) -> bool {
+    matches!(argument, FnArg::Typed(typed) if mentions(typed.ty.to_token_stream(), &["Context"]) > 0)
+}
+
 impl Survey {
     pub fn add(&mut self, function: &mut ImplItemFn) {
         let receiver = function.sig.receiver();
         self.is_mutable =
             receiver.is_some_and(|receiver| matches!(receiver.kind, ReceiverKind::Reference(_, _, Some(_))));
         self.visit_block_mut(&mut function.block);
+        // A function that gets the context may lie outside the impl.
+        if function.sig.inputs.last().is_some_and(is_context) && may_call(function, &[]) {
+            self.totals += 2;
+        }
     }
 
     fn target(&mut self, place: &Expr) {
@@ -63,6 +85,9 @@ impl VisitMut for Survey {
                     | BitAndAssign(_) | BitOrAssign(_) | ShlAssign(_) | ShrAssign(_),
                 ..
             }) => self.target(left),
+            Expr::MethodCall(call) if TOTALS.iter().any(|name| call.method == name) => self.totals += 1,
+            // Its arguments are not parsed.
+            Expr::Macro(call) => self.totals += mentions(call.mac.tokens.clone(), &TOTALS),
             Expr::Loop(_) | Expr::While(_) => self.may_loop = true,
             Expr::Field(syn::ExprField { base, member: Member::Named(name), .. })
                 if self.is_in_scrutinee && is_self(base) =>
@@ -85,7 +110,7 @@ impl VisitMut for Survey {
 }
 
 /// The methods of `Context`. One that is missing here counts as leading to any other.
-const METHODS: &str = "neighbors neighbor count sum any all at north south west east north_west north_east south_west \
+const METHODS: &str = "neighbors neighbor count sum weighted_sum any all at north south west east north_west north_east south_west \
     south_east above below base points_up inflow published position position_at position_of center shape cell_size \
     distance_to time elapsed params zone send random chance choose rng add_cell remove_cell move_to_zone link unlink";
 

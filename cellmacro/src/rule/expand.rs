@@ -10,7 +10,7 @@ use syn::spanned::Spanned;
 use syn::{Signature, Type};
 
 pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) -> TokenStream {
-    let Survey { written, matched, may_loop, .. } = survey;
+    let Survey { written, matched, may_loop, totals, .. } = survey;
     let private = quote!(#root::__private);
     let rules: Vec<_> = hooks.phases.iter().chain(hooks.zones.iter().map(|zone| &zone.rule)).collect();
     let (phases, has_significant) = (hooks.phases.len().max(1), hooks.significant.is_some());
@@ -68,6 +68,7 @@ pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) ->
             const READS_CELL_SIZE: bool = #reads_cell_size;
             const MATCHED: &'static [&'static str] = &[#(#matched),*];
             const MAY_LOOP: bool = #may_loop;
+            const TOTALS: usize = #totals;
 
             #[inline(always)]
             fn select(__phase: usize, __zone: u8) -> usize {

@@ -22,6 +22,8 @@ use std::ops::Range;
 use std::time::Duration;
 
 const TINY: usize = 64;
+/// Once one cell of a graph in so many has changed, running them all is quicker than following links.
+const CROWDED: usize = 64;
 
 pub(in crate::block) struct SteppedBlock<M: Model> {
     pub(super) cells: Cells<M>,
@@ -179,13 +181,29 @@ impl<M: Model> SteppedBlock<M> {
 
     /// Wakes the cells that look at the one at `index`, on a graph.
     fn wake_linked(&mut self, index: usize) {
-        let index_map = &self.cells.index_map;
-        let adjacency = &index_map.graph[index];
-        let receivers =
-            adjacency.links.iter().flatten().filter(|_| M::SPEC.flow_slots.is_some()).map(|link| link.neighbor);
+        let links = &self.cells.index_map.links;
+        let receivers = links.neighbors(index).filter(|_| M::SPEC.flow_slots.is_some()).map(|(_, neighbor)| neighbor);
         // The position of a ghost's index lies outside the block.
-        for linked in adjacency.back.iter().map(|link| link.cell).chain(receivers) {
+        for linked in links.senders(index).iter().map(|reader| reader.index as usize).chain(receivers) {
             self.tiles.wake(Region::cell(self.cells.position(linked)));
+        }
+    }
+
+    /// Wakes the cells of a graph that look at one that the jobs have changed.
+    fn wake_readers_of_changes(&mut self) {
+        let most = TINY.max(self.tiles.region.volume() / CROWDED);
+        let mut changed = Vec::new();
+        for position in self.jobs.iter().filter_map(|job| job.changed).flat_map(Region::positions) {
+            let index = self.cells.index_map.index(position);
+            if !self.cells.store.published(index).same(&self.cells.store.other(index), SHARED) {
+                changed.push(index);
+            }
+            if changed.len() > most {
+                return self.tiles.wake(self.tiles.region);
+            }
+        }
+        for index in changed {
+            self.wake_linked(index);
         }
     }
 
@@ -283,15 +301,9 @@ impl<M: Model> SteppedBlock<M> {
             has_changed = true;
             self.tiles.note_change(tile, changed, now.time);
             self.wake_around(env, || changed);
-            if const { !M::IS_GRAPH } {
-                continue;
-            }
-            for position in changed.positions() {
-                let index = self.cells.index_map.index(position);
-                if !self.cells.store.published(index).same(&self.cells.store.other(index), SHARED) {
-                    self.wake_linked(index);
-                }
-            }
+        }
+        if const { M::IS_GRAPH } {
+            self.wake_readers_of_changes();
         }
         self.jobs.clear();
         if has_changed {

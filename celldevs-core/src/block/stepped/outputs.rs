@@ -85,11 +85,11 @@ pub(super) unsafe fn save<M: Model>(
     next: Generation<M>,
     index: usize,
     lane: usize,
-    mut own: M,
-    mut published: M,
+    own: &mut M,
+    published: &mut M,
 ) {
-    published.zip(&{ published }, &mut Successor::<M, false> { outputs, next, index, lane });
-    own.zip(&{ own }, &mut Successor::<M, true> { outputs, next, index, lane });
+    published.zip(&{ *published }, &mut Successor::<M, false> { outputs, next, index, lane });
+    own.zip(&{ *own }, &mut Successor::<M, true> { outputs, next, index, lane });
 }
 
 /// Writes a cell's own state if `OWN`, or else its published one. Only [`save`] makes one.

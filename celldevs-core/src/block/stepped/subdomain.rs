@@ -11,8 +11,8 @@ use crate::value::unpack;
 use std::ops::Range;
 
 impl<M: Model> SteppedBlock<M> {
-    /// Graphs and lines make no passes, and so compile none.
-    const MAKES_PASSES: bool = M::DIMS > 1;
+    /// A pass goes row by row, where totals over wide neighbourhoods want many rows at once.
+    pub const MAKES_PASSES: bool = M::DIMS > 1 && !M::IS_WIDE;
 
     /// Lack of memory is the next phase's fault.
     fn note_fault(&mut self, outcome: Result<(), Error>) {
@@ -50,7 +50,7 @@ impl<M: Model> Subdomain for SteppedBlock<M> {
 
     fn export(&mut self, shared: Shared<'_>, task: Task, exports: &mut Exports) {
         match task {
-            Task::Pass { steps, .. } if Self::MAKES_PASSES => {
+            Task::Pass { steps, .. } if const { Self::MAKES_PASSES } => {
                 return self.export_margins(env_of(shared), steps, exports);
             }
             Task::Refresh => {
@@ -65,7 +65,7 @@ impl<M: Model> Subdomain for SteppedBlock<M> {
 
     fn import(&mut self, shared: Shared<'_>, task: Task, message: &[u8]) {
         let imported = match task {
-            Task::Pass { .. } if Self::MAKES_PASSES => self.import_margins(env_of(shared), message),
+            Task::Pass { .. } if const { Self::MAKES_PASSES } => self.import_margins(env_of(shared), message),
             _ => self.import_edges(env_of(shared), message),
         };
         self.note_fault(imported);

@@ -10,7 +10,6 @@ use super::plan::{Piece, TilePlan};
 use super::row::{Progress, Rows, Writer};
 use super::tiles::grain;
 use crate::block::cells::Cells;
-use crate::block::vectors::vectorized;
 use crate::engine::Stimuli;
 use crate::guard::guarded;
 use crate::lattice::Region;
@@ -21,6 +20,7 @@ use crate::model::{Effects, Env, Facts, Model, Published};
 use crate::random::Key;
 use crate::threads::{self, Pool};
 use crate::time::Moment;
+use crate::vectors::vectorized;
 use std::cell::RefCell;
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -118,8 +118,11 @@ impl<M: Model> Sweep<'_, M> {
         while left > 0 {
             let (mut progress, mut height) =
                 (Progress::default(), if self.stimuli.inputs.is_empty() { left } else { 1 });
-            if !M::IS_GRAPH && !env.tracing && self.inputs(position, width).is_empty() {
-                let (marks, mut marks_stride) = (style.marked.then(|| cells.marks_at(position)).flatten(), 0);
+            if !env.tracing && self.inputs(position, width).is_empty() {
+                // A link can lead to any cell.
+                let is_marked = style.marked || (M::IS_GRAPH && cells.marks.has_masked);
+                let marks = is_marked.then(|| cells.marks_at(position)).flatten();
+                let mut marks_stride = 0;
                 if marks.is_some() {
                     (height, marks_stride) = cells.marks.even_rows(&cells.index_map, position, height);
                 }
@@ -137,6 +140,7 @@ impl<M: Model> Sweep<'_, M> {
                     height,
                     marks,
                     marks_stride,
+                    links: &cells.index_map.links,
                 };
                 if guarded(|| job.tuner.run(writer, &rows, &mut progress)).is_err() {
                     job.tuner.give_up_cases();
@@ -199,7 +203,8 @@ impl<M: Model> Sweep<'_, M> {
             let outcome = guarded(|| {
                 let own_before = cells.store.own(index);
                 let (state, _) = scene.run_shared(own_before, inputs, self.now.round as usize);
-                let (own, after) = state.settle(&before, scene.setting.params);
+                let [mut own, mut after] = [state, before];
+                own.settle(&mut after, scene.setting.params);
                 writer.write(index, own, after);
                 if env.tracing {
                     let differs = state.differs(&before, scene.setting.params);

@@ -247,6 +247,7 @@ impl<M: Model> Pass<'_, M> {
                 height: 1,
                 marks,
                 marks_stride: 0,
+                links: &self.stack[0].cells.index_map.links,
             };
             tuner.run(&mut writer, &rows, &mut progress);
             if progress.done == 0 {

@@ -26,13 +26,15 @@ impl<M: Model> TimedBlock<M> {
         }
         let (marks, geometry) = (&mut self.cells.marks.bytes, self.cells.store.geometry());
         if const { M::IS_GRAPH } {
-            let adjacency = &self.cells.index_map.graph[index];
+            let links = &self.cells.index_map.links;
             if changed {
-                let reader = |i: usize| adjacency.back.get(i).map_or(index, |link| link.cell);
-                self.woken.add(marks, adjacency.back.len() + 1, reader);
+                let readers = links.senders(index);
+                self.woken
+                    .add(marks, readers.len() + 1, |i| readers.get(i).map_or(index, |reader| reader.index as usize));
             }
-            let links = adjacency.links.iter().enumerate().filter_map(|(slot, link)| link.filter(|_| sends(slot)));
-            links.for_each(|link| self.woken.add(marks, 1, |_| link.neighbor));
+            for (_, neighbor) in links.neighbors(index).filter(|&(slot, _)| sends(slot)) {
+                self.woken.add(marks, 1, |_| neighbor);
+            }
         } else {
             let at = |slot, back| index.wrapping_add_signed(geometry.step(is_odd, slot, back));
             if changed {

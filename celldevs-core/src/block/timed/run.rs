@@ -27,7 +27,7 @@ fn scene<'a, M: Model>(
 ) -> Scene<'a, M> {
     let (position, Round { env, now, effects }) = (cells.position(index), round);
     let elapsed = if M::READS_ELAPSED { now.time - last_run[index] } else { Time::ZERO };
-    let around = cells.around(index, position, marked);
+    let around = cells.around(index, position, marked || M::IS_GRAPH);
     Scene::new(Setting::new(env, now, zone, effects), around, cells.store.published(index), position, elapsed)
 }
 
@@ -65,7 +65,8 @@ fn run_ordinary<M: Model>(
         }
         let scene = scene(cells, last_run, index, Round { env, now, effects }, 0, false);
         let before = cells.store.own(index);
-        let (own, next) = scene.run(before, &[], M::select(0, 0));
+        let mut own = before;
+        let next = scene.run(&mut own, &[], M::select(0, 0));
         if M::READS_ELAPSED {
             last_run[index] = now.time;
         }

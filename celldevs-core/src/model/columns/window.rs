@@ -1,9 +1,9 @@
 //! A cell's view of its neighbours in the columns. Its bounds are checked once, when it is made.
 
 use super::geometry::Geometry;
+use super::links::Links;
 use super::store::Store;
 use super::table::Table;
-use crate::lattice::Adjacency;
 use crate::model::{Facts, Model};
 use std::marker::PhantomData;
 
@@ -117,35 +117,49 @@ impl<'a, M: Model> Window<'a, M> {
 
 /// The view from a cell of a graph. Links can lead anywhere, so each is checked.
 pub(crate) struct GraphWindow<'a, M: Model> {
-    pub store: &'a Store<M>,
-    pub marks: &'a [u8],
-    pub adjacency: &'a Adjacency,
+    table: Table<M>,
+    len: usize,
+    /// `None` if no cell is masked.
+    marks: Option<&'a [u8]>,
+    links: &'a Links,
+    index: usize,
+    neighbors: &'a [u32],
+    weights: &'a [f64],
 }
 
-impl<M: Model> GraphWindow<'_, M> {
+impl<'a, M: Model> GraphWindow<'a, M> {
     #[inline(always)]
-    fn look(&self, index: usize, weight: f64) -> NeighborSlot<M> {
-        NeighborSlot { state: self.store.published(index), mark: self.marks[index], weight }
+    pub fn new(store: &'a Store<M>, marks: Option<&'a [u8]>, links: &'a Links, index: usize) -> Self {
+        let (neighbors, weights) = links.slots(index);
+        Self { table: store.now.published, len: store.len, marks, links, index, neighbors, weights }
+    }
+
+    #[inline(always)]
+    fn look(&self, index: u32, weight: f64) -> Option<NeighborSlot<M>> {
+        let index = Some(index as usize).filter(|&index| index < self.len)?;
+        // SAFETY: checked, and the borrow of the store keeps writers off its current generation.
+        let state = unsafe { self.table.load(index, None) };
+        Some(NeighborSlot { state, mark: self.marks.map_or(0, |marks| marks[index]), weight })
     }
 
     #[inline(always)]
     pub fn slots(&self) -> usize {
-        self.adjacency.links.len()
+        self.neighbors.len()
     }
 
     #[inline(always)]
     pub fn neighbor(&self, slot: usize) -> Option<NeighborSlot<M>> {
-        self.adjacency.links.get(slot)?.map(|link| self.look(link.neighbor, link.weight))
+        self.look(*self.neighbors.get(slot)?, *self.weights.get(slot)?)
     }
 
     #[inline(always)]
     pub fn senders(&self) -> usize {
-        self.adjacency.back.len()
+        self.links.senders(self.index).len()
     }
 
     #[inline(always)]
-    pub fn sender(&self, index: usize) -> (NeighborSlot<M>, usize) {
-        let link = self.adjacency.back[index];
-        (self.look(link.cell, 1.0), link.slot)
+    pub fn sender(&self, number: usize) -> (NeighborSlot<M>, usize) {
+        let sender = self.links.senders(self.index)[number];
+        (self.look(sender.index, 1.0).expect("a sender has an index"), sender.slot as usize)
     }
 }

@@ -9,9 +9,10 @@ mod scene;
 
 pub use draws::Rng;
 pub use erased::Context;
+pub(super) use neighbor::MOST_WRITTEN_OUT;
 pub(crate) use neighbor::fold_slots;
 pub use neighbor::{Neighbor, Neighbors};
-pub(crate) use scene::{Around, Scene, Setting, Surroundings, note};
+pub(crate) use scene::{Around, MOST_PRELOADED, Preloaded, Scene, Setting, Surroundings, note};
 
 use crate::error::{Error, ErrorKind};
 use crate::lattice::{MAX_DIMS, Occupant, Position, mark};
@@ -19,6 +20,7 @@ use crate::model::capability::{self, Grid, HasFlow, HasOutput, Triangular};
 use crate::model::columns::NeighborSlot;
 use crate::model::field::Amount;
 use crate::model::state::State;
+use crate::model::totals::Real;
 use crate::model::{Facts, Model, Offset};
 use crate::time::Time;
 use std::iter::{self, Sum};
@@ -32,7 +34,7 @@ macro_rules! named_neighbors {
         where
             M: capability::$direction,
         {
-            self.in_slot(<M as capability::$direction>::SLOT)
+            self.in_fixed_slot(<M as capability::$direction>::SLOT)
         }
     )*};
 }
@@ -53,35 +55,84 @@ impl<M: Model> Context<M> {
     pub fn count(&self, mut test: impl FnMut(Neighbor<M>) -> bool) -> usize {
         // Narrow lanes put eight times as many cells in a vector.
         if const { !M::IS_GRAPH && M::SLOTS <= u8::MAX as usize } {
-            let count = self.neighbors().fold(
-                0_u8,
+            let count = self.sum(
                 #[inline(always)]
-                |count, n| count.wrapping_add(u8::from(test(n))),
+                move |n| u8::from(test(n)),
             );
             // This changes nothing, but the compiler cannot know that, and so cannot widen the sum.
             count.min(self.scene().setting.env.topology.most_counted).into()
+        } else if const { !M::IS_GRAPH && M::SLOTS <= u16::MAX as usize } {
+            self.sum(
+                #[inline(always)]
+                move |n| u16::from(test(n)),
+            )
+            .into()
         } else {
-            self.neighbors().fold(0, |count, n| count + usize::from(test(n)))
+            self.sum(
+                #[inline(always)]
+                move |n| usize::from(test(n)),
+            )
         }
     }
 
     /// The sum of `value` over the neighbours, in their order.
     #[inline(always)]
     pub fn sum<T: Sum + Add<Output = T>>(&self, mut value: impl FnMut(Neighbor<M>) -> T) -> T {
-        self.neighbors().fold(
-            iter::empty().sum(),
+        match self.scene().shared_sum(iter::empty().sum(), &mut value) {
+            Ok(sum) => sum,
+            Err(zero) => self.neighbors().fold(
+                zero,
+                #[inline(always)]
+                move |sum, n| sum + value(n),
+            ),
+        }
+    }
+
+    /// The sum of each neighbour's `value` times the `weight` of its offset, in `f32` or `f64`. This is the fast way
+    /// to apply a wide kernel, since each weight and each value is computed once for many cells.
+    ///
+    /// `weight` gets the parameters, and so can read a table there or be a formula. Neither closure may capture
+    /// anything. The sum starts at 0 and goes in the order of the neighbours. It leaves out those of weight 0, and a
+    /// neighbour that does not exist has the value 0.
+    #[inline(always)]
+    pub fn weighted_sum<T: Real, W, V>(&self, weight: W, value: V) -> T
+    where
+        M: Grid,
+        W: Fn(&M::Params, Offset<M>) -> T,
+        V: Fn(&M::Seen) -> T,
+    {
+        const {
+            assert!(
+                size_of::<(W, V)>() == 0,
+                "the closures of `weighted_sum` must capture nothing; pass it in the parameters"
+            );
+        }
+        if let Some(sum) = self.scene().shared_weighted_sum(&weight, &value) {
+            return sum;
+        }
+        fold_slots::<M, T>(
+            M::SLOTS,
+            T::ZERO,
             #[inline(always)]
-            |sum, n| sum + value(n),
+            |sum, slot| {
+                let neighbor = self.in_fixed_slot(slot);
+                let weight = weight(self.params(), neighbor.offset());
+                let value = if neighbor.exists() { value(&neighbor) } else { T::ZERO };
+                if weight == T::ZERO { sum } else { sum + weight * value }
+            },
         )
     }
 
     /// Whether some neighbour passes `test`. Every neighbour is tested, even after one has passed.
     #[inline(always)]
     pub fn any(&self, mut test: impl FnMut(Neighbor<M>) -> bool) -> bool {
+        if const { M::IS_WIDE } {
+            return self.count(test) > 0;
+        }
         self.neighbors().fold(
             false,
             #[inline(always)]
-            |any, n| any | test(n),
+            move |any, n| any | test(n),
         )
     }
 
@@ -90,19 +141,48 @@ impl<M: Model> Context<M> {
     pub fn all(&self, mut test: impl FnMut(Neighbor<M>) -> bool) -> bool {
         !self.any(
             #[inline(always)]
-            |n| !test(n),
+            move |n| !test(n),
         )
     }
 
     /// The one of [`neighbors`](Self::neighbors) that has this [`index`](Neighbor::index), if any has.
     #[inline(always)]
     pub fn neighbor(&self, index: usize) -> Option<Neighbor<M>> {
+        if const { M::CHOOSES } && self.scene().around.is_preloaded() {
+            return self
+                .choose_slot(
+                    #[inline(always)]
+                    |n| n.index() == index,
+                )
+                .filter(Neighbor::exists);
+        }
         (index < self.scene().around.slots()).then(|| self.in_slot(index)).filter(Neighbor::exists)
+    }
+
+    /// The slot that passes `test`, whether or not a neighbour exists there.
+    #[inline(always)]
+    fn choose_slot(&self, test: impl Fn(&Neighbor<M>) -> bool) -> Option<Neighbor<M>> {
+        let (chosen, is_found) = fold_slots::<M, _>(
+            M::SLOTS,
+            (self.in_fixed_slot(0), false),
+            #[inline(always)]
+            |(chosen, is_found), slot| {
+                let neighbor = self.in_fixed_slot(slot);
+                let passes = test(&neighbor);
+                (neighbor.or(chosen, passes), is_found | passes)
+            },
+        );
+        is_found.then_some(chosen)
+    }
+
+    #[inline(always)]
+    fn in_fixed_slot(&self, slot: usize) -> Neighbor<M> {
+        Neighbor::new(self.scene().is_odd(), slot, self.scene().around.fixed_neighbor(slot))
     }
 
     #[inline(always)]
     fn in_slot(&self, slot: usize) -> Neighbor<M> {
-        Neighbor::new(self.scene(), slot, self.scene().around.neighbor(slot))
+        Neighbor::new(self.scene().is_odd(), slot, self.scene().around.neighbor(slot))
     }
 
     named_neighbors! {
@@ -134,7 +214,7 @@ impl<M: Model> Context<M> {
     where
         M: Triangular,
     {
-        self.in_slot(1)
+        self.in_fixed_slot(1)
     }
 
     /// Whether this triangle points up, as it does where row + col is even.
@@ -152,19 +232,28 @@ impl<M: Model> Context<M> {
     where
         M: Grid,
     {
-        let slot = match M::LATTICE.has_parity() {
-            true => (0..M::SLOTS).find(|&slot| self.in_slot(slot).offset() == offset),
-            false => M::slot(offset),
+        let found = if const { M::CHOOSES } && self.scene().around.is_preloaded() {
+            self.choose_slot(
+                #[inline(always)]
+                |n| n.offset() == offset,
+            )
+        } else if M::LATTICE.has_parity() {
+            (0..M::SLOTS).find(|&slot| self.in_slot(slot).offset() == offset).map(|slot| self.in_slot(slot))
+        } else {
+            M::slot(offset).map(
+                #[inline(always)]
+                |slot| self.in_slot(slot),
+            )
         };
-        let Some(slot) = slot else {
+        let Some(neighbor) = found else {
             self.scene().fault(move || outside_neighborhood(offset.as_ref()));
             return Neighbor::new(
-                self.scene(),
+                self.scene().is_odd(),
                 0,
                 NeighborSlot { state: M::vacant(), mark: mark::ABSENT, weight: 1.0 },
             );
         };
-        self.in_slot(slot)
+        neighbor
     }
 
     /// The total that flows into this cell through a flow field: `cx.inflow(|n| n.outflow)`.
@@ -175,7 +264,7 @@ impl<M: Model> Context<M> {
     where
         M: HasFlow,
     {
-        let Scene { around, published, .. } = self.scene();
+        let scene @ Scene { around, published, .. } = self.scene();
         let entry = |flows: [T; N], slot: usize, counts: bool| if counts && slot < N { flows[slot] } else { T::ZERO };
         let sent = fold_slots::<M, T>(
             around.senders(),
@@ -183,7 +272,7 @@ impl<M: Model> Context<M> {
             #[inline(always)]
             |total, index| {
                 let (sender, slot) = around.sender(index);
-                total.plus(entry(flow(&sender.state.seen()), slot, sender.mark & mark::MASKED == 0))
+                scene.add_flows(total, entry(flow(&sender.state.seen()), slot, sender.mark & mark::MASKED == 0))
             },
         );
         let own = flow(&published.seen());
@@ -192,7 +281,8 @@ impl<M: Model> Context<M> {
             sent,
             #[inline(always)]
             |total, slot| {
-                if around.neighbor(slot).mark & mark::RETURNS == 0 { total } else { total.plus(entry(own, slot, true)) }
+                let returns = around.fixed_neighbor(slot).mark & mark::RETURNS != 0;
+                if returns { scene.add_flows(total, entry(own, slot, true)) } else { total }
             },
         )
     }

@@ -7,6 +7,8 @@ use crate::model::columns::NeighborSlot;
 use crate::model::{Facts, Model, Offset};
 use std::ops::Deref;
 
+const ANY_SLOT: usize = usize::MAX;
+
 /// A neighbour's published state and where it lies. It derefs to the model's fields, less the `private` ones.
 #[derive(Clone, Copy)]
 pub struct Neighbor<M: Model> {
@@ -29,15 +31,28 @@ impl<M: Model> Deref for Neighbor<M> {
 
 impl<M: Model> Neighbor<M> {
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn new(scene: &Scene<'_, M>, slot: usize, seen: NeighborSlot<M>) -> Self {
+    pub(in crate::model) fn new(odd: bool, slot: usize, seen: NeighborSlot<M>) -> Self {
         let exists = seen.mark & mark::ABSENT == 0;
-        Self { state: seen.state.seen(), slot, odd: scene.is_odd(), exists, weight: seen.weight }
+        Self { state: seen.state.seen(), slot, odd, exists, weight: seen.weight }
+    }
+
+    /// One that stands for its cell in every slot. To ask where it lies panics.
+    #[inline(always)]
+    pub(in crate::model) fn anywhere(state: M) -> Self {
+        Self::new(false, ANY_SLOT, NeighborSlot { state, mark: 0, weight: 1.0 })
+    }
+
+    /// This one if it `is_chosen`, and otherwise `other`.
+    #[inline(always)]
+    pub(super) fn or(self, other: Self, is_chosen: bool) -> Self {
+        if is_chosen { self } else { other }
     }
 
     /// Its place in the neighbourhood, and so its entry in a flow field. Unlike the count of `enumerate`, this does
     /// not shift where a neighbour is missing.
     #[inline(always)]
     pub fn index(&self) -> usize {
+        assert!(!M::IS_WIDE || self.slot != ANY_SLOT, "this term depends on the slot");
         self.slot
     }
 
@@ -50,7 +65,7 @@ impl<M: Model> Neighbor<M> {
     where
         M: Mutual,
     {
-        M::OPPOSITES[self.slot]
+        M::OPPOSITES[self.index()]
     }
 
     /// Whether [`Context::neighbors`](crate::Context::neighbors) lists it. A masked cell and a position beyond an
@@ -63,7 +78,7 @@ impl<M: Model> Neighbor<M> {
     #[inline(always)]
     fn step(&self, axis: usize) -> isize {
         let [even, odd] =
-            [M::LATTICE.forth(M::DIMS, false, self.slot, axis), M::LATTICE.forth(M::DIMS, true, self.slot, axis)];
+            [M::LATTICE.forth(M::DIMS, false, self.index(), axis), M::LATTICE.forth(M::DIMS, true, self.index(), axis)];
         if self.odd { odd } else { even }
     }
 
@@ -124,25 +139,51 @@ impl<M: Model> Neighbor<M> {
     }
 }
 
+/// The most slots of a loop that is written out in any case, and if there is no other way to vectorise it.
+pub(in crate::model) const MOST_WRITTEN_OUT: usize = 48;
+const MOST_IF_CAPTURING: usize = 176;
+
 /// Folds over `0..count`. On a grid `count` must be the number of slots, and a small loop is written out, so that
 /// each offset is a constant and the cells of a row can share a vector.
 #[inline(always)]
-pub(crate) fn fold_slots<M: Model, A>(count: usize, mut total: A, mut fold: impl FnMut(A, usize) -> A) -> A {
+pub(crate) fn fold_slots<M: Model, A>(count: usize, total: A, fold: impl FnMut(A, usize) -> A) -> A {
+    fold_slots_for::<M, A, ()>(count, total, fold)
+}
+
+/// The same for a user's closure `F`. One that captures something cannot be shared, and is written out further.
+#[inline(always)]
+fn fold_slots_for<M: Model, A, F>(count: usize, mut total: A, mut fold: impl FnMut(A, usize) -> A) -> A {
     macro_rules! written_out {
-        ($($slot:literal)*) => {
-            if const { !cfg!(debug_assertions) && !M::IS_GRAPH && M::SLOTS <= [$($slot),*].len() } {
-                $(if const { M::SLOTS > $slot } {
-                    total = fold(total, $slot);
-                })*
-                return total;
-            }
+        ($($sixteens:literal)*) => {
+            const { assert!(16 * [$($sixteens),*].len() == MOST_IF_CAPTURING) };
+            $(if const { M::SLOTS > 16 * $sixteens } {
+                total = fold_sixteen::<M, A, $sixteens>(total, &mut fold);
+            })*
         };
     }
-    written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23
-        24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39 40 41 42 43 44 45 46 47);
+    if const {
+        let most = if size_of::<F>() > 0 && !M::IS_TIMED { MOST_IF_CAPTURING } else { MOST_WRITTEN_OUT };
+        !cfg!(debug_assertions) && !M::IS_GRAPH && M::SLOTS <= most
+    } {
+        written_out!(0 1 2 3 4 5 6 7 8 9 10);
+        return total;
+    }
     for slot in 0..count {
         total = fold(total, slot);
     }
+    total
+}
+
+#[inline(always)]
+fn fold_sixteen<M: Model, A, const SIXTEENS: usize>(mut total: A, fold: &mut impl FnMut(A, usize) -> A) -> A {
+    macro_rules! written_out {
+        ($($ones:literal)*) => {$(
+            if const { M::SLOTS > 16 * SIXTEENS + $ones } {
+                total = (*fold)(total, 16 * SIXTEENS + $ones);
+            }
+        )*};
+    }
+    written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
     total
 }
 
@@ -168,7 +209,7 @@ impl<M: Model> Iterator for Neighbors<'_, M> {
             let (slot, seen) = (self.slot, self.scene.around.neighbor(self.slot));
             self.slot += 1;
             if seen.mark & mark::ABSENT == 0 {
-                return Some(Neighbor::new(self.scene, slot, seen));
+                return Some(Neighbor::new(self.scene.is_odd(), slot, seen));
             }
         }
         None
@@ -180,16 +221,69 @@ impl<M: Model> Iterator for Neighbors<'_, M> {
     }
 
     #[inline(always)]
+    fn find<P: FnMut(&Neighbor<M>) -> bool>(&mut self, mut predicate: P) -> Option<Neighbor<M>> {
+        self.find_map(
+            #[inline(always)]
+            |n| predicate(&n).then_some(n),
+        )
+    }
+
+    #[inline(always)]
+    fn any<F: FnMut(Neighbor<M>) -> bool>(&mut self, mut test: F) -> bool {
+        self.find_map(
+            #[inline(always)]
+            |n| test(n).then_some(()),
+        )
+        .is_some()
+    }
+
+    #[inline(always)]
+    fn all<F: FnMut(Neighbor<M>) -> bool>(&mut self, mut test: F) -> bool {
+        !self.any(
+            #[inline(always)]
+            |n| !test(n),
+        )
+    }
+
+    /// Among preloaded neighbours the search is written out, so that it vectorises.
+    #[inline(always)]
+    fn find_map<B, F: FnMut(Neighbor<M>) -> Option<B>>(&mut self, mut find: F) -> Option<B> {
+        if const { M::PRELOADS } && self.scene.around.is_preloaded() {
+            let found = self.clone().fold(
+                None,
+                #[inline(always)]
+                |found, n| {
+                    found.or_else(
+                        #[inline(always)]
+                        || Some((find(n)?, n.slot)),
+                    )
+                },
+            );
+            self.slot = found.as_ref().map_or(M::SLOTS, |(_, slot)| slot + 1);
+            return found.map(|(found, _)| found);
+        }
+        loop {
+            if let Some(found) = find(self.next()?) {
+                return Some(found);
+            }
+        }
+    }
+
+    #[inline(always)]
     fn fold<A, F: FnMut(A, Neighbor<M>) -> A>(self, total: A, mut fold: F) -> A {
         let Self { scene, slot: first } = self;
-        fold_slots::<M, A>(
+        let total = match if first == 0 { scene.shared_fold(total, &mut fold) } else { Err(total) } {
+            Ok(total) => return total,
+            Err(total) => total,
+        };
+        fold_slots_for::<M, A, F>(
             scene.around.slots(),
             total,
             #[inline(always)]
             |total, slot| {
-                let seen = scene.around.neighbor(slot);
+                let seen = scene.around.fixed_neighbor(slot);
                 let counts = slot >= first && seen.mark & mark::ABSENT == 0;
-                if counts { fold(total, Neighbor::new(scene, slot, seen)) } else { total }
+                if counts { fold(total, Neighbor::new(scene.is_odd(), slot, seen)) } else { total }
             },
         )
     }

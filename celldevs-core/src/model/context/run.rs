@@ -9,24 +9,29 @@ use crate::model::state::State;
 use crate::next::Next;
 
 impl<M: Model> Scene<'_, M> {
-    /// Runs `on_input`, if there is input, and then `rule`. The flows of `own` and of the result are unsent totals.
+    /// Runs `on_input`, if there is input, and then `rule`. The flows of `state` are unsent totals, before and after.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn run(&self, own: M, inputs: &[M::Input], rule: usize) -> (M, Next) {
-        let mut state = own.without_flows();
+    pub fn run(&self, state: &mut M, inputs: &[M::Input], rule: usize) -> Next {
+        let before = *state;
+        state.clear_flows();
         if M::SPEC.has_input && !inputs.is_empty() {
-            M::receive(&mut state, inputs, Context::of(self));
+            M::receive(state, inputs, Context::of(self));
         }
-        let next = M::apply(&mut state, rule, Context::of(self));
-        if !state.same(&own, CONSTANT) {
-            self.fault(move || changed_constant(own, state));
+        let next = M::apply(state, rule, Context::of(self));
+        if !state.same(&before, CONSTANT) {
+            let after = *state;
+            self.fault(move || changed_constant(before, after));
         }
-        (state.with(&own, CONSTANT).plus_flows(&own), next)
+        state.take(&before, CONSTANT);
+        state.add_flows(&before);
+        next
     }
 
     /// [`run`](Self::run), compiled once for all the paths on which speed matters less.
     #[inline(never)]
-    pub fn run_shared(&self, own: M, inputs: &[M::Input], phase: usize) -> (M, Next) {
-        self.run(own, inputs, M::select(phase, self.setting.zone))
+    pub fn run_shared(&self, mut state: M, inputs: &[M::Input], phase: usize) -> (M, Next) {
+        let next = self.run(&mut state, inputs, M::select(phase, self.setting.zone));
+        (state, next)
     }
 }
 

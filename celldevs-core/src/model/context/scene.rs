@@ -3,10 +3,13 @@
 //! Everything here is inlined into the engines' loops, where what a rule does not use disappears. In a debug
 //! build nothing disappears, so there the functions with most callers, here and elsewhere, stay calls.
 
+use super::neighbor::fold_slots;
 use crate::error::Error;
 use crate::lattice::mark;
 use crate::model::columns::{GraphWindow, NeighborSlot, Window};
+use crate::model::field::Amount;
 use crate::model::state::State;
+use crate::model::totals::Totals;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::random::Key;
 use crate::time::{Moment, Time};
@@ -20,6 +23,8 @@ pub(crate) mod note {
     pub const EFFECT: u8 = 2;
     /// It read its position.
     pub const PLACED: u8 = 4;
+    /// It asked for a total that has not been computed, so its result is void.
+    pub const TOTAL_MISSING: u8 = 8;
 }
 
 /// A cell's own copy of its surroundings.
@@ -30,9 +35,33 @@ pub(crate) struct Surroundings<M> {
     pub senders: Vec<(NeighborSlot<M>, usize)>,
 }
 
+/// The most neighbours that are read ahead of the rule.
+pub(crate) const MOST_PRELOADED: usize = 26;
+
+/// The neighbours of a cell of the row loop, if the model [preloads](Facts::PRELOADS) them. They stay in registers as
+/// long as each slot that is asked for is a constant.
+pub(crate) struct Preloaded<M>([Option<NeighborSlot<M>>; MOST_PRELOADED]);
+
+impl<M: Model> Preloaded<M> {
+    #[inline(always)]
+    pub fn of(window: &Window<'_, M>) -> Option<Self> {
+        if const { !M::PRELOADS } {
+            return None;
+        }
+        let mut neighbors = [None; MOST_PRELOADED];
+        fold_slots::<M, ()>(
+            M::SLOTS,
+            (),
+            #[inline(always)]
+            |(), slot| neighbors[slot] = Some(window.neighbor(slot)),
+        );
+        Some(Self(neighbors))
+    }
+}
+
 /// Where the neighbours are read from.
 pub(crate) enum Around<'a, M: Model> {
-    Grid(Window<'a, M>),
+    Grid(Window<'a, M>, Option<&'a Preloaded<M>>),
     Graph(GraphWindow<'a, M>),
     Copied(&'a Surroundings<M>),
 }
@@ -47,12 +76,27 @@ impl<M: Model> Around<'_, M> {
         }
     }
 
+    /// Whether the neighbours have been read already, so that choosing among them costs no load.
+    #[inline(always)]
+    pub fn is_preloaded(&self) -> bool {
+        M::PRELOADS && matches!(self, Self::Grid(_, Some(_)))
+    }
+
+    /// [`neighbor`](Self::neighbor), for a slot that is a constant.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn fixed_neighbor(&self, slot: usize) -> NeighborSlot<M> {
+        match self {
+            Self::Grid(_, Some(Preloaded(neighbors))) if M::PRELOADS => neighbors[slot].expect("a slot"),
+            _ => self.neighbor(slot),
+        }
+    }
+
     /// On a graph, a slot without a link is like a masked cell.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn neighbor(&self, slot: usize) -> NeighborSlot<M> {
         let missing = || NeighborSlot { state: M::vacant(), mark: mark::MASKED, weight: 0.0 };
         match self {
-            Self::Grid(window) if !M::IS_GRAPH => window.neighbor(slot),
+            Self::Grid(window, _) if !M::IS_GRAPH => window.neighbor(slot),
             Self::Graph(window) if M::IS_GRAPH => window.neighbor(slot).unwrap_or_else(missing),
             Self::Copied(surroundings) => surroundings.neighbors.get(slot).copied().unwrap_or_else(missing),
             _ => unreachable!("the window fits the lattice"),
@@ -71,7 +115,7 @@ impl<M: Model> Around<'_, M> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn sender(&self, index: usize) -> (NeighborSlot<M>, usize) {
         match self {
-            Self::Grid(window) if !M::IS_GRAPH => (window.sender(index), index),
+            Self::Grid(window, _) if !M::IS_GRAPH => (window.sender(index), index),
             Self::Graph(window) if M::IS_GRAPH => window.sender(index),
             Self::Copied(surroundings) => surroundings.senders[index],
             _ => unreachable!("the window fits the lattice"),
@@ -105,6 +149,7 @@ pub(crate) struct Scene<'a, M: Model> {
     pub elapsed: Time,
     /// Made ahead of the rule, so that the branches of a vectorised one share it.
     pub first_draw: Option<u64>,
+    pub totals: Totals<'a, M>,
     pub draws: Cell<u64>,
     pub notes: Cell<u8>,
 }
@@ -125,6 +170,7 @@ impl<'a, M: Model> Scene<'a, M> {
             position,
             elapsed,
             first_draw: None,
+            totals: Totals::Own,
             draws: Cell::new(0),
             notes: Cell::new(0),
         }
@@ -151,6 +197,17 @@ impl<'a, M: Model> Scene<'a, M> {
         if let Some(effects) = self.setting.effects {
             record(&mut effects.borrow_mut(), self.cell());
         }
+    }
+
+    /// A panic would stop the vectoriser, so a run that is only a try notes an overflow, and is repeated.
+    #[inline(always)]
+    pub fn add_flows<T: Amount>(&self, a: T, b: T) -> T {
+        if self.setting.effects.is_some() {
+            return a.plus(b);
+        }
+        let (sum, has_wrapped) = a.overflowing_plus(b);
+        self.note(if has_wrapped { note::EFFECT } else { 0 });
+        sum
     }
 
     #[inline(always)]

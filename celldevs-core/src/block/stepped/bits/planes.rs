@@ -5,13 +5,13 @@ use super::words;
 use crate::block::index_map::Layout;
 use crate::block::stepped::changes::changed_part;
 use crate::block::stepped::layers::Layers;
-use crate::block::vectors::vectorized;
 use crate::error::Error;
 use crate::lattice::{Border, Coords, MAX_DIMS, Occupant, Region, Topology, for_each_in_halo};
 use crate::memory;
 use crate::model::field::STATE;
 use crate::model::state::State;
 use crate::model::{Env, Facts, Model};
+use crate::vectors::vectorized;
 use std::ops::Range;
 
 pub(super) struct Planes {

@@ -1,10 +1,10 @@
 //! Applies a table to 64 cells at a time. A row's first cell is the lowest bit of its first word.
 
 use super::table::{INPUTS, TruthTable};
-use crate::block::vectors::inlined;
 use crate::lattice::{Coords, Neighborhood};
 use crate::model::context::fold_slots;
 use crate::model::{Facts, Model};
+use crate::vectors::inlined;
 
 /// The words in the widest vector. A row is read in whole chunks, and so up to this many words past its end.
 pub(super) const CHUNK: usize = 8;

@@ -4,7 +4,8 @@
 
 use crate::tuning::Vectors;
 
-/// Defines `$name`, which takes a [`Vectors`] and then the arguments of `$body`, an `#[inline(always)]` function.
+/// Defines `$name`, which takes a [`Vectors`] and then the arguments of `$body`, an `#[inline(always)]` function
+/// whose last generic parameter tells the versions apart.
 ///
 /// The versions are never inlined, so what their `&mut` arguments promise reaches the vectoriser. A debug build
 /// vectorises nothing, and so is spared compiling more than one.
@@ -17,21 +18,21 @@ macro_rules! versions {
             #[inline(never)]
             unsafe fn portable<$($generics)*>($($arg: $type),*) -> $output {
                 // SAFETY: the caller's.
-                unsafe { $body::<$($names)*>($($arg),*) }
+                unsafe { $body::<$($names)*, 0>($($arg),*) }
             }
             #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
             #[inline(never)]
             #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt")]
             unsafe fn avx2<$($generics)*>($($arg: $type),*) -> $output {
                 // SAFETY: the caller's.
-                unsafe { $body::<$($names)*>($($arg),*) }
+                unsafe { $body::<$($names)*, 1>($($arg),*) }
             }
             #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
             #[inline(never)]
             #[target_feature(enable = "avx2,fma,bmi1,bmi2,popcnt,avx512f,avx512bw,avx512dq,avx512vl")]
             unsafe fn avx512<$($generics)*>($($arg: $type),*) -> $output {
                 // SAFETY: the caller's.
-                unsafe { $body::<$($names)*>($($arg),*) }
+                unsafe { $body::<$($names)*, 2>($($arg),*) }
             }
             // SAFETY: the caller vouches for the body, and that the processor has these instructions.
             unsafe {
@@ -46,10 +47,10 @@ macro_rules! versions {
         }
     };
 }
-pub(super) use versions;
+pub(crate) use versions;
 
 #[inline(always)]
-unsafe fn call<R, F: FnOnce() -> R>(work: F) -> R {
+unsafe fn call<R, F: FnOnce() -> R, const VERSION: u8>(work: F) -> R {
     work()
 }
 
@@ -59,13 +60,13 @@ versions! {
 
 /// Runs `work`, an `#[inline(always)]` closure, with the widest instructions up to `vectors` that the processor has.
 #[inline(always)]
-pub(super) fn vectorized<R>(vectors: Vectors, work: impl FnOnce() -> R) -> R {
+pub(crate) fn vectorized<R>(vectors: Vectors, work: impl FnOnce() -> R) -> R {
     // SAFETY: `call` is safe, and the processor has been asked.
     unsafe { call_with(vectors.min(Vectors::best()), work) }
 }
 
 /// Lets a closure be `#[inline(always)]`, which it can only be as an argument.
 #[inline(always)]
-pub(super) fn inlined<F>(closure: F) -> F {
+pub(crate) fn inlined<F>(closure: F) -> F {
     closure
 }
