@@ -8,7 +8,7 @@ use crate::{Value, clock};
 use celldevs::devs::Simulator;
 use celldevs::frontend::unknown;
 use celldevs::{ErrorKind, IntoTime, Ranks, Time};
-use celldevs_core::ranks::{Pooling, Transport, decode, encode};
+use celldevs_core::ranks::{Pooling, Transport, decode};
 use celldevs_core::runtime::{Codecs, Home, RankControl, SavedRun, guarded};
 use celldevs_core::wire::Wire;
 use std::collections::BTreeMap;
@@ -352,7 +352,7 @@ impl Simulation {
 /// Links carry only values.
 fn codecs() -> Codecs {
     let mut codecs = Codecs::default();
-    codecs.add(|value: &Value| encode(value), |mut bytes| Value::get(&mut bytes).ok());
+    codecs.add(Value::put, |mut bytes| Value::get(&mut bytes).ok());
     codecs
 }
 

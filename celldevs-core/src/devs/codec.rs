@@ -2,14 +2,14 @@
 
 use super::atomics::Report;
 use crate::kernel::port::{Declared, Message};
+use crate::kernel::routes::boxed;
 use crate::lattice::Region;
 use crate::ranks;
 use crate::space::{CellInput, CellOutput};
 use crate::value::{CellValue, pack, unpack};
-use crate::wire::{Wire, nonsense};
+use crate::wire::Wire;
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
-use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 
 /// A message that the library can send to another rank as it is.
@@ -69,27 +69,10 @@ by_fields!(CellInput<P, T> { to value });
 by_fields!(CellOutput<P, T> { from value });
 by_fields!(Report { arrived solved throughput turnaround load });
 
-/// Travels as its length and itself, where a `Vec<u8>` would spell each byte as a number.
-#[derive(Hash)]
-pub(super) struct Bytes(pub Vec<u8>);
-
-impl Wire for Bytes {
-    fn put(&self, out: &mut Vec<u8>) {
-        self.0.len().put(out);
-        out.extend_from_slice(&self.0);
-    }
-
-    fn get(input: &mut impl BufRead) -> io::Result<Self> {
-        let len = u64::get(input)?;
-        let mut bytes = Vec::new();
-        if input.take(len).read_to_end(&mut bytes)? as u64 == len { Ok(Self(bytes)) } else { Err(nonsense()) }
-    }
-}
-
 /// The encoding of one type of message.
 pub(super) trait Codec: Send + Sync {
-    fn encode(&self, message: &dyn Any) -> Vec<u8>;
-    fn decode(&self, bytes: &[u8]) -> Option<Box<dyn Any + Send>>;
+    fn encode(&self, message: &dyn Any, bytes: &mut Vec<u8>);
+    fn decode(&self, bytes: &[u8], used: Option<Box<dyn Any + Send>>) -> Option<Box<dyn Any + Send>>;
 }
 
 struct Functions<E, D> {
@@ -100,15 +83,15 @@ struct Functions<E, D> {
 impl<T, E, D> Codec for Functions<E, D>
 where
     T: Message,
-    E: Fn(&T) -> Vec<u8> + Send + Sync,
+    E: Fn(&T, &mut Vec<u8>) + Send + Sync,
     D: Fn(&[u8]) -> Option<T> + Send + Sync,
 {
-    fn encode(&self, message: &dyn Any) -> Vec<u8> {
-        (self.encode)(message.downcast_ref().expect("a codec is chosen by its type"))
+    fn encode(&self, message: &dyn Any, bytes: &mut Vec<u8>) {
+        (self.encode)(message.downcast_ref().expect("a codec is chosen by its type"), bytes);
     }
 
-    fn decode(&self, bytes: &[u8]) -> Option<Box<dyn Any + Send>> {
-        Some(Box::new((self.decode)(bytes)?))
+    fn decode(&self, bytes: &[u8], used: Option<Box<dyn Any + Send>>) -> Option<Box<dyn Any + Send>> {
+        Some(boxed((self.decode)(bytes)?, used))
     }
 }
 
@@ -117,10 +100,10 @@ where
 pub struct Codecs(HashMap<TypeId, Arc<dyn Codec>>);
 
 impl Codecs {
-    /// `decode` gets all that `encode` gave for one message.
+    /// `encode` is given an empty list, and `decode` all that it wrote there.
     pub fn add<T: Message>(
         &mut self,
-        encode: impl Fn(&T) -> Vec<u8> + Send + Sync + 'static,
+        encode: impl Fn(&T, &mut Vec<u8>) + Send + Sync + 'static,
         decode: impl Fn(&[u8]) -> Option<T> + Send + Sync + 'static,
     ) {
         self.0.insert(TypeId::of::<T>(), Arc::new(Functions { encode, decode }));

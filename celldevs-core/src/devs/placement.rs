@@ -88,19 +88,14 @@ impl Placement {
 
     /// Lets output ports that carry `T` be coupled to other ranks.
     pub fn message<T: Portable>(self) -> Self {
-        let encode = |message: &T| {
-            let mut bytes = Vec::new();
-            message.encode(&mut bytes);
-            bytes
-        };
-        self.message_with(encode, |mut bytes| Some(T::decode(&mut bytes)))
+        self.message_with(T::encode, |mut bytes| Some(T::decode(&mut bytes)))
     }
 
-    /// Like [`message`](Self::message), for any type. `decode` gets all that `encode` gave for one message. If it
-    /// gives `None`, every rank ends with an error.
+    /// Like [`message`](Self::message), for any type. `encode` writes a message into an empty list, and `decode` gets
+    /// those bytes. If it gives `None`, every rank ends with an error.
     pub fn message_with<T: Message>(
         mut self,
-        encode: impl Fn(&T) -> Vec<u8> + Send + Sync + 'static,
+        encode: impl Fn(&T, &mut Vec<u8>) + Send + Sync + 'static,
         decode: impl Fn(&[u8]) -> Option<T> + Send + Sync + 'static,
     ) -> Self {
         self.codecs.add(encode, decode);

@@ -1,14 +1,15 @@
 //! All that a simulator needs to go on, as a value that depends on no rank.
 
-use super::codec::{Bytes, Codecs};
+use super::codec::Codecs;
 use super::models::{Injection, Models, RootInput};
 use super::simulator::{Run, Simulator};
 use crate::error::Error;
 use crate::ranks::{OneProcess, Pooling, Transport};
 use crate::time::{Moment, Time};
 use crate::timetable::Timetable;
-use crate::wire::wire;
+use crate::wire::{Wire, nonsense, wire};
 use std::collections::HashMap;
+use std::io::{self, BufRead, Read};
 
 /// A simulator between two instants, without the outputs that wait to be taken. Checkpoints hold its encoding, which
 /// never changes.
@@ -33,6 +34,23 @@ struct SavedModel {
     path: String,
     last_transition: Time,
     state: Bytes,
+}
+
+/// Is written as its length and itself, where a `Vec<u8>` would spell each byte as a number.
+#[derive(Hash)]
+struct Bytes(Vec<u8>);
+
+impl Wire for Bytes {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.0.len().put(out);
+        out.extend_from_slice(&self.0);
+    }
+
+    fn get(input: &mut impl BufRead) -> io::Result<Self> {
+        let len = u64::get(input)?;
+        let mut bytes = Vec::new();
+        if input.take(len).read_to_end(&mut bytes)? as u64 == len { Ok(Self(bytes)) } else { Err(nonsense()) }
+    }
 }
 
 wire!(struct SavedRun { time last injections models });
@@ -132,7 +150,7 @@ impl SavedRun {
         for (time, port, bytes) in self.injections() {
             let read = || {
                 let &input = numbers.get(port)?;
-                Some((input, codecs.of(&inputs[input].port)?.decode(bytes)?))
+                Some((input, codecs.of(&inputs[input].port)?.decode(bytes, None)?))
             };
             let unfit = || Error::invalid(format!("a message for the input `{port}` does not fit the model"));
             if time < self.time {
@@ -161,8 +179,9 @@ fn save_injections(models: &Models, codecs: &Codecs) -> Result<Vec<SavedInjectio
         let (input, message) = injection.downcast_ref::<Injection>().expect("only injections are added");
         let port = &models.inputs[*input].port;
         let unknown = || Error::invalid(format!("a message for the input `{}` cannot be saved", port.name));
-        let message = Bytes(codecs.of(port).ok_or_else(unknown)?.encode(&**message));
-        saved.push(SavedInjection { time, port: port.name.to_string(), message });
+        let mut bytes = Vec::new();
+        codecs.of(port).ok_or_else(unknown)?.encode(&**message, &mut bytes);
+        saved.push(SavedInjection { time, port: port.name.to_string(), message: Bytes(bytes) });
     }
     Ok(saved)
 }

@@ -1,7 +1,7 @@
 //! Atomic models, and what their functions are given.
 
 use super::port::{InPort, Message, OutPort, Ports};
-use super::routes::{Bags, Held, Inlet, Outlet, Routes, find};
+use super::routes::{Bags, Held, Inlet, Outlet, Routes, boxed, find};
 use crate::error::Error;
 use crate::time::{Moment, Time};
 use std::any::Any;
@@ -135,7 +135,8 @@ impl Outbox<'_> {
         };
         self.routes.send(outlet.routes.clone(), &message, self.bags);
         if let Some(outlet) = outlet.held_as {
-            self.bags.held.push(Held { outlet: outlet as usize, message: Box::new(message) });
+            let message = boxed(message, self.bags.used_boxes[outlet as usize].pop());
+            self.bags.held.push(Held { outlet: outlet as usize, message });
         }
     }
 }

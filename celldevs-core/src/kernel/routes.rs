@@ -30,6 +30,14 @@ pub(crate) struct Held {
     pub message: Box<dyn Any + Send>,
 }
 
+/// Puts `message` in a box: in `used`, if there is one, which must have held one of its type.
+#[inline]
+pub(crate) fn boxed<T: Message>(message: T, used: Option<Box<dyn Any + Send>>) -> Box<dyn Any + Send> {
+    let Some(mut used) = used else { return Box::new(message) };
+    *used.downcast_mut().expect("an outlet has one type") = message;
+    used
+}
+
 /// Finds a port among one model's, which are sorted by id.
 #[inline]
 pub(crate) fn find<T>(ports: &[T], id: Id, id_of: impl Fn(&T) -> Id) -> Option<&T> {
@@ -129,6 +137,8 @@ pub(crate) struct Bags {
     pub filled: Vec<u32>,
     /// In the order sent.
     pub held: Vec<Held>,
+    /// By outlet, the boxes of held messages that have been delivered. Using them again spares the allocator.
+    pub used_boxes: Vec<Vec<Box<dyn Any + Send>>>,
 }
 
 impl Bags {

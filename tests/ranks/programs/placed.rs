@@ -66,7 +66,7 @@ fn main() -> Result<(), Error> {
         .message::<CellOutput<[usize; 2], u32>>()
         .message::<String>()
         .message::<Report>()
-        .message_with(Vec::<u8>::clone, move |bytes| (!is_garbled).then(|| bytes.to_vec()));
+        .message_with(|line: &Vec<u8>, bytes| bytes.extend(line), move |bytes| (!is_garbled).then(|| bytes.to_vec()));
     let mut simulator = Simulator::new(top)?.place(placement)?;
     if mistake == "return" && cluster.rank() == 0 {
         return Ok(());

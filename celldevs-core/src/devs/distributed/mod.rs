@@ -23,6 +23,7 @@ use crate::ranks::{RankReport, Transport};
 use crate::time::{Moment, Time};
 use std::any::Any;
 use std::cell::Cell;
+use std::time::{Duration, Instant};
 use subdomain::{MOST_WORK, RankModels};
 
 /// All ranks must call the methods that talk to others together: `new`, `meet`, `advance` and `is_cancelled`.
@@ -38,6 +39,8 @@ pub(super) struct Distributed {
     window_length: Time,
     /// The first failure so far.
     failure: Option<Moment>,
+    /// When the run began, and the traffic until then.
+    start: (Instant, (Duration, u64)),
 }
 
 /// The subdomain keeps what it finds.
@@ -70,6 +73,7 @@ impl Distributed {
             furthest: complete,
             window_length: Time::ZERO,
             failure: None,
+            start: (Instant::now(), transport.traffic().unwrap_or_default()),
         })
     }
 
@@ -99,8 +103,13 @@ impl Distributed {
         self.own_mut().note_due_time(model);
     }
 
+    /// Its times and bytes include what lies between the cycles, such as the outputs' way to rank 0.
     pub fn report(&self) -> RankReport {
-        self.coordinator.report()
+        let (clock, (waited_before, sent_before)) = self.start;
+        let (waited, sent) = self.transport.traffic().unwrap_or_default();
+        let waiting = waited - waited_before;
+        let busy = clock.elapsed().saturating_sub(waiting);
+        RankReport { busy, waiting, bytes_sent: sent - sent_before, ..self.coordinator.report() }
     }
 
     /// Learns of what the program has changed on any rank.

@@ -6,15 +6,15 @@
 use super::assignment::{Assignment, Sender};
 use super::failure::RunLog;
 use crate::coordinator::{Exports, Findings, Progress, Shared, Subdomain, Task, Workers};
-use crate::devs::codec::Bytes;
 use crate::devs::models::Models;
 use crate::error::Error;
 use crate::events::{EventList, Ladder};
 use crate::kernel::routes::Held;
 use crate::order::sort_distinct;
-use crate::ranks::{Pooling, Transport, decode};
+use crate::ranks::{Transport, decode};
 use crate::time::{Moment, Time};
 use crate::wire::Wire;
+use std::cell::RefCell;
 use std::mem;
 use std::ops::Range;
 
@@ -45,6 +45,8 @@ pub(super) struct RankModels {
     joined: Ladder,
     /// The round whose outputs have been sent, and whose transitions are still to come.
     open_round: Option<Moment>,
+    /// Room for one encoded message.
+    scratch: RefCell<Vec<u8>>,
 }
 
 impl RankModels {
@@ -86,23 +88,22 @@ impl RankModels {
             outlet.held_as = (is_reported || !to_models.is_empty() || !sender.targets.is_empty()).then_some(number);
             routes.push(HeldRoutes { to_models, to_root, is_reported });
         }
+        network.bags.used_boxes.resize_with(senders.len(), Vec::new);
         network.retain(|model| assignment.runs_on(model, rank));
 
-        let log = RunLog::default();
-        let joined = Ladder::default();
-        let leaving = Vec::new();
         let mut own = Self {
             models,
             assignment,
-            log,
-            leaving,
+            log: RunLog::default(),
+            leaving: Vec::new(),
             transport,
             rank,
             neighbors,
             senders,
             routes,
-            joined,
+            joined: Ladder::default(),
             open_round: None,
+            scratch: RefCell::default(),
         };
         for model in 0..own.models.network.len() {
             own.note_due_time(model);
@@ -122,12 +123,21 @@ impl RankModels {
     pub fn gather_outputs(&mut self, last: Moment) {
         let later = self.leaving.split_off(self.leaving.partition_point(|(moment, _)| *moment <= last));
         let mut ready = mem::replace(&mut self.leaving, later);
-        let mut encoded = Vec::new();
         if self.rank > 0 {
-            encoded.extend(ready.drain(..).map(|(moment, held)| (moment.time, moment.round, self.encode(&held))));
+            let mut bytes = Vec::new();
+            for (moment, held) in &ready {
+                (moment.time, moment.round).put(&mut bytes);
+                self.encode(held, &mut bytes);
+            }
+            return self.transport.send(0, &bytes);
         }
-        self.transport.gather(&mut encoded);
-        ready.extend(encoded.into_iter().map(|(time, round, message)| (Moment { time, round }, self.decode(message))));
+        for bytes in self.transport.exchange(&[], &self.transport.others(), &mut || {}) {
+            let mut rest = &bytes[..];
+            while !rest.is_empty() {
+                let (time, round) = decode(&mut rest);
+                ready.push((Moment { time, round }, self.decode(&mut rest)));
+            }
+        }
         ready.sort_by_key(|(moment, held)| (*moment, self.senders[held.outlet].model));
         for (moment, Held { outlet, message }) in ready {
             let network = &mut self.models.network;
@@ -136,13 +146,20 @@ impl RankModels {
         }
     }
 
-    fn encode(&self, held: &Held) -> (usize, Bytes) {
+    /// Appends the outlet, the length and the message.
+    fn encode(&self, held: &Held, bytes: &mut Vec<u8>) {
         let codec = self.senders[held.outlet].codec.as_ref().expect("checked with the assignment");
-        (held.outlet, Bytes(codec.encode(&*held.message)))
+        let mut message = self.scratch.borrow_mut();
+        message.clear();
+        codec.encode(&*held.message, &mut message);
+        (held.outlet, message.len()).put(bytes);
+        bytes.extend_from_slice(&message);
     }
 
-    fn decode(&self, (outlet, bytes): (usize, Bytes)) -> Held {
-        let message = self.senders[outlet].codec.as_ref().and_then(|codec| codec.decode(&bytes.0));
+    fn decode(&mut self, bytes: &mut &[u8]) -> Held {
+        let (outlet, len): (usize, usize) = decode(bytes);
+        let used = self.models.network.bags.used_boxes[outlet].pop();
+        let message = self.senders[outlet].codec.as_ref().and_then(|codec| codec.decode(bytes.split_off(..len)?, used));
         let cause = "a function given to `Placement::message_with` cannot decode what the other one encoded";
         Held { outlet, message: message.unwrap_or_else(|| self.transport.abort(&cause)) }
     }
@@ -179,6 +196,8 @@ impl RankModels {
             network.routes.send_any(routes.to_models.clone(), &*held.message, &mut network.bags);
             if routes.is_reported {
                 self.leaving.push((now, held));
+            } else {
+                network.bags.used_boxes[held.outlet].push(held.message);
             }
         }
         network.bags.held = all;
@@ -222,10 +241,9 @@ impl Subdomain for RankModels {
     fn export(&mut self, _: Shared<'_>, task: Task, exports: &mut Exports) {
         let Task::Round(now) = task else { return };
         self.open(now);
-        for held in self.models.network.bags.held.iter().filter(|held| !self.senders[held.outlet].targets.is_empty()) {
-            let message = self.encode(held);
+        for held in &self.models.network.bags.held {
             for &rank in &self.senders[held.outlet].targets {
-                message.put(exports.to(rank));
+                self.encode(held, exports.to(rank));
             }
         }
     }
@@ -234,7 +252,7 @@ impl Subdomain for RankModels {
         let Task::Round(now) = task else { unreachable!("messages cross only in rounds") };
         self.open(now);
         while !message.is_empty() {
-            let held = self.decode(decode(&mut message));
+            let held = self.decode(&mut message);
             self.models.network.bags.held.push(held);
         }
     }
