@@ -78,6 +78,7 @@ pub(crate) struct Record<M> {
     pub queue: Vec<(Time, M)>,
     pub wake_up: Time,
     pub last_run: Time,
+    pub is_settled: bool,
 }
 
 impl<M: Model> Record<M> {
@@ -87,7 +88,7 @@ impl<M: Model> Record<M> {
     pub fn new(state: M, now: Time) -> Self {
         let (own, published) =
             if M::IS_TIMED { (state, state.without_flows()) } else { (state.without_flows(), state) };
-        Self { own, published, queue: Vec::new(), wake_up: Time::INFINITY, last_run: now }
+        Self { own, published, queue: Vec::new(), wake_up: Time::INFINITY, last_run: now, is_settled: false }
     }
 
     /// Appends a cell, which may be masked: only what the kind of model can have.
@@ -100,6 +101,7 @@ impl<M: Model> Record<M> {
         }
         if const { M::IS_TIMED } {
             pack(&[record.wake_up, record.last_run], bytes);
+            pack(&record.is_settled, bytes);
             pack(&record.queue.len(), bytes);
             for (due, state) in &record.queue {
                 pack(due, bytes);
@@ -117,6 +119,7 @@ impl<M: Model> Record<M> {
         }
         if const { M::IS_TIMED } {
             [record.wake_up, record.last_run] = unpack(bytes);
+            record.is_settled = unpack(bytes);
             for _ in 0..unpack::<usize>(bytes) {
                 record.queue.push((unpack(bytes), unpack(bytes)));
             }

@@ -69,6 +69,7 @@ pub mod __private {
     pub use crate::lattice::{Border, Neighborhood};
     pub use crate::model::capability::*;
     pub use crate::model::field::*;
+    pub use crate::model::powers::small_power;
     pub use crate::model::support::*;
     pub use crate::model::{Offset, Rule, Spec, Specialize};
     pub use crate::quantity::{Bounds, Quantity};

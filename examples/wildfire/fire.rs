@@ -58,6 +58,7 @@ impl Wildfire {
     fn transition(&mut self, cx: &Context<Self>) -> Next {
         let has_burned = cx.published().spread.is_some();
         if has_burned || !self.fuel.burns() {
+            cx.settle();
             return Next::wait();
         }
         let now = cx.time().as_f64();
@@ -66,7 +67,7 @@ impl Wildfire {
         }
         let is_start = self.ignition.is_finite() && self.spread.is_none();
         // One bit for each neighbour, since a whole one is much to copy.
-        let offering = cx.sum(|n| u16::from(are_same(n.ignition, now)) << n.index());
+        let offering: u16 = cx.changed_neighbors().map(|n| u16::from(are_same(n.ignition, now)) << n.index()).sum();
         if !is_start && offering == 0 {
             return Next::wait();
         }

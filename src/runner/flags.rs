@@ -109,7 +109,7 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     if let Some(engine) = flag.parse("ENGINE", PossibleValuesParser::new(["block", "modular"])) {
         settings.engine = if engine == "modular" { Engine::Modular } else { Engine::Block };
     }
-    let flag = list.flag("partition", "On MPI, cut before these rows, such as 100,300, and deal the bands in turn");
+    let flag = list.flag("partition", "On MPI, cut before these rows, such as 100,300, and deal the blocks in turn");
     flag.array(Array::Joined(",")).value("ROWS", rows, &mut settings.partition);
     list.flag("verify", "First run on both engines, and fail where they part").switch(&mut settings.verify);
 

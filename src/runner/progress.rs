@@ -3,14 +3,18 @@
 //! A second thread cancels the run ten times a second, and the run is then taken up again. So the engines run at
 //! full speed in between, however long or short a step is.
 
-use super::failure::Failure;
+use super::failure::{Failure, warn};
 use super::interrupts::is_interrupted;
 use crate::{Canceller, Error, ErrorKind, Time};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 const LENGTH: u64 = 1000;
+/// After so long, a debug build says that it is one.
+const PATIENCE: Duration = Duration::from_secs(3);
 
 /// It is cleared when dropped.
 pub(super) struct Bar<'a> {
@@ -43,9 +47,20 @@ impl<'a> Bar<'a> {
 
     pub fn count_run(&self) {
         self.bar.inc(1);
+        self.mention_debug_build();
+    }
+
+    fn mention_debug_build(&self) {
+        static START: OnceLock<Instant> = OnceLock::new();
+        static HAS_WARNED: AtomicBool = AtomicBool::new(false);
+        let is_long = cfg!(debug_assertions) && START.get_or_init(Instant::now).elapsed() > PATIENCE;
+        if is_long && !HAS_WARNED.swap(true, Ordering::Relaxed) {
+            self.bar.suspend(|| warn("this is a debug build; with `--release` it runs some 80 times as fast"));
+        }
     }
 
     fn show(&self, time: Time) {
+        self.mention_debug_build();
         self.bar.set_message(format!("t = {time:.1}{}", self.unit));
         self.bar.set_position((time.as_f64() / self.end.as_f64() * LENGTH as f64) as u64);
     }

@@ -79,6 +79,65 @@ plain! {
     hexagons: 1.0, neighbors = hex, border = [mirror, wrap];
 }
 
+/// Cells that take in only what has changed, and settle now and then.
+macro_rules! settling {
+    ($($test:ident: $least:literal, ($($options:tt)*) { $($subject:tt)* })*) => {$(
+        mod $test {
+            use super::*;
+
+            #[cell_space($($options)*, min_delay = $least, params = Recipe, input = u16, output = u32)]
+            struct Cell {
+                level: u8,
+                #[cell(private)]
+                heard: u64,
+            }
+
+            #[cell_space]
+            impl Cell {
+                fn on_input(&mut self, inputs: &[u16], _: &Context<Self>) {
+                    self.heard ^= u64::from(inputs[0]);
+                }
+
+                fn transition(&mut self, cx: &Context<Self>) -> Next {
+                    let news = cx.changed_neighbors().fold(1, |hash: u64, n| hash.rotate_left(7) ^ u64::from(n.level) << 8 ^ n.index() as u64);
+                    let hash = with_habits(cx, self.heard ^ news);
+                    if hash >> 62 == 0 {
+                        cx.settle();
+                    }
+                    if hash >> 40 & 3 != 0 {
+                        self.heard = hash;
+                    }
+                    if (hash as u8) >= cx.params().liveliness.min(120) {
+                        return Next::wait();
+                    }
+                    self.level = (hash >> 24) as u8 % 3;
+                    any_next(hash, $least, cx.params())
+                }
+            }
+
+            impl Subject for Cell {
+                fn random(dice: &mut Dice) -> Self {
+                    Self { level: dice.below(3) as u8, heard: 0 }
+                }
+
+                ports!();
+                $($subject)*
+            }
+
+            #[test]
+            fn agrees() {
+                check_path::<Cell>(if $least > 0.0 { "in windows" } else { "block" });
+            }
+        }
+    )*};
+}
+
+settling! {
+    settling_windows: 1.0, (neighbors = moore, border = [wrap, mirror]) {}
+    settling_wide_line: 0.0, (neighbors = moore(35), dims = 1) {}
+    settling_graph: 0.0, (neighbors = graph) { links!(); }
+}
+
 /// Flows of both kinds, a quantum, zones with their own rule and ports, all at once.
 macro_rules! rich {
     ($($test:ident[$slots:literal]: $least:literal, ($($options:tt)*) => |$cx:ident, $hash:ident| $restructure:block { $($hooks:tt)* } { $($subject:tt)* })*) => {$(

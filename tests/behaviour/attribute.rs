@@ -151,3 +151,43 @@ fn variants_keep_their_numbers() {
     let described: Vec<_> = variants.iter().map(|variant| (variant.name, variant.number)).collect();
     assert_eq!(described, [("Rock", 3), ("Grass", 4), ("Water", 98)]);
 }
+
+mod powers {
+    use celldevs::prelude::*;
+
+    /// It is not `Copy`, and its `powi` is its own.
+    struct Roots(Vec<f64>);
+
+    impl Roots {
+        fn powi(&self, index: usize) -> f64 {
+            self.0[index]
+        }
+    }
+
+    #[cell_space(dims = 1, step = 1)]
+    struct Powers {
+        exponent: i32,
+        narrow: f32,
+        wide: f64,
+    }
+
+    #[cell_space]
+    impl Powers {
+        fn transition(&mut self, _: &Context<Self>) {
+            let roots = Roots(vec![0.25, 3.0]);
+            let index = usize::from(self.exponent > 0);
+            self.narrow = self.narrow.powi(self.exponent);
+            self.wide = (self.wide + 1.0).powi(self.exponent) * roots.powi(index) * roots.powi(index);
+        }
+    }
+
+    #[test]
+    fn powi_means_what_it_does_elsewhere() {
+        let exponents = [-2, 0, 5, 300];
+        let cell = |[i]: [usize; 1]| Powers { exponent: exponents[i], narrow: -1.0, wide: 1.0 };
+        let mut space = Powers::space([4]).init(cell).build().unwrap();
+        space.run_until(1).unwrap();
+        let powers: Vec<_> = space.cells().map(|cell| (cell.narrow, cell.wide)).collect();
+        assert_eq!(powers, [(1.0, 1.0 / 64.0), (1.0, 1.0 / 16.0), (-1.0, 288.0), (1.0, 9.0 * 300_f64.exp2())]);
+    }
+}

@@ -154,3 +154,40 @@ fn a_long_series_of_rounds_is_not_an_endless_one() {
     row.run().unwrap();
     assert!(row.cells().all(|cell| cell.fallen) && row.time() == Time::ZERO);
 }
+
+/// Adds up the slots, counted from 1, of the neighbours that changed. It settles once its level is 2.
+#[cell_space(dims = 1, input = u8, output = usize)]
+struct Hearer {
+    level: u8,
+}
+
+#[cell_space]
+impl Hearer {
+    fn on_input(&mut self, levels: &[u8], _: &Context<Self>) {
+        self.level = levels[0];
+    }
+
+    fn transition(&mut self, cx: &Context<Self>) -> Next {
+        if cx.position() == [1] {
+            cx.send(cx.changed_neighbors().map(|n| n.index() + 1).sum());
+        }
+        if self.level == 2 {
+            cx.settle();
+        }
+        Next::transport(1)
+    }
+}
+
+#[test]
+fn a_settled_cell_hears_no_changes_until_it_is_disturbed() {
+    for engine in [Engine::Block, Engine::Modular] {
+        let mut line = Hearer::space([3]).engine(engine).build().unwrap();
+        for (time, cell, level) in [(10, 0, 1), (20, 2, 1), (30, 1, 2), (40, 0, 0), (50, 1, 1), (60, 0, 1)] {
+            line.inject(time, [cell], level).unwrap();
+        }
+        let mut heard = Vec::new();
+        line.watch().on_output(|time, output| heard.push((time.as_f64(), output.value))).run().unwrap();
+        // At 31 it does not run for its own publication, nor at 41 for its neighbour's.
+        assert_eq!(heard, [(0.0, 3), (11.0, 1), (21.0, 2), (30.0, 3), (50.0, 3), (51.0, 0), (61.0, 1)]);
+    }
+}

@@ -9,6 +9,7 @@ mod flows;
 mod kernel;
 mod lattices;
 mod observers;
+mod oscillators;
 mod ports;
 mod quanta;
 mod random;

@@ -1,4 +1,4 @@
-//! Checkpoints go on exactly, refuse damage and other models, and open the fixture of version 1.
+//! Checkpoints go on exactly, refuse damage and other models, and open the fixture of each version.
 
 use crate::models::{Depot, Load};
 use crate::support::Folder;
@@ -43,6 +43,38 @@ fn format_version_1_still_opens() {
     assert_eq!(ending(checkpoint.unwrap().resume_with(|builder| builder.count_activity()).unwrap()), ending(depots()));
 }
 
+/// Counts its runs, and settles if it is at an even position.
+#[cell_space(dims = 1)]
+struct Listener {
+    runs: u8,
+}
+
+#[cell_space]
+impl Listener {
+    fn transition(&mut self, cx: &Context<Self>) -> Next {
+        self.runs += 1;
+        if cx.position()[0].is_multiple_of(2) {
+            cx.settle();
+        }
+        Next::transport(if self.runs == 1 { 5.0 } else { f64::INFINITY })
+    }
+}
+
+#[test]
+fn format_version_2_keeps_cells_settled() {
+    let folder = Folder::new();
+    let mut listeners = Listener::space([4]).count_activity().build().unwrap();
+    listeners.run_until(1).unwrap();
+    Checkpoint::save(&listeners, folder.path("run")).unwrap();
+    let fixture = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/version-2.checkpoint");
+    for checkpoint in [Checkpoint::open(folder.path("run")), Checkpoint::open(fixture)] {
+        let mut resumed = checkpoint.unwrap().resume_with::<Listener>(|builder| builder.count_activity()).unwrap();
+        resumed.run().unwrap();
+        let runs = resumed.activity().unwrap().cells().iter().map(|counts| counts.transitions);
+        assert!(runs.eq([1, 2, 1, 2]));
+    }
+}
+
 fn saved() -> Vec<u8> {
     let folder = Folder::new();
     Checkpoint::save(&depots(), folder.path("run")).unwrap();
@@ -68,8 +100,8 @@ fn damage_is_refused() {
     }
     assert!(resume(&folder, &[&whole[..], b"x"].concat()).unwrap_err().contains("damaged"));
     assert!(resume(&folder, b"ncols 3").unwrap_err().contains("not a checkpoint"));
-    let later = [&whole[..20], &[2], &whole[21..]].concat();
-    assert!(resume(&folder, &later).unwrap_err().contains("format version 2"));
+    let later = [&whole[..20], &[3], &whole[21..]].concat();
+    assert!(resume(&folder, &later).unwrap_err().contains("format version 3"));
 }
 
 #[test]

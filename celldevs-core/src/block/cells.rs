@@ -123,8 +123,15 @@ impl<M: Model> Cells<M> {
             let marks = marked.then_some(&self.marks.bytes[..]);
             return Around::Graph(GraphWindow::new(&self.store, marks, &self.index_map.links, index));
         }
-        let marks = if marked { self.marks_at(position) } else { None };
-        Around::Grid(Window::new(&self.store, index, marks, M::LATTICE.is_odd(|axis| position[axis] as isize)), None)
+        let marks = if const { M::IS_TIMED && M::READS_CHANGES } {
+            Some(MarksAt { bytes: &self.marks.bytes, index, geometry: self.store.geometry() })
+        } else if marked {
+            self.marks_at(position)
+        } else {
+            None
+        };
+        let window = Window::new(&self.store, index, marks, M::LATTICE.is_odd(|axis| position[axis] as isize));
+        Around::Grid(if marked { window } else { window.with_mark_bits(mark::CHANGED) }, None)
     }
 
     /// The marks around the cell at `position`, unless all are zero.

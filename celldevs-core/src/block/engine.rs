@@ -227,7 +227,7 @@ impl<M: Model> BlockEngine<M> {
             if partition == *self.partition {
                 return;
             }
-            self.coordinator.regroup(&mut |blocks| {
+            self.coordinator.regroup(|blocks| {
                 // Short of memory, the old grouping will do.
                 if timed::regroup(env, packing, blocks, &partition).is_ok() {
                     self.partition = Arc::new(partition.clone());
@@ -341,6 +341,9 @@ impl<M: Model> Backend<M> for BlockEngine<M> {
             let tiles = Vec::from_iter(self.coordinator.held().map(|subdomain| typed::<M>(subdomain).tiles()));
             stepped::describe(&env.tuning, layout, &tiles, &self.coordinator)
         };
-        format!("{path}, {threads}")
+        // The times of a debug build say nothing of the rule.
+        let pace = self.coordinator.pace().filter(|_| !cfg!(debug_assertions));
+        let pace = pace.map(|nanoseconds| super::speed::Profile::of(env).describe(nanoseconds)).unwrap_or_default();
+        format!("{path}{pace}, {threads}")
     }
 }

@@ -316,8 +316,8 @@ impl IndexMap {
             let strip = start / self.strip_len;
             let mut rest = (start % self.strip_len) as isize;
             let mut at = origin;
-            for axis in 0..last {
-                at[axis] += rest / self.layout.strides[axis] - topology.reach[axis];
+            for (axis, coordinate) in at.iter_mut().enumerate().take(last) {
+                *coordinate += rest / self.layout.strides[axis] - topology.reach[axis];
                 rest %= self.layout.strides[axis];
             }
             let before = strip.saturating_mul(self.strip_width).min(shape[last] as usize);

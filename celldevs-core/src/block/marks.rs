@@ -9,7 +9,7 @@ use crate::lattice::{Border, Coords, Occupant, Position, Topology, for_each_in_h
 use crate::memory;
 use std::array;
 
-/// Not a cell that this block runs.
+/// A change does not make it run: it is a ghost, or a cell that is masked or settled.
 pub(super) const IDLE: u8 = 4;
 
 pub(super) struct Marks {

@@ -9,6 +9,7 @@ mod halo;
 mod index_map;
 mod marks;
 mod partition;
+mod speed;
 mod stepped;
 mod timed;
 

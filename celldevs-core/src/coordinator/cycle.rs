@@ -51,6 +51,22 @@ impl Coordinator {
         findings: &mut dyn Findings,
     ) -> (Outcome, Load) {
         self.fill_halos(shared);
+        let clock = self.pace.start();
+        let (outcome, load) = self.run_cycle(shared, task, is_clocked, findings);
+        if let Some(clock) = clock {
+            self.pace.stop(clock, outcome.work);
+        }
+        (outcome, load)
+    }
+
+    #[inline(always)]
+    fn run_cycle(
+        &mut self,
+        shared: Shared<'_>,
+        task: Task,
+        is_clocked: bool,
+        findings: &mut dyn Findings,
+    ) -> (Outcome, Load) {
         let ([Some(lone)], false) = (&mut self.subdomains[..], self.is_spread) else {
             return self.shared_cycle(shared, task, is_clocked, findings);
         };

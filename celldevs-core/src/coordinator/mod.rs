@@ -8,6 +8,7 @@
 
 mod balance;
 mod cycle;
+mod pace;
 mod repartition;
 mod steps;
 mod subdomain;
@@ -29,6 +30,7 @@ use crate::time::Time;
 use crate::tuning::Tuning;
 use balance::Balance;
 use cycle::Job;
+use pace::Pace;
 use repartition::RepartitionPolicy;
 use std::time::Instant;
 use steps::PassPolicy;
@@ -136,6 +138,7 @@ pub struct Coordinator {
     pass_policy: Option<PassPolicy>,
     repartition: Option<RepartitionPolicy>,
     balance: Balance,
+    pace: Pace,
     meter: Meter,
 }
 
@@ -173,6 +176,7 @@ impl Coordinator {
             pass_policy: PassPolicy::new(&plan),
             repartition: RepartitionPolicy::new(&plan),
             balance: Balance::new(subdomains.len()),
+            pace: Pace::default(),
             meter: Meter::default(),
             subdomains,
             plan,
@@ -256,6 +260,11 @@ impl Coordinator {
         self.workers.sharing.to_string()
     }
 
+    /// The nanoseconds that a unit of work has taken, once there has been enough to tell.
+    pub(crate) fn pace(&self) -> Option<f64> {
+        self.pace.nanoseconds()
+    }
+
     /// How many subdomains have moved to another rank.
     pub fn moves(&self) -> usize {
         self.balance.moves
@@ -283,7 +292,7 @@ impl Coordinator {
     }
 
     /// Lets `regroup` replace the subdomains, all of which are in this process, by any others.
-    pub(crate) fn regroup(&mut self, regroup: &mut dyn FnMut(&mut Vec<Box<dyn Subdomain>>)) {
+    pub(crate) fn regroup(&mut self, regroup: impl FnOnce(&mut Vec<Box<dyn Subdomain>>)) {
         let mut subdomains = self.subdomains.drain(..).flatten().collect();
         regroup(&mut subdomains);
         self.plan.owners = vec![0; subdomains.len()];

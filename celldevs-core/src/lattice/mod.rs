@@ -19,4 +19,6 @@ pub(crate) mod mark {
     /// A flow that is sent to it comes back.
     pub const RETURNS: u8 = 2;
     pub const MASKED: u8 = ABSENT | RETURNS;
+    /// In a timed model, what it shows has changed in this round.
+    pub const CHANGED: u8 = 128;
 }

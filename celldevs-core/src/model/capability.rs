@@ -10,6 +10,7 @@ macro_rules! capabilities {
 
 capabilities! {
     Timed: "`{Self}` is a stepped model, which never runs out of events", "give an end time with `run_until`";
+    EventDriven: "`{Self}` is a stepped model, whose cells all run in every step", "quiet cells are skipped without this";
     Stepped: "`{Self}` is a timed model, so its boundary cannot read the time", "send inputs to the edge cells instead";
     Grid: "`{Self}` is a graph space, whose neighbours have no offsets", "use `neighbors()` and `weight()`";
     Graph: "`{Self}` is not a graph space", "links and weights need `neighbors = graph`";

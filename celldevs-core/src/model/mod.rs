@@ -11,6 +11,7 @@ pub(crate) mod context;
 mod effects;
 mod env;
 pub(crate) mod field;
+pub(crate) mod powers;
 mod restructure;
 pub(crate) mod state;
 pub(crate) mod support;
@@ -124,6 +125,12 @@ pub trait Rule<M: Model> {
     const MAY_LOOP: bool;
     /// At how many places the rule may take a total over its neighbours.
     const TOTALS: usize = 4;
+    /// A method that the impl calls and that may not vectorise, such as `exp`, or else nothing.
+    const LIBRARY_CALL: &'static str = "";
+    /// Whether a rule might call `changed_neighbors`.
+    const READS_CHANGES: bool = true;
+    /// Whether a rule might call `settle`.
+    const MAY_SETTLE: bool = true;
 
     /// Which rule a cell of `zone` runs in `phase`.
     #[inline(always)]

@@ -150,6 +150,16 @@ impl<M: Model> Cell<M> {
 
     /// Takes in what cell `source` now shows, and says whether that is a reason to run.
     pub fn see(&mut self, source: usize, state: Option<M>) -> bool {
+        self.see_marking(source, state, 0)
+    }
+
+    /// Likewise for a publication.
+    fn see_published(&mut self, source: usize, state: M) -> bool {
+        self.see_marking(source, Some(state), if M::IS_TIMED && M::READS_CHANGES { mark::CHANGED } else { 0 })
+    }
+
+    /// Adds `changed` to the marks of the entries that change.
+    fn see_marking(&mut self, source: usize, state: Option<M>, changed: u8) -> bool {
         let mut wakes = false;
         for (origin, seen, sender_slot) in self.entries() {
             let present = match origin {
@@ -158,11 +168,14 @@ impl<M: Model> Cell<M> {
                 _ => continue,
             };
             let (mark, state) = state.map_or((mark::MASKED, M::vacant()), |state| (present, state));
+            let differs = !state.same(&seen.state, STATE);
             wakes |= match sender_slot {
-                None => !state.same(&seen.state, STATE),
+                None => differs,
                 Some(slot) => state.flows(Some(slot)) || !state.same(&seen.state, KEPT),
             };
-            (seen.state, seen.mark) = (state, mark);
+            seen.state = state;
+            // A cell that is its own neighbour sees its publication twice.
+            seen.mark = mark | if differs { changed } else { seen.mark & changed };
         }
         wakes
     }
@@ -173,7 +186,7 @@ impl<M: Model> Cell<M> {
             .bag(self.news)
             .iter()
             .filter(|news| ears & ear(news.0) != 0)
-            .fold(false, |wakes, &(source, state)| wakes | self.see(source, Some(state)))
+            .fold(false, |wakes, &(source, state)| wakes | self.see_published(source, state))
     }
 
     /// Publishes `state`, and says whether that is a reason to run.
@@ -186,13 +199,21 @@ impl<M: Model> Cell<M> {
         let slots = if M::IS_GRAPH { M::SPEC.flow_slots.unwrap_or(0) } else { M::SLOTS };
         let returns = |slot| Around::Copied(&self.surroundings).neighbor(slot).mark & mark::RETURNS != 0;
         let has_inflow = (0..slots).any(|slot| state.flows(Some(slot)) && returns(slot));
-        self.see(self.id, Some(state)) | has_inflow | !state.same(&before, STATE)
+        self.see_published(self.id, state) | has_inflow | !state.same(&before, STATE)
     }
 
     /// Flows are seen once.
     fn forget_flows(&mut self) {
         if M::HAS_FLOWS {
             self.entries().for_each(|(_, seen, _)| seen.state = seen.state.without_flows());
+        }
+    }
+
+    /// So are changes.
+    fn forget_news(&mut self) {
+        self.forget_flows();
+        if M::READS_CHANGES {
+            self.surroundings.neighbors.iter_mut().for_each(|seen| seen.mark &= !mark::CHANGED);
         }
     }
 
@@ -217,6 +238,7 @@ impl<M: Model> Cell<M> {
             env.topology.position(self.id),
             elapsed,
         );
+        let scene = Scene { is_all_new: record.is_settled || !event.bag(self.nudges).is_empty(), ..scene };
         let outcome = guarded(|| {
             let (state, next) = scene.run_shared(record.own, &inputs, phase);
             finish(record, state, next, &scene);
@@ -228,18 +250,21 @@ impl<M: Model> Cell<M> {
 
     fn timed_transition(&mut self, event: &Event<'_>, ambient: &Ambient<M>) {
         let now = self.now;
-        let mut wakes = self.hear(event) | !event.bag(self.nudges).is_empty();
-        let Some(record) = &mut self.record else { return self.forget_flows() };
+        let has_news = self.hear(event);
+        let Some(record) = &mut self.record else { return self.forget_news() };
+        let listens = !record.is_settled;
+        let mut wakes = (has_news && listens) || !event.bag(self.nudges).is_empty();
         if record.wake_up == now {
             (record.wake_up, wakes) = (Time::INFINITY, true);
         }
         if let Some(state) = record.due_at(now) {
             record.queue.retain(|entry| entry.0 != now);
-            wakes |= self.publish(state, event.round(), ambient);
+            wakes |= self.publish(state, event.round(), ambient) && listens;
         }
         if wakes {
             self.run(event, ambient, |record, state, next, scene| {
                 (record.own, record.last_run) = (state, now);
+                record.is_settled = scene.has_settled();
                 record.published = record.published.with(&state, PRIVATE | CONSTANT);
                 if let Err(breach) = record.follow(next, now, scene.setting.params) {
                     scene.fault(|| breach.error(M::SPEC.min_delay));
@@ -249,7 +274,7 @@ impl<M: Model> Cell<M> {
             (effects.runs, effects.first_run) = (effects.runs + 1, effects.first_run.min(self.id));
             effects.transitions.extend(Some(self.id).filter(|_| ambient.env.tracing));
         }
-        self.forget_flows();
+        self.forget_news();
         if let Some(record) = &mut self.record {
             record.published = record.published.without_flows();
         }

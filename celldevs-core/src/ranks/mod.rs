@@ -15,7 +15,7 @@ pub use pooling::Pooling;
 pub use report::{Meter, RankReport, Ranks};
 pub use transport::{OneProcess, Transport};
 #[cfg(feature = "mpi")]
-pub use world::{MpiGuard, World};
+pub use world::World;
 
 /// Whether every rank runs the program. If not, those other than 0 hold cells for that one. The first use decides.
 pub(crate) static ALL_RUN_PROGRAM: std::sync::OnceLock<bool> = std::sync::OnceLock::new();

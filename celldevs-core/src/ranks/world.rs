@@ -33,7 +33,7 @@ pub struct World {
 }
 
 /// The right to call MPI, which one thread has at a time.
-pub struct MpiGuard {
+struct MpiGuard {
     session: Option<Session>,
     waiting: Duration,
     bytes_sent: u64,
@@ -91,7 +91,7 @@ impl World {
     }
 
     /// Waits until no other thread is talking to the ranks.
-    pub fn lock(&self) -> MutexGuard<'_, MpiGuard> {
+    fn lock(&self) -> MutexGuard<'_, MpiGuard> {
         self.guard.lock().unwrap_or_else(|_| Self::abort("a panic has left the ranks out of step"))
     }
 
@@ -186,11 +186,6 @@ impl MpiGuard {
         }
     }
 
-    /// The time spent waiting and the bytes sent since the last call.
-    pub fn take_traffic(&mut self) -> (Duration, u64) {
-        (std::mem::take(&mut self.waiting), std::mem::take(&mut self.bytes_sent))
-    }
-
     /// MPI's own waits spin for ever. A long one here frees the core, for a rank that shares it.
     fn wait(&mut self, mut is_done: impl FnMut() -> bool) {
         let clock = Instant::now();
@@ -237,16 +232,6 @@ impl MpiGuard {
             });
         });
         incoming.into_iter().map(|message| message.0).collect()
-    }
-
-    /// Sends one message.
-    pub fn send(&mut self, rank: usize, bytes: &[u8]) {
-        self.exchange(&[(rank, bytes)], &[], &mut || {});
-    }
-
-    /// Waits for one message.
-    pub fn receive(&mut self, rank: usize) -> Vec<u8> {
-        self.exchange(&[(0, []); 0], &[rank], &mut || {}).remove(0)
     }
 
     /// Replaces each number by the least that any rank has in its place. For the greatest, give and take `!number`.

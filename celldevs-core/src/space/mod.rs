@@ -128,7 +128,8 @@ impl<M: Model> Space<M> {
         self.activity.as_ref()
     }
 
-    /// Says, for people, which engine, instructions and threads are running the model. The wording may change.
+    /// Says, for people, which engine, instructions and threads are running the model. After a run in an
+    /// optimised build it also says how long a cell takes and, if that is long, why. The wording may change.
     pub fn describe(&self) -> String {
         self.engine.describe(&self.env)
     }

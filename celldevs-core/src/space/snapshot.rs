@@ -57,6 +57,7 @@ pub struct SavedCell {
     pub wake_up: Option<Time>,
     /// `None` if the rule cannot ask for it.
     pub last_run: Option<Time>,
+    pub is_settled: bool,
 }
 
 fn scalars<T: CellValue>(value: T) -> Vec<Scalar> {
@@ -216,6 +217,7 @@ impl SavedCell {
         }
         self.wake_up = Some(record.wake_up).filter(|time| time.is_finite());
         self.last_run = (M::IS_TIMED && M::READS_ELAPSED).then_some(record.last_run);
+        self.is_settled = record.is_settled;
         true
     }
 
@@ -236,6 +238,9 @@ impl SavedCell {
         for (due, state) in &self.queue {
             queue.push((*due, value(state)?));
         }
-        Ok(Record { own, published, queue, wake_up: self.wake_up.unwrap_or(Time::INFINITY), last_run })
+        let wake_up = self.wake_up.unwrap_or(Time::INFINITY);
+        // The rule may have changed since.
+        let is_settled = self.is_settled && M::IS_TIMED && M::MAY_SETTLE && !M::HAS_FLOWS;
+        Ok(Record { own, published, queue, wake_up, last_run, is_settled })
     }
 }

@@ -63,6 +63,7 @@ macro_rules! leaf {
             }
 
             #[inline(always)]
+            #[allow(clippy::useless_conversion, reason = "it is useless only for the widest types")]
             fn from_scalar(scalar: Scalar) -> Option<Self> {
                 if let Scalar::$variant($x) = scalar { $narrow } else { None }
             }

@@ -256,6 +256,7 @@ impl Model<'_> {
         let is_graph = matches!(options.lattice, Lattice::Graph);
         let held = [
             ("Timed", options.step.is_none()),
+            ("EventDriven", options.step.is_none()),
             ("Stepped", options.step.is_some()),
             ("Grid", !is_graph),
             ("Graph", is_graph),

@@ -17,6 +17,8 @@ pub struct Survey {
     pub may_loop: bool,
     /// At how many places they may take a total over the neighbours.
     pub totals: usize,
+    /// The first method that they call which may be a call into the maths library.
+    pub library_call: String,
     is_mutable: bool,
     is_in_scrutinee: bool,
 }
@@ -31,6 +33,12 @@ fn is_self(expr: &Expr) -> bool {
 
 /// The methods of `Context` that lead to a total over the neighbours.
 const TOTALS: [&str; 6] = ["neighbors", "count", "sum", "any", "all", "weighted_sum"];
+
+fn is_library_call(method: &Ident) -> bool {
+    const NAMES: &str = "exp exp2 exp_m1 ln ln_1p log log2 log10 powf cbrt hypot sin cos sin_cos tan asin acos atan atan2 \
+        sinh cosh tanh";
+    NAMES.split(' ').any(|name| method == name)
+}
 
 fn mentions(tokens: TokenStream, names: &[&str]) -> usize {
     let count = |token| match token {
@@ -86,6 +94,9 @@ impl VisitMut for Survey {
                 ..
             }) => self.target(left),
             Expr::MethodCall(call) if TOTALS.iter().any(|name| call.method == name) => self.totals += 1,
+            Expr::MethodCall(call) if self.library_call.is_empty() && is_library_call(&call.method) => {
+                self.library_call = call.method.to_string();
+            }
             // Its arguments are not parsed.
             Expr::Macro(call) => self.totals += mentions(call.mac.tokens.clone(), &TOTALS),
             Expr::Loop(_) | Expr::While(_) => self.may_loop = true,
@@ -110,7 +121,7 @@ impl VisitMut for Survey {
 }
 
 /// The methods of `Context`. One that is missing here counts as leading to any other.
-const METHODS: &str = "neighbors neighbor count sum weighted_sum any all at north south west east north_west north_east south_west \
+const METHODS: &str = "neighbors changed_neighbors settle neighbor count sum weighted_sum any all at north south west east north_west north_east south_west \
     south_east above below base points_up inflow published position position_at position_of center shape cell_size \
     distance_to time elapsed params zone send random chance choose rng add_cell remove_cell move_to_zone link unlink";
 

@@ -10,11 +10,11 @@ use syn::spanned::Spanned;
 use syn::{Signature, Type};
 
 pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) -> TokenStream {
-    let Survey { written, matched, may_loop, totals, .. } = survey;
+    let Survey { written, matched, may_loop, totals, library_call, .. } = survey;
     let private = quote!(#root::__private);
     let rules: Vec<_> = hooks.phases.iter().chain(hooks.zones.iter().map(|zone| &zone.rule)).collect();
     let (phases, has_significant) = (hooks.phases.len().max(1), hooks.significant.is_some());
-    let Hooks { reads_elapsed, reads_cell_size, .. } = hooks;
+    let Hooks { reads_elapsed, reads_cell_size, reads_changes, may_settle, .. } = hooks;
     let applications =
         rules.iter().enumerate().filter(|(_, rule)| rule.is_callable).map(|(number, RuleFn { signature, .. })| {
             let call = call(signature, &["state", "cx"]);
@@ -69,6 +69,9 @@ pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) ->
             const MATCHED: &'static [&'static str] = &[#(#matched),*];
             const MAY_LOOP: bool = #may_loop;
             const TOTALS: usize = #totals;
+            const LIBRARY_CALL: &'static str = #library_call;
+            const READS_CHANGES: bool = #reads_changes;
+            const MAY_SETTLE: bool = #may_settle;
 
             #[inline(always)]
             fn select(__phase: usize, __zone: u8) -> usize {

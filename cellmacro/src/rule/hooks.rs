@@ -35,6 +35,8 @@ pub struct Hooks {
     pub significant: Option<Signature>,
     pub reads_elapsed: bool,
     pub reads_cell_size: bool,
+    pub reads_changes: bool,
+    pub may_settle: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -206,6 +208,8 @@ impl Hooks {
         let may_call = |methods| form.receiver == Receiver::Mutable && body::may_call(function, methods);
         self.reads_elapsed |= may_call(&["elapsed"]);
         self.reads_cell_size |= may_call(&["cell_size", "distance_to"]);
+        self.reads_changes |= may_call(&["changed_neighbors"]);
+        self.may_settle |= may_call(&["settle"]);
         errors.ok(form.check(&function.sig)).map(|()| function.sig.clone())
     }
 

@@ -3,12 +3,14 @@
 mod body;
 mod expand;
 mod hooks;
+mod powers;
 
 use crate::errors::Errors;
 use crate::root::root;
 use crate::settings;
 use proc_macro2::TokenStream;
 use quote::quote;
+use syn::visit_mut::VisitMut;
 use syn::{ImplItem, ItemImpl};
 
 pub fn expand(options: TokenStream, mut item: ItemImpl, errors: &mut Errors) -> TokenStream {
@@ -32,6 +34,9 @@ pub fn expand(options: TokenStream, mut item: ItemImpl, errors: &mut Errors) -> 
     {
         survey.add(function);
         body::prepare_for_inlining(function);
+        if function.sig.constness.is_none() {
+            powers::InlinePowers(&root).visit_block_mut(&mut function.block);
+        }
     }
     let code = expand::rule(&root, &item.self_ty, &hooks, &survey);
     quote! {

@@ -17,7 +17,7 @@ use std::path::Path;
 pub struct Container {
     /// The first line.
     pub magic: &'static [u8],
-    /// That of its contents.
+    /// That of the contents that it writes. Those of every earlier one read in the same way.
     pub version: u32,
     /// What it is, as in "this is not a checkpoint".
     pub description: &'static str,
@@ -64,7 +64,7 @@ impl Container {
         (&file).take(self.head_len()).read_to_end(&mut head).map_err(io_fault)?;
         let version = head.strip_prefix(self.magic).and_then(|rest| rest.try_into().ok()).map(u32::from_le_bytes);
         let version = version.ok_or_else(|| fault(format_args!("this is not {}", self.description)))?;
-        if version != self.version {
+        if !(1..=self.version).contains(&version) {
             let known = self.version;
             return Err(fault(format_args!(
                 "it has format version {version}, but this program reads only up to {known}"

@@ -31,7 +31,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use wire::misread;
 
-const FORMAT: Container = Container { magic: b"celldevs checkpoint\n", version: 1, description: "a checkpoint" };
+const FORMAT: Container = Container { magic: b"celldevs checkpoint\n", version: 2, description: "a checkpoint" };
 
 /// A file with all that a space needs to go on: its cells, pending events and inputs, structure, parameters and
 /// seed. See [Checkpoints](super#checkpoints).

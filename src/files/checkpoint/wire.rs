@@ -1,4 +1,4 @@
-//! How a checkpoint spells its parts. This is format version 1, and never changes.
+//! How a checkpoint spells its parts. A later format version may add to this, but never changes it.
 
 use crate::files::error::{FileError, fault, io_fault};
 use crate::files::geokeys::Key;
@@ -34,14 +34,17 @@ const OWN: u8 = 2;
 const QUEUE: u8 = 4;
 const WAKE_UP: u8 = 8;
 const LAST_RUN: u8 = 16;
+/// Since version 2. It names no part.
+const SETTLED: u8 = 32;
 
 pub(super) fn put_cell(cell: Option<&SavedCell>, out: &mut Vec<u8>) {
-    let Some(SavedCell { published, own, queue, wake_up, last_run }) = cell else { return out.push(0) };
+    let Some(SavedCell { published, own, queue, wake_up, last_run, is_settled }) = cell else { return out.push(0) };
     let parts = [
         (OWN, !own.is_empty()),
         (QUEUE, !queue.is_empty()),
         (WAKE_UP, wake_up.is_some()),
         (LAST_RUN, last_run.is_some()),
+        (SETTLED, *is_settled),
     ];
     out.push(parts.iter().filter(|part| part.1).fold(PRESENT, |all, part| all | part.0));
     published.iter().chain(own).for_each(|scalar| scalar.put(out));
@@ -54,7 +57,7 @@ pub(super) fn put_cell(cell: Option<&SavedCell>, out: &mut Vec<u8>) {
 /// Says whether the cell is there. A state is `width` scalars.
 pub(super) fn get_cell(input: &mut impl BufRead, width: usize, cell: &mut SavedCell) -> io::Result<bool> {
     let parts = byte(input)?;
-    if parts & PRESENT == 0 || parts >= 2 * LAST_RUN {
+    if parts & PRESENT == 0 || parts >= 2 * SETTLED {
         return if parts == 0 { Ok(false) } else { Err(nonsense()) };
     }
     for (state, part) in [(&mut cell.published, PRESENT), (&mut cell.own, OWN)] {
@@ -66,5 +69,6 @@ pub(super) fn get_cell(input: &mut impl BufRead, width: usize, cell: &mut SavedC
     cell.queue = if parts & QUEUE == 0 { Vec::new() } else { Wire::get(input)? };
     cell.wake_up = (parts & WAKE_UP != 0).then(|| Wire::get(input)).transpose()?;
     cell.last_run = (parts & LAST_RUN != 0).then(|| Wire::get(input)).transpose()?;
+    cell.is_settled = parts & SETTLED != 0;
     Ok(true)
 }

@@ -126,11 +126,16 @@ impl<P: Position> Tiles<P> {
     /// Makes the block's share of `region` run in every phase.
     #[inline]
     pub fn wake(&mut self, region: Region<P>) {
+        self.wake_for(0..self.queues.len(), region);
+    }
+
+    #[inline]
+    pub fn wake_for(&mut self, phases: Range<usize>, region: Region<P>) {
         let region = region.intersection(&self.region);
         if !region.is_empty() {
             for tile in self.overlapping(region) {
                 let part = region.intersection(&self.regions[tile]);
-                for phase in 0..self.queues.len() {
+                for phase in phases.clone() {
                     self.wake_in(tile, phase, part);
                 }
             }

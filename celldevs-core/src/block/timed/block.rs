@@ -5,10 +5,12 @@ use super::schedule::Schedule;
 use super::woken::Woken;
 use crate::block::Block;
 use crate::block::cells::Cells;
+use crate::block::marks::IDLE;
 use crate::block::partition::Extent;
 use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
 use crate::events::EventList;
+use crate::lattice::mark;
 use crate::memory;
 use crate::memory::prefetch;
 use crate::model::state::State;
@@ -38,6 +40,7 @@ pub(super) struct Outcome<M> {
     pub index: usize,
     pub own: M,
     pub next: Next,
+    pub settles: bool,
 }
 
 pub(in crate::block) struct TimedBlock<M: Model> {
@@ -52,6 +55,10 @@ pub(in crate::block) struct TimedBlock<M: Model> {
     pub(super) imminent: Vec<usize>,
     /// The places whose flows show in this round.
     pub(super) flowing: Vec<usize>,
+    /// Those that are marked as changed in it.
+    pub(super) changed: Vec<usize>,
+    /// The woken cells for which every neighbour counts as changed.
+    pub(super) disturbed: Vec<usize>,
     /// Latest first.
     pub(super) inbox: Vec<Update<M>>,
     /// While the block runs ahead of others: what cells showed before each change.
@@ -87,6 +94,7 @@ impl<M: Model> Block<M> for TimedBlock<M> {
             queue: agenda.map(|agenda| agenda.queue_in_order()).unwrap_or_default(),
             wake_up: agenda.map_or(Time::INFINITY, |agenda| agenda.wake_up),
             last_run: self.last_run.get(index).copied().unwrap_or_default(),
+            is_settled: self.has(index, IDLE),
         })
     }
 
@@ -117,7 +125,7 @@ impl<M: Model> Block<M> for TimedBlock<M> {
     fn wake(&mut self, env: &Env<M>, cell: usize, inputs: &[M::Input], time: Time) {
         self.woken_at = time;
         self.stimuli.add_inputs(cell, inputs);
-        self.wake_at(self.cells.index(env, cell));
+        self.disturb(self.cells.index(env, cell));
     }
 
     fn take_general(&mut self, env: &Env<M>, stimuli: &Stimuli<M>, time: Time) {
@@ -156,6 +164,8 @@ impl<M: Model> TimedBlock<M> {
             skipped: Vec::new(),
             imminent: Vec::new(),
             flowing: Vec::new(),
+            changed: Vec::new(),
+            disturbed: Vec::new(),
             inbox: Vec::new(),
             history: None,
             stimuli: Stimuli::default(),
@@ -174,6 +184,12 @@ impl<M: Model> TimedBlock<M> {
         }
         if let (Some(last_run), Some(record)) = (self.last_run.get_mut(index), &record) {
             *last_run = record.last_run;
+        }
+        if M::MAY_SETTLE
+            && let Some(record) = &record
+        {
+            self.unsettle(index);
+            self.cells.marks.bytes[index] |= if record.is_settled { IDLE } else { 0 };
         }
         let (queue, wake_up) = record.map_or((Vec::new(), Time::INFINITY), |record| (record.queue, record.wake_up));
         if self.schedule.of(index).is_some() || !queue.is_empty() || wake_up.is_finite() {
@@ -246,7 +262,7 @@ impl<M: Model> TimedBlock<M> {
             let publication = (agenda.next_publication() == now.time).then(|| agenda.pop());
             if wakes {
                 agenda.wake_up = Time::INFINITY;
-                self.wake_at(index);
+                if M::MAY_SETTLE && self.has(index, IDLE) { self.disturb(index) } else { self.wake_at(index) }
             }
             self.schedule.file(number, false, self.has(index, IMAGED));
             if let Some(state) = publication {
@@ -262,6 +278,12 @@ impl<M: Model> TimedBlock<M> {
             self.woken_at = Time::INFINITY;
             self.stimuli.clear();
         }
+        while M::READS_CHANGES
+            && let Some(index) = self.changed.pop()
+        {
+            self.cells.marks.bytes[index] &= !mark::CHANGED;
+        }
+        self.disturbed.clear();
         while M::HAS_FLOWS
             && let Some(index) = self.flowing.pop()
         {

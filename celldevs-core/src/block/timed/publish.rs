@@ -1,7 +1,8 @@
 //! The first half of a round: publications happen, and wake the cells for which they are news.
 
 use super::block::{TILE, TimedBlock};
-use super::flags::{IMAGED, IRREGULAR, TWINNED};
+use super::flags::{IMAGED, IRREGULAR, TWINNED, WOKEN};
+use crate::block::marks::IDLE;
 use crate::lattice::mark;
 use crate::model::field::{KEPT, SHARED, STATE};
 use crate::model::state::State;
@@ -11,6 +12,24 @@ use crate::time::Moment;
 impl<M: Model> TimedBlock<M> {
     pub(super) fn wake_at(&mut self, index: usize) {
         self.woken.add(&mut self.cells.marks.bytes, 1, |_| index);
+    }
+
+    /// Lets changes wake one of the block's own cells again.
+    #[inline]
+    pub(super) fn unsettle(&mut self, index: usize) {
+        let byte = &mut self.cells.marks.bytes[index];
+        if *byte & (IDLE | mark::ABSENT) == IDLE {
+            *byte &= !(IDLE | WOKEN);
+        }
+    }
+
+    /// Wakes one of the block's own cells, even if it is settled, and has every neighbour count as changed.
+    pub(super) fn disturb(&mut self, index: usize) {
+        self.unsettle(index);
+        self.wake_at(index);
+        if M::READS_CHANGES {
+            self.disturbed.push(index);
+        }
     }
 
     /// Shows `state` at a place, which may be a ghost, and returns what it showed before.
@@ -25,6 +44,10 @@ impl<M: Model> TimedBlock<M> {
             self.flowing.push(index);
         }
         let (marks, geometry) = (&mut self.cells.marks.bytes, self.cells.store.geometry());
+        if M::READS_CHANGES && changed {
+            marks[index] |= mark::CHANGED;
+            self.changed.push(index);
+        }
         if const { M::IS_GRAPH } {
             let links = &self.cells.index_map.links;
             if changed {

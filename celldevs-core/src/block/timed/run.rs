@@ -6,6 +6,7 @@ use super::block::{Outcome, TILE, TimedBlock};
 use super::flags::{IMAGED, IRREGULAR, WOKEN};
 use super::schedule::{Ran, Schedule};
 use crate::block::cells::Cells;
+use crate::block::marks::IDLE;
 use crate::engine::Stimuli;
 use crate::guard::guarded;
 use crate::memory::prefetch;
@@ -13,6 +14,7 @@ use crate::model::context::{Scene, Setting};
 use crate::model::field::{PRIVATE, SHARED};
 use crate::model::state::State;
 use crate::model::{Effects, Env, Facts, Model};
+use crate::order::sort_distinct;
 use crate::time::{Moment, Time};
 use std::cell::RefCell;
 
@@ -25,10 +27,11 @@ fn scene<'a, M: Model>(
     zone: u8,
     marked: bool,
 ) -> Scene<'a, M> {
-    let (position, Round { env, now, effects }) = (cells.position(index), round);
+    let (position, Round { env, now, effects, is_all_new }) = (cells.position(index), round);
     let elapsed = if M::READS_ELAPSED { now.time - last_run[index] } else { Time::ZERO };
     let around = cells.around(index, position, marked || M::IS_GRAPH);
-    Scene::new(Setting::new(env, now, zone, effects), around, cells.store.published(index), position, elapsed)
+    let setting = Setting::new(env, now, zone, effects);
+    Scene { is_all_new, ..Scene::new(setting, around, cells.store.published(index), position, elapsed) }
 }
 
 #[derive(Clone, Copy)]
@@ -36,6 +39,7 @@ struct Round<'a, M: Model> {
     env: &'a Env<M>,
     now: Moment,
     effects: &'a RefCell<Effects<M>>,
+    is_all_new: bool,
 }
 
 /// Runs the cells whose marks have none of the bits in `unusual`, and lists the others. `done` counts those begun.
@@ -52,6 +56,7 @@ fn run_ordinary<M: Model>(
     schedule: &Schedule<M>,
     woken: &[usize],
     unusual: u8,
+    is_all_new: bool,
     done: &mut usize,
     outcomes: &mut Vec<Outcome<M>>,
     skipped: &mut Vec<usize>,
@@ -63,16 +68,19 @@ fn run_ordinary<M: Model>(
             skipped.push(index);
             continue;
         }
-        let scene = scene(cells, last_run, index, Round { env, now, effects }, 0, false);
+        let scene = scene(cells, last_run, index, Round { env, now, effects, is_all_new }, 0, false);
         let before = cells.store.own(index);
         let mut own = before;
         let next = scene.run(&mut own, &[], M::select(0, 0));
+        let settles = scene.has_settled();
         if M::READS_ELAPSED {
             last_run[index] = now.time;
         }
         if !next.is_wait() || !own.same(&before, SHARED | PRIVATE) {
             schedule.of(index).into_iter().for_each(|agenda| prefetch(agenda));
-            outcomes.push(Outcome { index, own, next });
+            outcomes.push(Outcome { index, own, next, settles });
+        } else if settles {
+            cells.marks.bytes[index] |= IDLE;
         }
     }
 }
@@ -91,7 +99,7 @@ fn run_unusual<M: Model>(
     if M::READS_ELAPSED {
         last_run[index] = round.now.time;
     }
-    Outcome { index, own, next }
+    Outcome { index, own, next, settles: scene.has_settled() }
 }
 
 impl<M: Model> TimedBlock<M> {
@@ -100,6 +108,10 @@ impl<M: Model> TimedBlock<M> {
     pub(super) fn run_all(&mut self, env: &Env<M>, now: Moment) {
         const STRETCH: usize = 1024;
         self.woken.take().iter().for_each(|&index| self.cells.marks.bytes[index] &= !WOKEN);
+        self.disturbed.clear();
+        if M::MAY_SETTLE {
+            self.unsettle_all(env);
+        }
         for start in (0..self.cells.index_map.layout.len).step_by(STRETCH) {
             let stretch = start..self.cells.index_map.layout.len.min(start + STRETCH);
             self.woken.add(&mut self.cells.marks.bytes, stretch.len(), |i| stretch.start + i);
@@ -107,26 +119,60 @@ impl<M: Model> TimedBlock<M> {
         }
     }
 
+    fn unsettle_all(&mut self, env: &Env<M>) {
+        let region = self.cells.region();
+        for first in region.rows().map(|row| env.topology.id(row)) {
+            let stretches = self.cells.index_map.stretches::<M::Position>(&env.topology, first..first + region.width());
+            for index in Vec::from_iter(stretches).into_iter().flatten() {
+                self.unsettle(index);
+            }
+        }
+    }
+
     #[inline(never)]
     pub(super) fn run_woken(&mut self, env: &Env<M>, now: Moment) {
-        let Self { cells, last_run, outcomes, skipped, schedule, history, changes, stimuli, effects, .. } = self;
+        let Self {
+            cells, last_run, outcomes, skipped, disturbed, schedule, history, changes, stimuli, effects, ..
+        } = self;
+        let has_disturbed = M::READS_CHANGES && !disturbed.is_empty();
+        if has_disturbed {
+            sort_distinct(disturbed);
+        }
         let effects = &*effects;
-        let are_all_unusual = !env.zones.is_empty() || (M::SPEC.has_input && !stimuli.inputs.is_empty());
+        let are_all_unusual =
+            has_disturbed || !env.zones.is_empty() || (M::SPEC.has_input && !stimuli.inputs.is_empty());
         let (woken, unusual, mut done) = (self.woken.take(), if are_all_unusual { WOKEN } else { IRREGULAR }, 0);
         let id = |cells: &Cells<M>, index| env.topology.id(cells.position(index));
         while let Err(message) = guarded(|| {
-            run_ordinary(cells, last_run, env, now, effects, schedule, woken, unusual, &mut done, outcomes, skipped)
+            run_ordinary(
+                cells,
+                last_run,
+                env,
+                now,
+                effects,
+                schedule,
+                woken,
+                unusual,
+                stimuli.wake_all,
+                &mut done,
+                outcomes,
+                skipped,
+            )
         }) {
             effects.borrow_mut().panicked(id(cells, woken[done - 1]), &message);
         }
         while let Some(index) = skipped.pop() {
-            match guarded(|| run_unusual(cells, last_run, index, Round { env, now, effects }, stimuli)) {
+            let is_all_new = stimuli.wake_all || (has_disturbed && disturbed.binary_search(&index).is_ok());
+            match guarded(|| run_unusual(cells, last_run, index, Round { env, now, effects, is_all_new }, stimuli)) {
                 Ok(outcome) => outcomes.push(outcome),
                 Err(message) => effects.borrow_mut().panicked(id(cells, index), &message),
             }
         }
 
-        for Outcome { index, mut own, next } in outcomes.drain(..) {
+        for Outcome { index, mut own, next, settles } in outcomes.drain(..) {
+            if M::MAY_SETTLE && settles {
+                cells.marks.bytes[index] |= IDLE;
+            }
             if let Some(history) = history.as_mut().filter(|_| M::HAS_PRIVATE) {
                 history.push((now, index, cells.store.published(index).without_flows()));
             }

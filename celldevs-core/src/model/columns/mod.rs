@@ -14,7 +14,7 @@ mod window;
 pub(crate) use geometry::Geometry;
 pub(crate) use links::Links;
 pub use numbers::Number;
-pub(crate) use numbers::{Buffers, BuffersView, MOST_TOTALS, TotalKey, TotalsAt, is_plain, to_bits};
+pub(crate) use numbers::{Buffers, BuffersView, MOST_TOTALS, TotalKey, TotalsAt, from_bits, is_plain, to_bits};
 pub(crate) use sheet::Sheet;
 pub(crate) use store::Store;
 pub(crate) use table::{Generation, Save, typed};

@@ -44,7 +44,7 @@ pub(crate) fn to_bits<A>(value: &A) -> Option<u64> {
 
 /// The inverse of [`to_bits`]. Any bits give some value.
 #[inline(always)]
-fn from_bits<A>(bits: u64) -> A {
+pub(crate) fn from_bits<A>(bits: u64) -> A {
     assert!(is_plain::<A>().is_some());
     // SAFETY: the size is the same, and `bool` is the only plain type for which some bits are no value.
     unsafe {

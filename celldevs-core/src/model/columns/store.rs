@@ -138,8 +138,8 @@ impl<M: Model> Store<M> {
         let now = Generation { published: table(0), own: table(1) };
         let next = Generation { published: table(2), own: table(3) };
         // SAFETY: the columns are new, and have a first cell.
-        let mut first =
-            First { save: unsafe { Save::new(now.published, 0, ALL_ROLES) }, saved: vec![false; starts.len()] };
+        let save = unsafe { Save::new(now.published, 0, ALL_ROLES) };
+        let mut first = First { save, saved: vec![false; starts.len()] };
         let vacant = M::vacant();
         { vacant }.zip(&vacant, &mut first);
         assert!(!first.saved.contains(&false), "`zip` must visit every field");

@@ -30,6 +30,8 @@ pub(crate) struct Window<'a, M: Model> {
     geometry: Geometry<M>,
     /// `None` if every neighbour is known to be an ordinary cell.
     marks: Option<MarksAt<'a, M>>,
+    /// The bits of the marks that may be set.
+    mark_bits: u8,
     odd: bool,
     /// Whether the cell is one lane of a vector, in which parities alternate.
     is_lane: bool,
@@ -51,7 +53,7 @@ impl<'a, M: Model> Window<'a, M> {
         }
         let marks = marks.map(|(marks, _)| marks);
         let (table, geometry) = (store.now.published, store.geometry);
-        Self { table, index, geometry, marks, odd: false, is_lane: false, store: PhantomData }
+        Self { table, index, geometry, marks, mark_bits: u8::MAX, odd: false, is_lane: false, store: PhantomData }
     }
 
     /// The window of the cell `lane` places on, with the marks `mark` places on if `MARKED`.
@@ -66,11 +68,17 @@ impl<'a, M: Model> Window<'a, M> {
         Self { index: self.index + lane, marks, odd, is_lane: true, ..self }
     }
 
+    /// Tells the compiler that no other bits of the marks matter.
+    #[inline(always)]
+    pub fn with_mark_bits(self, mark_bits: u8) -> Self {
+        Self { mark_bits, ..self }
+    }
+
     #[inline(always)]
     fn mark(&self, distance: impl Fn(&Geometry<M>) -> isize) -> u8 {
         // SAFETY: `distance` is zero or a step, so within the margin that `stretch` checked.
         self.marks.map_or(0, |marks| unsafe {
-            *marks.bytes.get_unchecked(marks.index.wrapping_add_signed(distance(&marks.geometry)))
+            *marks.bytes.get_unchecked(marks.index.wrapping_add_signed(distance(&marks.geometry))) & self.mark_bits
         })
     }
 

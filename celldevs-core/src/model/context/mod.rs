@@ -1,5 +1,6 @@
 //! What a rule is given.
 
+mod changes;
 mod draws;
 mod erased;
 mod neighbor;

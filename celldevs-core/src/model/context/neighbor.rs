@@ -221,6 +221,7 @@ impl<M: Model> Iterator for Neighbors<'_, M> {
     }
 
     #[inline(always)]
+    #[expect(clippy::unnecessary_find_map, reason = "this is `find`")]
     fn find<P: FnMut(&Neighbor<M>) -> bool>(&mut self, mut predicate: P) -> Option<Neighbor<M>> {
         self.find_map(
             #[inline(always)]

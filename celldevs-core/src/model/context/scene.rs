@@ -25,6 +25,8 @@ pub(crate) mod note {
     pub const PLACED: u8 = 4;
     /// It asked for a total that has not been computed, so its result is void.
     pub const TOTAL_MISSING: u8 = 8;
+    /// It has settled its cell.
+    pub const SETTLES: u8 = 16;
 }
 
 /// A cell's own copy of its surroundings.
@@ -147,6 +149,8 @@ pub(crate) struct Scene<'a, M: Model> {
     pub published: M,
     pub position: M::Position,
     pub elapsed: Time,
+    /// Whether every neighbour counts as changed.
+    pub is_all_new: bool,
     /// Made ahead of the rule, so that the branches of a vectorised one share it.
     pub first_draw: Option<u64>,
     pub totals: Totals<'a, M>,
@@ -169,6 +173,7 @@ impl<'a, M: Model> Scene<'a, M> {
             published,
             position,
             elapsed,
+            is_all_new: false,
             first_draw: None,
             totals: Totals::Own,
             draws: Cell::new(0),
@@ -189,6 +194,11 @@ impl<'a, M: Model> Scene<'a, M> {
     #[inline(always)]
     pub fn note(&self, note: u8) {
         self.notes.set(self.notes.get() | note);
+    }
+
+    #[inline(always)]
+    pub fn has_settled(&self) -> bool {
+        self.notes.get() & note::SETTLES != 0
     }
 
     #[inline(always)]

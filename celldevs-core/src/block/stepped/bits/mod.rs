@@ -1,6 +1,10 @@
 //! The stepped engine for cells with two states and a rule that a small table can hold.
 //!
 //! It keeps one bit for each cell. When a space stops being that simple, the general engine takes over.
+//!
+//! A step writes over the generation before last. So a cell whose neighbourhood is as it was two steps ago has its
+//! result there already, and what is still or has period 2 need not run. Whatever is disturbed from outside runs twice,
+//! once for each generation: the tiles' two phases are the even and the odd steps.
 
 mod planes;
 mod subdomain;
@@ -23,6 +27,7 @@ use crate::threads::{self, Sharing};
 use crate::time::Time;
 use crate::tuning::Size;
 use planes::Planes;
+use std::collections::BTreeMap;
 use std::mem;
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -31,9 +36,17 @@ use table::TruthTable;
 /// A tile is whole layers, so that it owns their words, and has about this many cells.
 const TILE: usize = 1 << 17;
 
+/// A tile that runs whole is compared with the generation before last once in so many steps.
+const CHECK_PERIOD: u64 = 8;
+
 struct Job<'a, P> {
-    /// What to run, and afterwards what changed.
-    region: Option<Region<P>>,
+    tile: usize,
+    region: Region<P>,
+    /// A box around the tile's cells that differ between the generations: before the step, and then after it.
+    changed: Option<Region<P>>,
+    /// Afterwards, a box around those that are not as they were two steps ago.
+    new: Option<Region<P>>,
+    /// The other generation of the layers of `region` and `changed`.
     next: &'a mut [u64],
     spent: Duration,
 }
@@ -49,7 +62,10 @@ pub(in crate::block) struct Bits<M: Model> {
     /// Whether the halo is out of date, because an edge cell or the boundary has been set.
     is_touched: bool,
     tiles: Tiles<M::Position>,
-    active: Vec<Region<M::Position>>,
+    steps: u64,
+    active: Vec<(usize, Region<M::Position>)>,
+    /// By tile, a box around the cells that changed in the last step.
+    changed: BTreeMap<usize, Region<M::Position>>,
     neighbors: Vec<usize>,
     /// Each layer that another block reads, after that block.
     edges: Vec<(usize, usize)>,
@@ -72,8 +88,10 @@ impl<M: Model> Bits<M> {
             table: Self::table(env).expect("the engine has checked"),
             allows_gaps: Self::has_gaps(env),
             is_touched: true,
-            tiles: Tiles::new(extent.region(), shape, 1),
+            tiles: Tiles::new(extent.region(), shape, 2),
+            steps: 0,
             active: Vec::new(),
+            changed: BTreeMap::new(),
             neighbors: partition.neighbors(&env.topology, number),
             edges: edges(&env.topology, partition, number),
             has_news: false,
@@ -110,49 +128,89 @@ impl<M: Model> Bits<M> {
 
     fn refresh_halo(&mut self, env: &Env<M>) {
         if mem::take(&mut self.is_touched) {
-            self.planes.fill_halo(env);
-            self.next.copy_from_slice(&self.planes.now);
+            for _ in 0..2 {
+                self.planes.fill_halo(env);
+                mem::swap(&mut self.planes.now, &mut self.next);
+            }
         }
     }
 
-    /// Runs the step at `time`, and says how many cells ran.
+    /// Runs the step at `time`, and counts its work: the cells that ran, and the tiles that changed.
     fn step(&mut self, env: &Env<M>, time: Time, sharing: &mut Sharing) -> usize {
         self.refresh_halo(env);
-        let Self { planes, table, active, .. } = self;
+        let volume = self.run_active(env, sharing);
+        let rows = self.extent.rows();
+        let reach = env.topology.reach[0] as usize;
+        for (&tile, &changed) in &self.changed {
+            self.tiles.note_change(tile, changed, time);
+            let is_outer = changed.start[0] < rows.start + reach || changed.end[0] + reach > rows.end;
+            self.has_news |= is_outer && !self.edges.is_empty();
+        }
+        mem::swap(&mut self.planes.now, &mut self.next);
+        let ends = self.active.first().zip(self.active.last());
+        let ran = ends.map_or(0..0, |((_, first), (_, last))| first.start[0]..last.end[0]);
+        self.planes.copy_layers(&env.topology, |layer| ran.contains(&layer));
+        volume + self.changed.len()
+    }
+
+    /// Writes the next generation, and wakes what must run in the step after.
+    fn run_active(&mut self, env: &Env<M>, sharing: &mut Sharing) -> usize {
+        let Self { planes, table, tiles, active, changed, steps, .. } = self;
+        let parity = (*steps % 2) as usize;
+        let checks_all = steps.is_multiple_of(CHECK_PERIOD);
+        *steps += 1;
         active.clear();
-        self.tiles.take(0, 64, |_, region| active.push(region));
+        tiles.take(parity, 64, |tile, region| active.push((tile, region)));
         let mut jobs = Vec::with_capacity(active.len());
         let mut rest = &mut self.next[..];
         let mut passed = 0;
-        for &region in &*active {
-            let layers = Planes::layers_of::<M>(region);
+        for &(tile, region) in &*active {
+            let changed = changed.get(&tile).copied();
+            let layers = Planes::layers_of::<M>(region.hull(changed));
             let [start, end] = [layers.start, layers.end].map(|layer| planes.start(layer) / 64);
-            let next = rest.split_off_mut(..end - passed).expect("tiles come in order");
-            jobs.push(Job { region: Some(region), next: &mut next[start - passed..], spent: Duration::ZERO });
+            let next = &mut rest.split_off_mut(..end - passed).expect("tiles come in order")[start - passed..];
+            jobs.push(Job { tile, region, changed, new: None, next, spent: Duration::ZERO });
             passed = end;
         }
-        let volume: usize = active.iter().map(Region::volume).sum();
+
+        let volume: usize = active.iter().map(|(_, region)| region.volume()).sum();
         let is_clocked = sharing.wants_timing(jobs.len());
+        let whole_tiles = &tiles.regions;
         threads::for_each(sharing.pool_for(jobs.len(), volume / 16), &mut jobs, |_, job| {
             let clock = is_clocked.then(Instant::now);
-            job.region = job.region.and_then(|region| planes.run(env, table, region, job.next));
+            job.run(env, planes, table, checks_all || job.region != whole_tiles[job.tile]);
             job.spent = clock.map_or(Duration::ZERO, |clock| clock.elapsed());
         });
         if is_clocked {
             sharing.learn(volume / 16, jobs.iter().map(|job| job.spent).sum());
         }
-        let rows = self.extent.rows();
-        let reach = env.topology.reach[0] as usize;
-        for changed in jobs.iter().filter_map(|job| job.region) {
-            self.tiles.note_change(self.tiles.owner(changed.start), changed, time);
-            for_each_around(&env.topology, changed, &mut |region| self.tiles.wake(region));
-            let is_outer = changed.start[0] < rows.start + reach || changed.end[0] + reach > rows.end;
-            self.has_news |= is_outer && !self.edges.is_empty();
+
+        for job in jobs {
+            match job.changed {
+                Some(region) => changed.insert(job.tile, region),
+                None => changed.remove(&job.tile),
+            };
+            if let Some(new) = job.new {
+                for_each_around(&env.topology, new, &mut |region| tiles.wake_for(1 - parity..2 - parity, region));
+            }
         }
-        mem::swap(&mut planes.now, &mut self.next);
-        let ran = active.first().zip(active.last()).map_or(0..0, |(first, last)| first.start[0]..last.end[0]);
-        planes.copy_layers(&env.topology, |layer| ran.contains(&layer));
         volume
+    }
+}
+
+impl<P: Position> Job<'_, P> {
+    /// Unless it `checks`, whatever changed in this step or the last counts as new.
+    fn run<M: Model<Position = P>>(&mut self, env: &Env<M>, planes: &Planes, table: &TruthTable, checks: bool) {
+        let before = self.changed;
+        let compared = self.region.hull(before);
+        let base = planes.start(Planes::layers_of::<M>(compared).start) / 64;
+        let mut differences = checks.then(|| Vec::with_capacity(self.region.volume() / 32));
+        planes.run(env, table, self.region, self.next, base, differences.as_mut());
+        self.changed = planes.changed_part(env, compared, self.next, base);
+        self.new = match differences {
+            Some(differences) => planes::nonzero_part(self.region, &differences),
+            None => self.changed.map(|changed| changed.hull(before)).or(before),
+        };
     }
 }
 
@@ -200,6 +258,7 @@ impl<M: Model> Block<M> for Bits<M> {
         self.is_touched |= !(0..M::DIMS).all(is_inner);
         self.has_news = !self.edges.is_empty();
         self.tiles.note_change(self.tiles.owner(position), Region::cell(position), time);
+        self.tiles.wake(Region::cell(position));
         self.planes.put(self.planes.index::<M>(position), record.map(Self::bit))
     }
 

@@ -6,12 +6,12 @@ use crate::block::index_map::Layout;
 use crate::block::stepped::changes::changed_part;
 use crate::block::stepped::layers::Layers;
 use crate::error::Error;
-use crate::lattice::{Border, Coords, MAX_DIMS, Occupant, Region, Topology, for_each_in_halo};
+use crate::lattice::{Border, Coords, MAX_DIMS, Occupant, Position, Region, Topology, for_each_in_halo};
 use crate::memory;
 use crate::model::field::STATE;
 use crate::model::state::State;
 use crate::model::{Env, Facts, Model};
-use crate::vectors::vectorized;
+use crate::vectors::{inlined, vectorized};
 use std::ops::Range;
 
 pub(super) struct Planes {
@@ -123,17 +123,19 @@ impl Planes {
         if M::DIMS == 1 { 0..1 } else { region.start[0] as isize..region.end[0] as isize }
     }
 
-    /// Runs `region`, which starts at a whole word, and returns a box around what changed. `next` is the other
-    /// generation of its layers.
+    /// Runs `region`, which starts at a whole word. `next` is the other generation from word `base` on.
+    /// `differences` gets, row by row, the bits that this changes there.
     pub fn run<M: Model>(
         &self,
         env: &Env<M>,
         table: &TruthTable,
         region: Region<M::Position>,
         next: &mut [u64],
-    ) -> Option<Region<M::Position>> {
-        let (layers, now) = (Self::layers_of::<M>(region), &self.now[..]);
-        let (base, len, spare) = (self.start(layers.start) / 64, region.width().div_ceil(64), region.width() % 64);
+        base: usize,
+        mut differences: Option<&mut Vec<u64>>,
+    ) {
+        let len = region.width().div_ceil(64);
+        let spare = region.width() % 64;
         vectorized(
             env.tuning.vectors,
             #[inline(always)]
@@ -141,30 +143,64 @@ impl Planes {
                 for row in region.rows() {
                     let first = self.index::<M>(row) / 64;
                     let next = &mut next[first - base..][..len];
-                    words::run_row::<M>(table, now, first, &self.layout.strides, row[0], next);
+                    let last = next[len - 1];
+                    if let Some(differences) = &mut differences {
+                        differences.extend_from_slice(next);
+                    }
+                    words::run_row::<M>(table, &self.now, first, &self.layout.strides, row[0], next);
                     if let Some(masked) = self.masked.get(first..first + len) {
                         next.iter_mut().zip(masked).for_each(|(word, masked)| *word &= !masked);
                     }
                     if spare > 0 {
-                        words::restore(&mut next[len - 1], now[first + len - 1], spare);
+                        words::restore(&mut next[len - 1], last, spare);
+                    }
+                    if let Some(differences) = &mut differences {
+                        let start = differences.len() - len;
+                        differences[start..].iter_mut().zip(next).for_each(|(older, word)| *older ^= *word);
                     }
                 }
-                let changed = changed_part(
-                    region,
-                    64,
-                    |row| self.index::<M>(row),
-                    #[inline(always)]
-                    |index, count| {
-                        let (first, len) = (index / 64, count.div_ceil(64));
-                        now[first..][..len].iter().zip(&next[first - base..][..len]).fold(0, |all, (a, b)| all | a ^ b)
-                            != 0
-                    },
-                );
-                layers.for_each(|layer| copy_images(&self.layers, next, self.start(layer) - 64 * base));
-                changed
             },
+        );
+        for layer in Self::layers_of::<M>(region) {
+            copy_images(&self.layers, next, self.start(layer) - 64 * base);
+        }
+    }
+
+    /// A box around the cells of `region` that differ in `next`, which is as for [`run`](Self::run).
+    pub fn changed_part<M: Model>(
+        &self,
+        env: &Env<M>,
+        region: Region<M::Position>,
+        next: &[u64],
+        base: usize,
+    ) -> Option<Region<M::Position>> {
+        let differs = inlined(
+            #[inline(always)]
+            |index: usize, count: usize| {
+                let first = index / 64;
+                let len = count.div_ceil(64);
+                let pairs = self.now[first..][..len].iter().zip(&next[first - base..][..len]);
+                pairs.fold(0, |all, (a, b)| all | a ^ b) != 0
+            },
+        );
+        vectorized(
+            env.tuning.vectors,
+            #[inline(always)]
+            || changed_part(region, 64, |row| self.index::<M>(row), differs),
         )
     }
+}
+
+/// A box around the cells of `region` whose bits are set in `words`, which has its rows one after another.
+pub(super) fn nonzero_part<P: Position>(region: Region<P>, words: &[u64]) -> Option<Region<P>> {
+    let stride = region.width().next_multiple_of(64);
+    let index_of = |row: P| {
+        stride * (0..P::DIMS - 1).fold(0, |number, axis| number * region.side(axis) + row[axis] - region.start[axis])
+    };
+    let any = |index: usize, count: usize| {
+        words[index / 64..][..count.div_ceil(64)].iter().fold(0, |all, word| all | word) != 0
+    };
+    changed_part(region, 64, index_of, any)
 }
 
 #[inline(always)]

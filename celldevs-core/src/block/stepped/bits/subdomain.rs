@@ -21,7 +21,8 @@ impl<M: Model> Subdomain for Bits<M> {
     }
 
     fn next_time(&mut self) -> Time {
-        if self.tiles.is_quiet() && !self.has_news { Time::INFINITY } else { Time::ZERO }
+        let is_still = self.tiles.is_quiet() && self.changed.is_empty();
+        if is_still && !self.has_news { Time::INFINITY } else { Time::ZERO }
     }
 
     fn export(&mut self, shared: Shared<'_>, task: Task, exports: &mut Exports) {
