@@ -106,6 +106,7 @@ pub mod files;
 #[cfg(feature = "runner")]
 #[doc(hidden)]
 pub mod frontend;
+pub mod math;
 #[cfg(feature = "pictures")]
 pub mod pictures;
 #[cfg(feature = "runner")]

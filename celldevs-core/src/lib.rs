@@ -7,6 +7,7 @@
 pub mod coordinator;
 pub mod devs;
 pub mod events;
+pub mod math;
 pub mod ranks;
 pub mod runtime;
 pub mod tuning;

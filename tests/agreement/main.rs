@@ -7,6 +7,7 @@ mod binary;
 mod compound;
 mod event_lists;
 mod harness;
+mod math;
 mod stepped;
 mod timed;
 mod wide;

@@ -8,6 +8,7 @@ mod faults;
 mod flows;
 mod kernel;
 mod lattices;
+mod math;
 mod observers;
 mod oscillators;
 mod ports;
