@@ -3,6 +3,8 @@
 //! The `speed` benchmark builds this file for the machine's own processor. `loops NAME SIDE AMOUNT` prints the
 //! seconds spent and a check value. Each row function is kept out of line, so that its vector code can be inspected.
 
+mod flood;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::time::Instant;
@@ -303,6 +305,7 @@ fn main() {
         }),
         "reaction" => reaction(side, amount),
         "solid" => solid(side, amount),
+        "flood" => flood::run(side, amount),
         "fire" => fire(side, amount),
         _ => return eprintln!("there is no workload `{name}`"),
     };

@@ -1,7 +1,10 @@
 //! Every speed figure of the manual, as ratios taken in one run. `cargo bench -- heat` runs only the rows so named.
 
 mod devstone;
+mod everyday;
+mod flood;
 mod models;
+mod programs;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod released;
@@ -61,6 +64,7 @@ fn loops(table: &Table) {
         || table.hand_written("masked", 1024, 100),
     );
     against_loop::<Epidemic>(table, "epidemic", ": a draw in each cell", 1024, 100, 0.8);
+    against_loop::<flood::Flood>(table, "flood", ": with `math::powf`", 512, 20, 1.8);
 
     // An R-pentomino, which grows for a thousand steps.
     let pattern = || {
@@ -201,6 +205,7 @@ fn main() {
     }
     let table = Table::new();
     loops(&table);
+    everyday::rows(&table);
     threads(&table);
     modularity::<Life>(&table, "life", 64, 100);
     modularity::<Heat>(&table, "heat", 64, 100);

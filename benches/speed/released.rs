@@ -1,17 +1,11 @@
 //! Whole programs against those of the last release, on a real landscape.
 
+use crate::programs::{ROOT, succeed};
 use crate::table::Table;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const RELEASE: &str = "7a5ef4d";
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-
-fn succeed(command: &mut Command) -> Vec<u8> {
-    let output = command.output().expect("the program starts");
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    output.stdout
-}
 
 /// Builds an example from the sources in the folder `from`.
 fn build(from: &Path, target: &Path, example: &str) -> PathBuf {

@@ -1,6 +1,7 @@
 //! Measures ratios, and prints them as one table.
 
-use std::path::PathBuf;
+use crate::programs::{ROOT, build_loops};
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 /// The seconds that something took, and its check value.
@@ -14,13 +15,9 @@ pub struct Table {
 }
 
 impl Table {
-    /// Builds the hand-written loops, for this processor.
+    /// Builds the hand-written loops, and prints the heading.
     pub fn new() -> Self {
-        let loops = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("loops");
-        let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-        rustc.args(["--edition=2024", "-Copt-level=3", "-Ctarget-cpu=native", "-o"]).arg(&loops);
-        let status = rustc.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/loops/main.rs")).status();
-        assert!(status.expect("rustc runs").success());
+        let loops = build_loops(&Path::new(ROOT).join("benches/loops/main.rs"), "loops");
         println!(
             "| {:46} | {:34} | {:>10} | {:>10} | {:>7} | {:>6} |",
             "Workload", "Against", "Ours", "Theirs", "Ratio", "Target"
@@ -48,7 +45,7 @@ impl Table {
         self.filters.is_empty() || self.filters.iter().any(|filter| name.contains(filter))
     }
 
-    /// Runs the two in turn, checks that they agree, and prints how many times faster ours is at the best of each.
+    /// Prints how many times faster ours is, at the best of each.
     pub fn row(
         &self,
         name: &str,
@@ -60,14 +57,35 @@ impl Table {
         if !self.wants(name) {
             return;
         }
+        let best = self.measure(name, 1e-12, ours, theirs);
+        self.print(name, against, target, best, Self::milliseconds);
+    }
+
+    /// Runs the two in turn, checks that they agree to a relative `tolerance`, and gives the best seconds of each.
+    pub fn measure(
+        &self,
+        name: &str,
+        tolerance: f64,
+        ours: impl Fn() -> Outcome,
+        theirs: impl Fn() -> Outcome,
+    ) -> [f64; 2] {
         let (mut best, mut total, mut runs) = ([f64::INFINITY; 2], 0.0, 0);
         // Short runs are noisy and cheap.
         while runs < self.repeats || (total < 0.2 && runs < 10 * self.repeats) {
             let (ours, theirs) = (ours(), theirs());
-            assert!((ours.1 - theirs.1).abs() <= 1e-12 * theirs.1.abs(), "{name}: {} is not {}", ours.1, theirs.1);
+            assert!((ours.1 - theirs.1).abs() <= tolerance * theirs.1.abs(), "{name}: {} is not {}", ours.1, theirs.1);
             (best, total, runs) = ([best[0].min(ours.0), best[1].min(theirs.0)], total + ours.0 + theirs.0, runs + 1);
         }
-        self.print(name, against, target, best, |seconds| format!("{:.3} ms", 1e3 * seconds));
+        best
+    }
+
+    pub fn milliseconds(seconds: f64) -> String {
+        format!("{:.3} ms", 1e3 * seconds)
+    }
+
+    /// A row that sums up others, and has no costs of its own.
+    pub fn print_ratio(&self, name: &str, against: &str, ratio: f64) {
+        self.print(name, against, None, [1.0, ratio], |_| String::new());
     }
 
     /// `best` is our cost and theirs.
