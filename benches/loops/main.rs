@@ -4,6 +4,7 @@
 //! seconds spent and a check value. Each row function is kept out of line, so that its vector code can be inspected.
 
 mod flood;
+mod lenia;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -306,6 +307,7 @@ fn main() {
         "reaction" => reaction(side, amount),
         "solid" => solid(side, amount),
         "flood" => flood::run(side, amount),
+        "lenia" => lenia::run(side, amount),
         "fire" => fire(side, amount),
         _ => return eprintln!("there is no workload `{name}`"),
     };

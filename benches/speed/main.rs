@@ -3,6 +3,7 @@
 mod devstone;
 mod everyday;
 mod flood;
+mod lenia;
 mod models;
 mod programs;
 #[cfg(feature = "mpi")]
@@ -47,7 +48,9 @@ fn loops(table: &Table) {
     against_loop::<Heat>(table, "heat", "", 4096, 20, 1.8);
     against_loop::<Fire>(table, "fire", ", range 1000", 1024, 1000, 0.5);
     against_loop::<Fire>(table, "fire", ", range 1000", 2048, 1000, 1.0);
-    against_loop::<Brain>(table, "brain", ": `match` with a guard", 1024, 100, 0.8);
+    against_loop::<models::SettlingFire>(table, "fire", ": cells that settle", 2048, 1000, 1.2);
+    against_loop::<lenia::Lenia>(table, "lenia", ": `weighted_sum`", 512, 10, 0.8);
+    against_loop::<Brain>(table, "brain", ": `match` with a guard", 1024, 100, 1.0);
     against_loop::<Reaction>(table, "reaction", ": three `f32` fields", 1024, 100, 0.8);
     against_loop::<Solid>(table, "solid", ": 3-D", 128, 50, 0.8);
     against_loop::<Hex>(table, "hex", "", 1024, 100, 0.8);
@@ -79,6 +82,24 @@ fn loops(table: &Table) {
         Some(50.0),
         || seconds_only(run(pattern(), 500)),
         || seconds_only(run(alone::<Life>(4096, 500), 500)),
+    );
+}
+
+/// A soup that has burnt down to what is still or oscillates.
+fn ash(table: &Table) {
+    const STEPS: u64 = 500;
+    let ash = std::cell::LazyCell::new(|| {
+        let mut soup = alone::<Life>(2048, STEPS).build().unwrap();
+        soup.run_until(30_000).unwrap();
+        Vec::from_iter(soup.cells())
+    });
+    let from_ash = || Life::space([2048; 2]).threads(1).init(|[row, col]| ash[row * 2048 + col]);
+    table.row(
+        "life, side 2048: ash after 30000 steps",
+        "a fresh soup",
+        Some(3.0),
+        || (run(from_ash(), STEPS).0, 0.0),
+        || (run(alone::<Life>(2048, STEPS), STEPS).0, 0.0),
     );
 }
 
@@ -205,6 +226,7 @@ fn main() {
     }
     let table = Table::new();
     loops(&table);
+    ash(&table);
     everyday::rows(&table);
     threads(&table);
     modularity::<Life>(&table, "life", 64, 100);

@@ -227,15 +227,46 @@ impl Fire {
     }
 }
 
-impl Workload for Fire {
-    fn start_in<'a>([rows, side]: [usize; 2], range: u64) -> Builder<'a, Self> {
-        Self::space([rows, side]).init(move |[row, col]| Self {
-            resistance: (1 + mix(row * side + col) % range) as f64,
-            ignition: if [row, col] == [rows / 2, side / 2] { 0.0 } else { f64::INFINITY },
-        })
-    }
+/// The same, in a rule that looks only at what has changed.
+#[cell_space(neighbors = moore, min_delay = 10)]
+pub struct SettlingFire {
+    #[cell(constant)]
+    resistance: f64,
+    #[cell(default = f64::INFINITY)]
+    ignition: f64,
+}
 
-    fn value(self) -> f64 {
-        self.ignition
+#[cell_space]
+impl SettlingFire {
+    fn transition(&mut self, cx: &Context<Self>) -> Next {
+        let now = cx.time().as_f64();
+        if self.ignition <= now {
+            cx.settle();
+            return Next::wait();
+        }
+        let earlier = self.ignition;
+        for n in cx.changed_neighbors() {
+            let offer = n.ignition + self.resistance * if n.is_diagonal() { 14.0 } else { 10.0 };
+            self.ignition = if offer < self.ignition { offer } else { self.ignition };
+        }
+        if self.ignition < earlier { Next::inertial(self.ignition - now) } else { Next::wait() }
     }
 }
+
+macro_rules! fires {
+    ($($model:ident)*) => {$(
+        impl Workload for $model {
+            fn start_in<'a>([rows, side]: [usize; 2], range: u64) -> Builder<'a, Self> {
+                Self::space([rows, side]).init(move |[row, col]| Self {
+                    resistance: (1 + mix(row * side + col) % range) as f64,
+                    ignition: if [row, col] == [rows / 2, side / 2] { 0.0 } else { f64::INFINITY },
+                })
+            }
+
+            fn value(self) -> f64 {
+                self.ignition
+            }
+        }
+    )*};
+}
+fires!(Fire SettlingFire);

@@ -4,6 +4,9 @@
 
 use crate::tuning::Vectors;
 
+/// Whether nearly every processor has wider instructions, so that the portable version need not be the fastest.
+pub(crate) const PORTABLE_IS_RARE: bool = cfg!(all(target_arch = "x86_64", not(debug_assertions)));
+
 /// Defines `$name`, which takes a [`Vectors`] and then the arguments of `$body`, an `#[inline(always)]` function
 /// whose last generic parameter tells the versions apart.
 ///

@@ -265,6 +265,7 @@ impl Model<'_> {
             ("HasInput", options.input.is_some()),
             ("HasOutput", options.output.is_some()),
             ("HasFlow", self.fields.iter().any(|field| field.flow)),
+            ("HasNoFlow", !self.fields.iter().any(|field| field.flow)),
         ];
         let held =
             held.into_iter().filter(|(_, holds)| *holds || !self.is_sound).map(|(name, _)| format_ident!("{name}"));

@@ -5,7 +5,6 @@
 
 use super::row::{Progress, Rows, Writer};
 use crate::model::Model;
-use crate::model::cases::Cases;
 use std::time::Instant;
 
 /// The rows between trials, for each time that the loser was as slow as the winner.
@@ -21,13 +20,13 @@ impl KernelTuner {
     /// Runs `rows` in the way that is faster.
     #[inline(always)]
     pub fn run<M: Model>(&mut self, writer: &mut Writer<'_, M>, rows: &Rows<'_, M>, progress: &mut Progress) {
-        let is_open = M::CASES > 1 && !rows.env.tuning.ignores_cost;
+        let is_open = writer.has_cases() && !rows.env.tuning.ignores_cost;
         if is_open && self.rows_to_trial == 0 {
             let first = Rows { height: 1, ..*rows };
             self.hold_trial(&mut |by_cases| run(writer, &first, by_cases, &mut Progress::default()));
         }
         self.rows_to_trial = self.rows_to_trial.saturating_sub(rows.height as u32);
-        run(writer, rows, self.by_cases || !is_open, progress);
+        run(writer, rows, writer.has_cases() && (self.by_cases || !is_open), progress);
     }
 
     #[inline(never)]

@@ -14,6 +14,7 @@ use crate::model::{Env, Facts, Model, Specialize};
 use crate::random::Key;
 use crate::time::Time;
 use crate::tuning::Vectors;
+use crate::vectors::PORTABLE_IS_RARE;
 
 /// Some rows, one below the other, and what their cells have in common.
 #[derive(Clone, Copy)]
@@ -63,6 +64,12 @@ impl<'a, M: Model> Writer<'a, M> {
     pub unsafe fn new(store: &'a Store<M>, vectors: Vectors) -> Self {
         assert!(!M::IS_TIMED);
         Self { store, vectors: vectors.min(Vectors::best()) }
+    }
+
+    /// Whether the rule has been compiled to run by cases with its instructions.
+    #[inline]
+    pub fn has_cases(&self) -> bool {
+        M::CASES > 1 && !(PORTABLE_IS_RARE && self.vectors == Vectors::Portable)
     }
 
     /// Runs the rule on each row in turn, and stops at the first in which it has effects, which are not kept.

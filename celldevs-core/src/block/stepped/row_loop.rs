@@ -12,7 +12,7 @@ use crate::model::state::State;
 use crate::model::totals::{Batch, Totals};
 use crate::model::{Env, Facts, Model};
 use crate::tuning::Vectors;
-use crate::vectors::{inlined, versions};
+use crate::vectors::{PORTABLE_IS_RARE, inlined, versions};
 use std::hint::black_box;
 
 /// The columns, as the first cell of some rows sees them.
@@ -137,6 +137,9 @@ macro_rules! with_outputs {
             view: &View<'_, M>, totals: &Option<BuffersView<'_>>, rows: &Rows<'_, M>, row: usize, env: &Env<M>,
             params: &M::Params, $($output: Output<'_>),*
         ) -> u8 {
+            if const { BY_CASES && VERSION == 0 && PORTABLE_IS_RARE } {
+                unreachable!("`Writer::has_cases` says so");
+            }
             let outputs = [$($output.as_mut_ptr().cast()),*];
             let (view, totals, rows) = (*view, *totals, *rows);
             let mut notes = 0;

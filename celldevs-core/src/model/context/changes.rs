@@ -4,18 +4,21 @@ use super::erased::Context;
 use super::neighbor::{Neighbor, fold_slots};
 use super::scene::note;
 use crate::lattice::mark;
-use crate::model::capability::EventDriven;
-use crate::model::{Facts, Model};
+use crate::model::Model;
+use crate::model::capability::{EventDriven, HasNoFlow};
 use std::iter;
 
 /// # Changes
-impl<M: Model + EventDriven> Context<M> {
+impl<M: Model> Context<M> {
     /// Those of [`neighbors`](Self::neighbors) whose published state changed in this round.
     ///
     /// All count as changed at time 0, in a run that something from outside has caused, and in the first run after
     /// [`settle`](Self::settle). So a rule that takes in only these misses nothing.
     #[inline(always)]
-    pub fn changed_neighbors(&self) -> impl Iterator<Item = Neighbor<M>> {
+    pub fn changed_neighbors(&self) -> impl Iterator<Item = Neighbor<M>>
+    where
+        M: EventDriven,
+    {
         assert!(M::READS_CHANGES, "a macro hides this call of `changed_neighbors` from `#[cell_space]`");
         let slots = self.scene().around.slots();
         let mut first = 0;
@@ -59,8 +62,10 @@ impl<M: Model + EventDriven> Context<M> {
     /// What it has queued is still published. Its wake-up and anything from outside still make it run, which ends
     /// this, unless it settles again. A model with flows cannot settle, since an inflow must be taken in.
     #[inline(always)]
-    pub fn settle(&self) {
-        const { assert!(!M::HAS_FLOWS, "a cell with a `flow` field cannot `settle`: it would miss what flows in") };
+    pub fn settle(&self)
+    where
+        M: EventDriven + HasNoFlow,
+    {
         assert!(M::MAY_SETTLE, "a macro hides this call of `settle` from `#[cell_space]`");
         self.scene().note(note::SETTLES);
     }

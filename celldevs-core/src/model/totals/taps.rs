@@ -5,11 +5,12 @@ use crate::tuning::Vectors;
 use crate::vectors::vectorized;
 use std::ops::{Add, Mul};
 
-/// The bytes of totals that stay in registers while all taps are applied to them.
-const CHUNK_BYTES: usize = 128;
+/// The bytes of totals that stay in registers while all taps are applied to them. That is enough sums at once to hide
+/// the delay of each addition.
+const CHUNK_BYTES: usize = 256;
 
 /// How many terms may be read past the last that is needed.
-pub(super) const SLACK: usize = 2 * CHUNK_BYTES;
+pub(super) const SLACK: usize = CHUNK_BYTES;
 
 /// For sums down each column: where each unbroken column of `places` ends, and where that before its start is.
 pub(super) fn column_ends(places: &[[isize; 2]], reach: [usize; 2], width: usize) -> Vec<(usize, usize)> {
@@ -62,7 +63,7 @@ fn apply<T: Copy + Default, Tap, const N: usize>(
 
 #[inline(always)]
 fn chunk<T, const N: usize>(terms: &[T], tap: usize) -> &[T; N] {
-    terms[tap..tap + N].as_array().expect("it has that length")
+    terms.array_windows().nth(tap).expect("there is slack after the terms")
 }
 
 /// The bits of a whole number.
@@ -131,8 +132,7 @@ macro_rules! reals {
             const ZERO: Self = 0.0;
 
             fn add_products(vectors: Vectors, totals: &mut [Self], width: usize, terms: &[Self], stride: usize, taps: &[(usize, Self)]) {
-                // Enough sums at once to hide the delay of each addition.
-                const N: usize = 2 * CHUNK_BYTES / size_of::<$type>();
+                const N: usize = CHUNK_BYTES / size_of::<$type>();
                 vectorized(vectors, #[inline(always)] || {
                     apply::<_, _, N>(totals, width, terms, stride, taps, #[inline(always)] |sums, terms, &(tap, weight)| {
                         let values = chunk::<_, N>(terms, tap);
