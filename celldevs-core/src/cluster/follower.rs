@@ -47,7 +47,7 @@ impl Enrolment {
     }
 }
 
-/// Like [`join`], and says whether the other ranks now have `generator`. They do not if they stopped earlier.
+/// Joins the ranks, and says whether the others now have `generator`. They do not if they stopped earlier.
 pub fn join_with<M: Model>(generator: Generator<'_, M>) -> bool {
     let is_first = !JOINED.is_completed();
     let open = |model, opening: &[u8]| (model == key::<M>()).then(|| Follower::<M>::open(opening, Some(generator)));
