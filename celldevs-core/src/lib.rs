@@ -69,6 +69,7 @@ macro_rules! __enrol {
 pub mod __private {
     pub use crate::lattice::{Border, Neighborhood};
     pub use crate::model::capability::*;
+    pub use crate::model::context::chain;
     pub use crate::model::field::*;
     pub use crate::model::powers::small_power;
     pub use crate::model::support::*;

@@ -2,6 +2,7 @@
 
 mod attribute;
 mod borders;
+mod chains;
 mod changes;
 mod delays;
 mod faults;

@@ -12,7 +12,8 @@ use crate::heap::peak;
 use crate::models::Gauge;
 use crate::support::Folder;
 
-const SIDE: usize = 512;
+/// Large enough that the 400 kB of the PNG decoder's own buffers are no field's worth.
+const SIDE: usize = 640;
 
 fn run(runner: Runner<'_, Gauge>, files: &[(&str, &Path)]) -> ExitCode {
     let files = files.iter().map(|(flag, path)| format!("--{flag}=level={}", path.display()));

@@ -21,3 +21,9 @@ pub fn build(profile: &str, targets: &[&str]) -> HashMap<String, PathBuf> {
     };
     String::from_utf8(output.stdout).unwrap().lines().filter_map(program).collect()
 }
+
+/// What went to standard error, less the one warning that depends on how busy the machine is.
+pub fn errors(stderr: Vec<u8>) -> String {
+    let all = String::from_utf8(stderr).unwrap();
+    all.split_inclusive('\n').filter(|line| !line.starts_with("warning: this is a debug build")).collect()
+}

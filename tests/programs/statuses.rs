@@ -90,3 +90,18 @@ fn a_signal_gives_130_and_leaves_the_old_output() {
         assert_eq!((folder.names(), folder.text("a.csv")), (vec!["a.csv".to_owned()], "old".to_owned()));
     }
 }
+
+#[test]
+fn a_long_run_of_a_debug_build_says_so() {
+    use std::io::{BufRead, BufReader};
+
+    let folder = Folder::new();
+    let mut child = folder.command(ENDLESS).stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let mut errors = BufReader::new(child.stderr.take().unwrap()).lines();
+    let (sender, receiver) = std::sync::mpsc::channel();
+    std::thread::spawn(move || sender.send(errors.next()));
+    let first = receiver.recv_timeout(std::time::Duration::from_secs(60));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(first.unwrap().unwrap().unwrap().contains("--release"));
+}

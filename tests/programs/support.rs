@@ -29,7 +29,7 @@ impl Folder {
     /// The exit status, and what went to standard output and to standard error.
     pub fn outcome(&self, call: &str) -> (i32, String, String) {
         let Output { status, stdout, stderr } = self.command(call).output().unwrap();
-        (status.code().unwrap(), String::from_utf8(stdout).unwrap(), String::from_utf8(stderr).unwrap())
+        (status.code().unwrap(), String::from_utf8(stdout).unwrap(), crate::build::errors(stderr))
     }
 
     /// Runs a call that must succeed without a warning, and gives what it printed.

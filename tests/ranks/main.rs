@@ -58,7 +58,7 @@ impl Folder {
     #[track_caller]
     fn call(&self, ranks: usize, call: &str) -> String {
         let Output { status, stdout, stderr } = self.command(ranks, call).output().unwrap();
-        assert_eq!((status.code(), &*String::from_utf8_lossy(&stderr)), (Some(0), ""), "{ranks} ranks: {call}");
+        assert_eq!((status.code(), &*build::errors(stderr)), (Some(0), ""), "{ranks} ranks: {call}");
         String::from_utf8(stdout).unwrap()
     }
 

@@ -45,9 +45,7 @@ impl Profile {
                 return format!("`{name}` is a library call; `celldevs::math::{name}` vectorises");
             }
             "" if self.may_loop => "a `loop` or `while` does not vectorise; a `for` of fixed length may",
-            "" if self.is_wide => {
-                "a wide total is shared only if its closure captures nothing; use `count`, `sum` or `weighted_sum` so"
-            }
+            "" if self.is_wide => "a wide total is fastest as a `count` that captures nothing, or as a `weighted_sum`",
             "" if self.may_send => "a row in which a cell sends or changes the structure runs twice; do that rarely",
             "" => "it may not have vectorised; avoid what can panic, and give other functions `#[inline(always)]`",
             _ => return format!("`{name}` is a library call; write it with the functions of `celldevs::math`"),

@@ -40,7 +40,7 @@ fn is_library_call(method: &Ident) -> bool {
     NAMES.split(' ').any(|name| method == name)
 }
 
-fn mentions(tokens: TokenStream, names: &[&str]) -> usize {
+pub fn mentions(tokens: TokenStream, names: &[&str]) -> usize {
     let count = |token| match token {
         TokenTree::Group(group) => mentions(group.stream(), names),
         TokenTree::Ident(word) => usize::from(names.iter().any(|name| word == name)),

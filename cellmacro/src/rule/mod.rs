@@ -1,6 +1,7 @@
 //! `#[cell_space]` on the impl.
 
 mod body;
+mod chains;
 mod expand;
 mod hooks;
 mod powers;
@@ -36,6 +37,7 @@ pub fn expand(options: TokenStream, mut item: ItemImpl, errors: &mut Errors) -> 
         body::prepare_for_inlining(function);
         if function.sig.constness.is_none() {
             powers::InlinePowers(&root).visit_block_mut(&mut function.block);
+            chains::inline_chains(&root, function);
         }
     }
     let code = expand::rule(&root, &item.self_ty, &hooks, &survey);

@@ -42,7 +42,7 @@ fn only_the_examples_without_cells_are_left_out() {
     let sections = include_str!("../../../Cargo.toml").split("[[example]]").skip(1);
     let names = sections.filter_map(|section| section.split('"').nth(1));
     let left_out = names.filter(|&name| CALLS.iter().all(|call| call.split(' ').next() != Some(name)));
-    assert_eq!(left_out.collect::<Vec<_>>(), ["airport", "gpt"]);
+    assert_eq!(left_out.collect::<Vec<_>>(), ["airport", "gpt", "placed"]);
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use super::store::Store;
 use super::table::Table;
 use super::window::{MarksAt, NeighborSlot, Window};
+use crate::lattice::mark;
 use crate::model::{Facts, Model, Offset};
+use std::ops::Range;
 
 /// Its bounds are checked once, when it is made.
 pub(crate) struct Sheet<'a, M: Model> {
@@ -75,18 +77,18 @@ impl<'a, M: Model> Sheet<'a, M> {
         // SAFETY: each place is within reach of a cell whose window has been checked, and the borrow of the store keeps
         // writers off its current generation.
         let state = |place: usize| unsafe { table.load(first + place, None) };
-        match self.marks {
-            None => {
-                for (place, item) in items.iter_mut().enumerate() {
-                    visit(item, NeighborSlot { state: state(place), mark: 0, weight: 1.0 });
-                }
-            }
-            Some((marks, stride)) => {
-                let first = (marks.index + row * stride).wrapping_add_signed(marks.geometry.distance(offset));
-                let marks = &marks.bytes[first..][..items.len()];
-                for (place, (item, &mark)) in items.iter_mut().zip(marks).enumerate() {
-                    visit(item, NeighborSlot { state: state(place), mark, weight: 1.0 });
-                }
+        let marks = self.marks.map(|(marks, stride)| {
+            let first = (marks.index + row * stride).wrapping_add_signed(marks.geometry.distance(offset));
+            &marks.bytes[first..][..items.len()]
+        });
+        let plain = marks.map_or(0..items.len(), unmarked_middle);
+        for (place, item) in plain.clone().zip(&mut items[plain.clone()]) {
+            visit(item, NeighborSlot { state: state(place), mark: 0, weight: 1.0 });
+        }
+        let Some(marks) = marks else { return };
+        for rest in [0..plain.start, plain.end..items.len()] {
+            for ((place, item), &mark) in rest.clone().zip(&mut items[rest.clone()]).zip(&marks[rest]) {
+                visit(item, NeighborSlot { state: state(place), mark, weight: 1.0 });
             }
         }
     }
@@ -105,4 +107,12 @@ impl<'a, M: Model> Sheet<'a, M> {
         let down = line as isize - (reach_down + row) as isize;
         self.for_each_in_line(plane, row, [down, -(reach_right as isize)], items, visit);
     }
+}
+
+/// What is left of a line without the absent places at its ends, if all of that is there. Its loop needs no branch.
+fn unmarked_middle(marks: &[u8]) -> Range<usize> {
+    let is_there = |mark: &u8| mark & mark::ABSENT == 0;
+    let start = marks.iter().position(is_there).unwrap_or(0);
+    let end = marks.iter().rposition(is_there).map_or(0, |last| last + 1);
+    if is_there(&marks[start..end].iter().fold(0, |all, mark| all | mark)) { start..end } else { 0..0 }
 }

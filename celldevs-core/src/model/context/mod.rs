@@ -1,5 +1,6 @@
 //! What a rule is given.
 
+mod chain;
 mod changes;
 mod draws;
 mod erased;
@@ -8,6 +9,7 @@ mod requests;
 mod run;
 mod scene;
 
+pub use chain::chain;
 pub use draws::Rng;
 pub use erased::Context;
 pub(super) use neighbor::MOST_WRITTEN_OUT;
