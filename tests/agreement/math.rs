@@ -28,6 +28,7 @@ macro_rules! model {
                         math::cos(cx.west().x),
                         math::tanh(self.x),
                     ];
+                    let before = (self.x, self.digest);
                     let mut next = self.x;
                     for result in results {
                         self.digest = self.digest.rotate_left(11) ^ u64::from(result.to_bits());
@@ -36,7 +37,9 @@ macro_rules! model {
                             next = result - 0.7 * next;
                         }
                     }
-                    self.x = next;
+                    // Cells that come to rest leave the work uneven, so that blocks move between ranks.
+                    (self.x, self.digest) =
+                        if self.digest as u8 > cx.params().liveliness { before } else { (next, self.digest) };
                 }
             }
 

@@ -37,7 +37,7 @@ use table::TruthTable;
 const TILE: usize = 1 << 17;
 
 /// A tile that runs whole is compared with the generation before last once in so many steps.
-const CHECK_PERIOD: u64 = 8;
+const CHECK_PERIOD: u64 = 32;
 
 struct Job<'a, P> {
     tile: usize,
@@ -80,6 +80,9 @@ impl<M: Model> Bits<M> {
         let planes = Planes::new(&env.topology, extent.rows())?;
         let height = env.tuning.size(Size::BitTileRows, (TILE / planes.layers.len).clamp(1, 64));
         let shape = M::Position::from_fn(|axis| if axis == 0 && M::DIMS > 1 { height } else { usize::MAX });
+        let mut tiles = Tiles::new(extent.region(), shape, 2);
+        // The first step is not compared with one before, so it wakes all that the second must run.
+        tiles.take(1, 64, |_, _| {});
         Ok(Self {
             extent,
             next: memory::filled(0, planes.now.len())?,
@@ -88,7 +91,7 @@ impl<M: Model> Bits<M> {
             table: Self::table(env).expect("the engine has checked"),
             allows_gaps: Self::has_gaps(env),
             is_touched: true,
-            tiles: Tiles::new(extent.region(), shape, 2),
+            tiles,
             steps: 0,
             active: Vec::new(),
             changed: BTreeMap::new(),
@@ -157,7 +160,7 @@ impl<M: Model> Bits<M> {
     fn run_active(&mut self, env: &Env<M>, sharing: &mut Sharing) -> usize {
         let Self { planes, table, tiles, active, changed, steps, .. } = self;
         let parity = (*steps % 2) as usize;
-        let checks_all = steps.is_multiple_of(CHECK_PERIOD);
+        let checks_all = *steps > 0 && env.tuning.pays(steps.is_multiple_of(CHECK_PERIOD));
         *steps += 1;
         active.clear();
         tiles.take(parity, 64, |tile, region| active.push((tile, region)));
