@@ -136,6 +136,8 @@ impl<M: Model> Subdomain for SteppedBlock<M> {
         // A margin comes from the next block alone.
         let rows_per_step = M::PHASES * env.topology.reach[0] as usize;
         let limit = rows.checked_div(rows_per_step).filter(|_| !self.cells.readers.neighbors.is_empty());
+        // Unless the block is thin, its two margins add no more than a sixteenth to its memory.
+        let limit = limit.map(|limit| (limit / 32).max(limit.min(4)));
         most.min(limit.unwrap_or(most)) as u64
     }
 }

@@ -71,15 +71,21 @@ impl Planes {
     }
 
     /// Sets or masks a cell, but not its ghosts.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, index: usize, bit: Option<bool>) -> Result<(), Error> {
-        if bit.is_none() && self.masked.is_empty() {
-            self.masked = memory::filled(0, self.now.len())?;
-        }
-        if !self.masked.is_empty() {
-            words::set(&mut self.masked, index, bit.is_none());
+        if bit.is_none() || !self.masked.is_empty() {
+            self.set_mask(index, bit.is_none())?;
         }
         words::set(&mut self.now, index, bit == Some(true));
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn set_mask(&mut self, index: usize, is_masked: bool) -> Result<(), Error> {
+        if self.masked.is_empty() {
+            self.masked = memory::filled(0, self.now.len())?;
+        }
+        words::set(&mut self.masked, index, is_masked);
         Ok(())
     }
 
