@@ -44,7 +44,10 @@ twice!(|cx| {
         calls += 1;
         cx.at([step]).level > 2
     });
-    let names: Vec<_> = cx.neighbors().map(|n| n.level.to_string()).collect();
+    let mut names = String::new();
+    for n in cx.neighbors() {
+        names = [names, n.level.to_string()].concat();
+    }
     [
         order,
         until,
@@ -67,7 +70,7 @@ fn chains_mean_what_they_do_elsewhere() {
     let levels = [1, 3, -2, 4, 0, 7, 3, 3, -1];
     let mut space = Probe::space([9]).init(|[i]| Probe { level: levels[i], ..Probe::default() }).build().unwrap();
     space.run_until(1).unwrap();
-    assert_eq!(space.get([1]).unwrap().inside[..5], [84.0, 3.0, 22.0, 3.0, 2.0]);
+    assert_eq!(space.get([1]).unwrap().inside[..5], [84.0, 3.0, 22.0, 4.0, 2.0]);
     for cell in space.cells() {
         assert_eq!(cell.inside, cell.outside);
     }

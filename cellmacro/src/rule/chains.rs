@@ -15,11 +15,14 @@ const PLAIN_MACROS: [&str; 3] = ["matches", "assert", "debug_assert"];
 pub fn inline_chains(root: &TokenStream, function: &mut ImplItemFn) {
     let Some(context) = function.sig.inputs.iter().find_map(context_name) else { return };
     let mut facts = Facts::of(&context);
+    facts.visit_signature_mut(&mut function.sig);
+    facts.binds_context = false;
     facts.visit_block_mut(&mut function.block);
     if !facts.binds_context {
         // A closure cannot capture a variable that has no value yet.
         let closes_loops = !facts.declares_early;
-        InlineChains { root, context: &context, closes_loops }.visit_block_mut(&mut function.block);
+        let unknown = facts.unknown;
+        InlineChains { root, context: &context, closes_loops, unknown }.visit_block_mut(&mut function.block);
     }
 }
 
@@ -36,23 +39,38 @@ struct Facts<'a> {
     binds_context: bool,
     declares_early: bool,
     may_jump: bool,
+    /// The variables that may not be `Copy`.
+    unknown: Vec<Ident>,
+    /// What is assigned to with `=`: the variable that it is or is a field of, if that is plain to see.
+    assigned: Vec<Option<Ident>>,
 }
 
 impl<'a> Facts<'a> {
     fn of(context: &'a Ident) -> Self {
-        Self { context, binds_context: false, declares_early: false, may_jump: false }
+        Self {
+            context,
+            binds_context: false,
+            declares_early: false,
+            may_jump: false,
+            unknown: Vec::new(),
+            assigned: Vec::new(),
+        }
     }
 }
 
 impl VisitMut for Facts<'_> {
     fn visit_pat_ident_mut(&mut self, pattern: &mut PatIdent) {
         self.binds_context |= pattern.ident == *self.context;
+        self.unknown.push(pattern.ident.clone());
         visit_mut::visit_pat_ident_mut(self, pattern);
     }
 
     fn visit_local_mut(&mut self, local: &mut Local) {
         self.declares_early |= local.init.is_none();
-        visit_mut::visit_local_mut(self, local);
+        match (&local.pat, &local.init) {
+            (Pat::Ident(name), Some(init)) if name.ident != *self.context && is_copy(&init.expr) => {}
+            _ => visit_mut::visit_local_mut(self, local),
+        }
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
@@ -64,7 +82,31 @@ impl VisitMut for Facts<'_> {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         self.may_jump |=
             matches!(expr, Expr::Return(_) | Expr::Break(_) | Expr::Continue(_) | Expr::Try(_) | Expr::Await(_));
+        if let Expr::Assign(assignment) = expr
+            && !matches!(*assignment.left, Expr::Index(_))
+        {
+            self.assigned.push(variable_of(&assignment.left).cloned());
+        }
         visit_mut::visit_expr_mut(self, expr);
+    }
+}
+
+fn variable_of(place: &Expr) -> Option<&Ident> {
+    match place {
+        Expr::Field(field) => variable_of(&field.base),
+        Expr::Path(path) => path.path.get_ident(),
+        _ => None,
+    }
+}
+
+/// Whether it is a literal, a constant of a float type or a field of the cell.
+fn is_copy(expr: &Expr) -> bool {
+    match expr {
+        Expr::Lit(_) => true,
+        Expr::Unary(unary) => matches!(*unary.expr, Expr::Lit(_)),
+        Expr::Path(path) => ["f32", "f64"].iter().any(|name| path.path.segments[0].ident == name),
+        Expr::Field(_) => variable_of(expr).is_some_and(|name| name == "self"),
+        _ => false,
     }
 }
 
@@ -72,6 +114,7 @@ struct InlineChains<'a> {
     root: &'a TokenStream,
     context: &'a Ident,
     closes_loops: bool,
+    unknown: Vec<Ident>,
 }
 
 fn is_among(call: &ExprMethodCall, names: &[&str]) -> bool {
@@ -125,7 +168,10 @@ impl InlineChains<'_> {
     fn closed(&self, ExprForLoop { attrs, pat, expr, body, .. }: &mut ExprForLoop) -> Option<Expr> {
         let mut facts = Facts::of(self.context);
         facts.visit_block_mut(body);
-        if !self.closes_loops
+        // A loop may move out of a variable and assign to it again, which a closure may not.
+        let may_move = facts.assigned.iter().any(|name| name.as_ref().is_none_or(|name| self.unknown.contains(name)));
+        if may_move
+            || !self.closes_loops
             || facts.may_jump
             || !attrs.is_empty()
             || matches!(**pat, Pat::Or(_))
