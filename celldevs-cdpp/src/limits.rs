@@ -32,7 +32,7 @@ pub(crate) const ZONE_COVER: usize = 1000;
 pub(crate) const BACKLOG_BYTES: u64 = 4 << 30;
 pub(crate) const BACKLOG_ROUNDS: u64 = 16;
 /// The threads of a process.
-pub(crate) const THREADS: usize = 4096;
+pub(crate) const THREADS: usize = celldevs_core::runtime::MAX_THREADS;
 /// The ranges of a palette. A page keeps a range's number in a byte.
 pub(crate) const PALETTE_RANGES: usize = 254;
 /// A line of a log. The log itself may have any size.

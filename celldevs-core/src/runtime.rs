@@ -6,6 +6,7 @@ pub use crate::devs::saving::SavedRun;
 pub use crate::devs::sibling::{RankControl, on_each_rank};
 pub use crate::memory::{filled, probe};
 pub use crate::random::{mix, unit};
+pub use crate::threads::MAX_THREADS;
 
 use crate::error::Error;
 use crate::guard;

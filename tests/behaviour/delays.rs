@@ -180,8 +180,7 @@ impl Hearer {
 
 #[test]
 fn a_settled_cell_hears_no_changes_until_it_is_disturbed() {
-    for engine in [Engine::Block, Engine::Modular] {
-        let mut line = Hearer::space([3]).engine(engine).build().unwrap();
+    for mut line in on_every_engine(|| Hearer::space([3])) {
         for (time, cell, level) in [(10, 0, 1), (20, 2, 1), (30, 1, 2), (40, 0, 0), (50, 1, 1), (60, 0, 1)] {
             line.inject(time, [cell], level).unwrap();
         }

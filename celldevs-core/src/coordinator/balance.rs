@@ -10,7 +10,7 @@ use std::ops::Range;
 pub(crate) const PIECE: usize = 1 << 15;
 
 /// Cuts `cells` into pieces that each make one message.
-pub(crate) fn pieces(cells: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+pub fn pieces(cells: Range<usize>) -> impl Iterator<Item = Range<usize>> {
     cells.clone().step_by(PIECE).map(move |start| start..cells.end.min(start + PIECE))
 }
 

@@ -17,8 +17,9 @@ mod windows;
 pub use crate::time::Moment;
 #[cfg(feature = "mpi")]
 pub(crate) use balance::PIECE;
+pub use balance::pieces;
+pub(crate) use repartition::Grouping;
 pub use subdomain::{Exports, Findings, Progress, Shared, Subdomain, Task, Workers};
-pub(crate) use {balance::pieces, repartition::Grouping};
 
 use crate::cancel::Canceller;
 use crate::error::Error;

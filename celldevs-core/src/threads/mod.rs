@@ -11,7 +11,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 /// More threads than any machine has cores is a mistake.
-pub(crate) const MAX_THREADS: usize = 4096;
+pub const MAX_THREADS: usize = 4096;
 
 /// The least work, in nanoseconds, that is worth sharing with helpers that are awake, and with ones that are not.
 pub(crate) const WORTH_SHARING: f64 = 25_000.0;

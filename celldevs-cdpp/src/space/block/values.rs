@@ -5,14 +5,11 @@ use crate::Value;
 use crate::rules::Tuples;
 use crate::space::definition::Definition;
 use crate::space::subdomain::Subdomain;
-use celldevs_core::coordinator::Coordinator;
+use celldevs_core::coordinator::{Coordinator, pieces};
 use celldevs_core::ranks::{Transport, decode};
 use celldevs_core::runtime::filled;
 use celldevs_core::wire::Wire;
 use std::ops::Range;
-
-/// The most cells in a message to rank 0.
-const CELLS_PER_MESSAGE: usize = 1 << 15;
 
 /// Rank 0's copy of what every cell has published.
 pub(super) struct Mirror {
@@ -97,8 +94,7 @@ pub(super) fn fetch(
 ) {
     let mut bytes = Vec::new();
     for (run, number) in &definition.partition.runs {
-        for start in run.clone().step_by(CELLS_PER_MESSAGE) {
-            let cells = start..run.end.min(start + CELLS_PER_MESSAGE);
+        for cells in pieces(run.clone()) {
             bytes.clear();
             if let Some(subdomain) = Subdomain::of_mut(coordinator, *number) {
                 for cell in cells.clone() {

@@ -1,6 +1,6 @@
 //! A box of timed cells: one event list, no messages, and no allocation per event.
 
-use super::flags::{IMAGED, IRREGULAR, WOKEN, flag_ghosts, flag_irregular};
+use super::flags::{IMAGED, IRREGULAR, WOKEN, flag_ghosts, flag_irregular, unsettle};
 use super::schedule::Schedule;
 use super::woken::Woken;
 use crate::block::Block;
@@ -188,7 +188,7 @@ impl<M: Model> TimedBlock<M> {
         if M::MAY_SETTLE
             && let Some(record) = &record
         {
-            self.unsettle(index);
+            unsettle(&mut self.cells.marks.bytes[index]);
             self.cells.marks.bytes[index] |= if record.is_settled { IDLE } else { 0 };
         }
         let (queue, wake_up) = record.map_or((Vec::new(), Time::INFINITY), |record| (record.queue, record.wake_up));

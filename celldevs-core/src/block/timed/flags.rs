@@ -2,7 +2,7 @@
 
 use crate::block::halo::Readers;
 use crate::block::index_map::IndexMap;
-use crate::block::marks::Marks;
+use crate::block::marks::{IDLE, Marks};
 use crate::lattice::{Topology, mark};
 
 /// It is to run in this round.
@@ -13,6 +13,14 @@ pub(super) const IRREGULAR: u8 = 16;
 pub(super) const TWINNED: u8 = 32;
 /// It has other ghosts, in this block or in others.
 pub(super) const IMAGED: u8 = 64;
+
+/// Lets changes wake one of the block's own cells again.
+#[inline]
+pub(super) fn unsettle(byte: &mut u8) {
+    if *byte & (IDLE | mark::ABSENT) == IDLE {
+        *byte &= !(IDLE | WOKEN);
+    }
+}
 
 /// Sets the bits of the cells that have ghosts.
 pub(super) fn flag_ghosts(topology: &Topology, index_map: &IndexMap, readers: &Readers, marks: &mut Marks) {

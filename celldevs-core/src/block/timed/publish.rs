@@ -1,8 +1,7 @@
 //! The first half of a round: publications happen, and wake the cells for which they are news.
 
 use super::block::{TILE, TimedBlock};
-use super::flags::{IMAGED, IRREGULAR, TWINNED, WOKEN};
-use crate::block::marks::IDLE;
+use super::flags::{IMAGED, IRREGULAR, TWINNED, unsettle};
 use crate::lattice::mark;
 use crate::model::field::{KEPT, SHARED, STATE};
 use crate::model::state::State;
@@ -14,18 +13,9 @@ impl<M: Model> TimedBlock<M> {
         self.woken.add(&mut self.cells.marks.bytes, 1, |_| index);
     }
 
-    /// Lets changes wake one of the block's own cells again.
-    #[inline]
-    pub(super) fn unsettle(&mut self, index: usize) {
-        let byte = &mut self.cells.marks.bytes[index];
-        if *byte & (IDLE | mark::ABSENT) == IDLE {
-            *byte &= !(IDLE | WOKEN);
-        }
-    }
-
     /// Wakes one of the block's own cells, even if it is settled, and has every neighbour count as changed.
     pub(super) fn disturb(&mut self, index: usize) {
-        self.unsettle(index);
+        unsettle(&mut self.cells.marks.bytes[index]);
         self.wake_at(index);
         if M::READS_CHANGES {
             self.disturbed.push(index);

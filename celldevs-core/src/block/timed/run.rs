@@ -3,7 +3,7 @@
 //! Most runs are of ordinary cells and change nothing, so those have a tight loop, which leaves all else for later.
 
 use super::block::{Outcome, TILE, TimedBlock};
-use super::flags::{IMAGED, IRREGULAR, WOKEN};
+use super::flags::{IMAGED, IRREGULAR, WOKEN, unsettle};
 use super::schedule::{Ran, Schedule};
 use crate::block::cells::Cells;
 use crate::block::marks::IDLE;
@@ -120,11 +120,10 @@ impl<M: Model> TimedBlock<M> {
     }
 
     fn unsettle_all(&mut self, env: &Env<M>) {
-        let region = self.cells.region();
-        for first in region.rows().map(|row| env.topology.id(row)) {
-            let stretches = self.cells.index_map.stretches::<M::Position>(&env.topology, first..first + region.width());
-            for index in Vec::from_iter(stretches).into_iter().flatten() {
-                self.unsettle(index);
+        let Cells { index_map, marks, .. } = &mut self.cells;
+        for line in index_map.extent.runs(&env.topology, 0..index_map.extent.volume()) {
+            for stretch in index_map.stretches::<M::Position>(&env.topology, line) {
+                marks.bytes[stretch].iter_mut().for_each(unsettle);
             }
         }
     }

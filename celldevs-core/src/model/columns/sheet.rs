@@ -52,6 +52,13 @@ impl<'a, M: Model> Sheet<'a, M> {
         }
     }
 
+    /// How many lines are within reach of it, and how many places in each.
+    #[inline(always)]
+    pub fn wide_size(&self) -> [usize; 2] {
+        let [reach_down, reach_right] = self.reach();
+        [self.height + 2 * reach_down, self.width + 2 * reach_right]
+    }
+
     /// Visits each of `items` with a place: first that at `plane` and then `[down, right]` from the first cell of
     /// `row`, and then those to its right. All must be within reach of the row.
     #[inline(always)]

@@ -133,9 +133,7 @@ impl<'a, M: Model> Batch<'a, M> {
     fn running_sum<T: taps::Whole>(&self, buffer: usize, term: &mut impl FnMut(Neighbor<M>) -> u64) {
         let Scratch { totals, terms, .. } = &mut *self.scratch.borrow_mut();
         let totals = Buffers::cast::<T>(totals.zeroed(buffer, size_of::<T>()));
-        let [reach_down, reach_right] = self.sheet.reach();
-        let width = self.sheet.width() + 2 * reach_right;
-        let lines = self.sheet.height() + 2 * reach_down;
+        let [lines, width] = self.sheet.wide_size();
         let sums = Buffers::cast::<T>(Buffers::grown(terms, (lines + 1) * width + taps::SLACK));
         let mut planes = Vec::new();
         for plane in (0..M::SLOTS).map(|slot| place_of::<M>(slot).0) {
@@ -191,8 +189,7 @@ impl<'a, M: Model> Batch<'a, M> {
         let Scratch { totals, terms, .. } = &mut *self.scratch.borrow_mut();
         let totals = Buffers::cast::<T>(totals.zeroed(buffer, size_of::<T>()));
         let [reach_down, reach_right] = self.sheet.reach();
-        let width = self.sheet.width() + 2 * reach_right;
-        let lines = self.sheet.height() + 2 * reach_down;
+        let [lines, width] = self.sheet.wide_size();
         let values = Buffers::cast::<T>(Buffers::grown(terms, lines * width + taps::SLACK));
         for slots in Vec::from_iter(0..M::SLOTS).chunk_by(|&a, &b| place_of::<M>(a).0 == place_of::<M>(b).0) {
             let plane = place_of::<M>(slots[0]).0;
