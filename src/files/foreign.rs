@@ -26,6 +26,13 @@ pub(super) fn conversion(path: &Path) -> String {
     format!("convert it with `gdal_translate {} {}`", argument(path), argument(&tiff))
 }
 
+/// The same for a file of shapes.
+pub(crate) fn conversion_to_geojson(path: &Path) -> String {
+    let target = Some(path.with_extension("geojson")).filter(|target| !target.exists());
+    let target = target.unwrap_or_else(|| path.with_added_extension("geojson"));
+    format!("if GDAL reads it, convert it with `ogr2ogr {} {}`", argument(&target), argument(path))
+}
+
 /// As a shell takes it.
 fn argument(path: &Path) -> String {
     let text = path.display().to_string();

@@ -17,6 +17,11 @@ pub(super) const MOST_COLUMNS: usize = 1 << 16;
 pub(super) const MOST_LIVE_CELLS: usize = 1 << 24;
 /// The different values in a raster that has names.
 pub(super) const MOST_ENTRIES: usize = 1 << 20;
+pub(super) const MOST_GEOJSON_MIB: u64 = 1024;
+/// Of edges with other edges, beside the few that each has in any map.
+pub(super) const MOST_COMPARISONS: usize = 1 << 28;
+/// The pairs of polygons that meet and the stretches that they share, beside one for each edge.
+pub(super) const MOST_CONTACTS: usize = 1 << 22;
 
 /// The number of cells in `shape`, if it is within the limits.
 pub(super) fn cell_count(shape: &[usize]) -> Result<usize> {

@@ -30,6 +30,7 @@ mod npy;
 mod options;
 pub(crate) mod output;
 mod png;
+pub(crate) mod polygons;
 mod projection;
 mod raster;
 mod samples;
@@ -52,6 +53,7 @@ pub use csv::{Row, Table};
 pub use error::FileError;
 pub use georeference::Georeference;
 pub use options::ReadOptions;
+pub use polygons::{Contiguity, Polygons, Weights};
 pub use raster::Raster;
 pub use value::{SampleType, Value};
 

@@ -18,6 +18,7 @@ mod other_formats;
 #[cfg(feature = "runner")]
 mod parsers;
 mod png;
+mod polygons;
 mod projections;
 mod raster;
 mod real_files;

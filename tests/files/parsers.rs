@@ -3,7 +3,7 @@
 use std::error::Error;
 use std::path::Path;
 
-use celldevs::files::{Raster, ReadOptions, Table};
+use celldevs::files::{Contiguity, Polygons, Raster, ReadOptions, Table, Weights};
 use celldevs::runner::{Events, Layout, Links};
 use celldevs::verify::{CellFrame, read_script};
 
@@ -14,6 +14,7 @@ pub fn parse(reader: &str, path: &Path, seeds: &Path) -> Result<(), Box<dyn Erro
     match reader {
         "cells" => _ = Layout::<Depot>::read_graph(path, seeds.join("links/roads.csv"), Links::Mutual)?.builder(0.0),
         "links" => _ = Layout::<Depot>::read_graph(seeds.join("cells/depots.csv"), path, Links::Mutual)?.builder(0.0),
+        "geojson" => _ = Polygons::read(path)?.links(Contiguity::Queen, Weights::Metres)?,
         "events" => Events::read(path, &Layout::new([4, 5]))?.inject(&mut Gauge::space([4, 5]).build()?)?,
         "script" => _ = read_script(CellFrame::new(Gauge::space([4, 5]).build()?, [2, 2])?, path)?,
         "cadmium" => {

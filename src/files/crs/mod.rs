@@ -24,7 +24,7 @@ pub(crate) use {compare::Agreement, doubt::Doubt};
 
 use super::projection::Projection;
 use definition::Definition;
-use globe::Globe;
+pub(super) use globe::Globe;
 
 /// A coordinate reference system.
 #[derive(Default)]

@@ -105,7 +105,7 @@ export function graphScene(run, links, colors) {
       if (place < 0) return null;
       const turns = Array.from({ length: 32 }, (_, i) => (i * Math.PI) / 16);
       const [cx, cy] = centres[place];
-      return { place, outline: turns.map((turn) => [cx + radius * Math.cos(turn), cy + radius * Math.sin(turn)]) };
+      return { place, outlines: [turns.map((turn) => [cx + radius * Math.cos(turn), cy + radius * Math.sin(turn)])] };
     },
   };
 }

@@ -104,7 +104,7 @@ export function gridScene(sheet, colors, proportions) {
         const place = panel.place(row, col);
         /** @type {Point[]} */
         const outline = corners(tiling, row, col).map(([x, y]) => [left + x, top + y * aspect]);
-        return 4 * place < colors.length ? { place, outline } : null;
+        return 4 * place < colors.length ? { place, outlines: [outline] } : null;
       }
       return null;
     },

@@ -8,6 +8,7 @@
  * @property {Space} space
  * @property {Field[]} fields
  * @property {string[]} names Those of the cells, or none.
+ * @property {Outlines | null} outlines Those of a graph's polygons. A live page gets them only once.
  * @property {number} shown The field that the page opens on.
  * @property {string | null} light The relief: a column of bytes, 127 where level and 255 where masked.
  * @property {Frame[]} frames
@@ -25,6 +26,12 @@
  * @property {number[]} places How many layers, rows and columns of places there are.
  * @property {number[]} step The cells in a block, along the same axes.
  * @property {number[]} pitch How far apart the rows and the columns of places are.
+ */
+
+/**
+ * @typedef {object} Outlines
+ * @property {[number, number]} size The map's width and height.
+ * @property {number[][][]} cells Each one's closed rings, as the x and y from each point to the next, starting at the top left.
  */
 
 /**

@@ -9,7 +9,7 @@ import { find, part, pen } from "viewer/dom.js";
  * @property {Point} size
  * @property {number} closest The most pixels that one unit is worth zooming to.
  * @property {(context: CanvasRenderingContext2D, view: View) => void} draw
- * @property {(point: Point) => { place: number, outline: Point[] } | null} pick
+ * @property {(point: Point) => { place: number, outlines: Point[][] } | null} pick
  */
 
 /**
@@ -154,8 +154,12 @@ export class Stage {
     this.#onPoint(picked ? { place: picked.place, pixel } : null);
     if (!picked) return;
     context.beginPath();
-    for (const corner of picked.outline) context.lineTo(...view.toPixels(corner));
-    context.closePath();
+    context.lineJoin = "round";
+    for (const outline of picked.outlines) {
+      context.moveTo(...view.toPixels(outline[0]));
+      for (const corner of outline) context.lineTo(...view.toPixels(corner));
+      context.closePath();
+    }
     for (const [width, color] of /** @type {const} */ ([
       [3.5, "white"],
       [1.5, "black"],
