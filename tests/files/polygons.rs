@@ -176,7 +176,6 @@ fn bad_geometry_is_named_by_its_feature() {
         (of("Polygon", json!([[[0, 0], [1, "0"], [1, 1], [0, 0]]])), "position 1 of ring 0 must be an x and a y"),
         (of("Polygon", json!([[[0, 0], [1e300, 0], [1, 1], [0, 0]]])), "position 1 of ring 0 must be an x and a y"),
         (of("Polygon", json!([[0, 0], [1, 0], [1, 1], [0, 0]])), "position 0 of ring 0 must be an x and a y"),
-        (polygon(&[[0., 0.], [1., 1.], [2., 2.]]), "its outer ring has no area"),
     ] {
         let mut json = collection(&[rectangle([5., 5.], [6., 6.]), geometry]);
         json["features"][1]["properties"]["Name"] = json!("Elm");
@@ -209,4 +208,20 @@ fn overlaps_get_a_warning_that_names_both() {
         let warning = warnings(&map(&[square.clone(), tangled]));
         assert!(warning.contains("feature 1: its rings cross or overlap"), "{warning}");
     }
+}
+
+#[test]
+fn a_flat_feature_is_a_cell_unless_all_are_flat() {
+    let flat = polygon(&[[1., 1.], [2., 2.], [3., 3.]]);
+    let polygons = map(&[rectangle([0., 0.], [1., 1.]), flat.clone()]);
+    assert!(warnings(&polygons).contains("a.geojson, feature 1: it has no area"));
+    assert_eq!(pairs(&polygons, Queen), [(0, 1, 0.0)]);
+    assert_refused(read(collection(&[flat]).to_string()), "a.geojson, feature 0: it has no area");
+}
+
+#[test]
+fn a_border_that_doubles_back_counts_once() {
+    let spiked = polygon(&[[0., 0.], [1., 0.], [1., 3.], [1., 1.], [0., 1.]]);
+    let beside = polygon(&[[1., 0.], [2., 0.], [2., 3.], [1., 3.], [1., 1.]]);
+    assert_eq!(pairs(&map(&[spiked, beside]), Rook), [(0, 1, 3.0)]);
 }

@@ -1,6 +1,7 @@
 //! Finds where features meet, edge against edge, so that they need not share vertices.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{RTree, RTreeObject};
@@ -36,28 +37,36 @@ pub(super) fn survey(collection: &Collection) -> Result<Survey> {
     let mut survey = Survey::default();
     let mut comparisons = 0;
     let mut contacts = 0;
-    let mut near = Vec::new();
     for (number, edge) in edges.iter().enumerate() {
-        let found = tree.locate_in_envelope_intersecting(around(edge).envelope());
-        near.clear();
-        near.extend(found.map(|other| other.data).filter(|&other| other > number));
-        // Lengths are then added up in an order that does not depend on the tree.
-        near.sort_unstable();
         let known = survey.borders.len();
-        for other in near.iter().map(|&other| &edges[other]) {
-            if let Some(contact) = edge.contact(other, tolerance) {
-                contacts += usize::from(matches!(contact, Contact::Stretch(_)));
-                survey.add(edge, other, contact);
+        _ = tree.locate_in_envelope_intersecting_int(around(edge).envelope(), |found| {
+            if found.data > number {
+                comparisons += 1;
+                let other = &edges[found.data];
+                if let Some(contact) = edge.contact(other, tolerance) {
+                    contacts += usize::from(matches!(contact, Contact::Stretch(_)));
+                    survey.add(edge, other, contact);
+                }
             }
-        }
+            ControlFlow::<()>::Continue(())
+        });
         contacts += survey.borders.len() - known;
-        comparisons += near.len();
         if comparisons > MOST_COMPARISONS + 16 * edges.len() || contacts > MOST_CONTACTS + edges.len() {
             let place = label(edge.feature, &collection.features[edge.feature].properties);
             return Err(fault("so many borders meet or crowd here that the search is over its limit").at(place));
         }
     }
+    survey.borders.values_mut().for_each(put_in_order);
     Ok(survey)
+}
+
+/// Lengths then add up alike whatever the tree, and a ring that doubles back on itself counts once.
+fn put_in_order(stretches: &mut Vec<[Point; 2]>) {
+    for stretch in stretches.iter_mut().filter(|[from, to]| from > to) {
+        stretch.reverse();
+    }
+    stretches.sort_by(|a, b| a.partial_cmp(b).expect("coordinates are finite"));
+    stretches.dedup();
 }
 
 /// In order of feature.

@@ -68,12 +68,21 @@ impl Edge {
         (left.abs() <= noise || is_rounded_off).then_some(left.abs())
     }
 
+    /// Whether all of `other` lies over `reach` to one side. Most edges that are near are ruled out so.
+    fn passes_by(&self, other: &Self, reach: f64) -> bool {
+        let [first, second] = [self.locate(other.ends[0])[1], self.locate(other.ends[1])[1]];
+        first.min(second) > reach || first.max(second) < -reach
+    }
+
     fn separates(&self, ends: [Point; 2], noise: f64) -> bool {
         let [first, second] = ends.map(|end| self.locate(end)[1]);
         first.min(second) < -noise && first.max(second) > noise
     }
 
     pub fn contact(&self, other: &Self, tolerance: Tolerance) -> Option<Contact> {
+        if self.passes_by(other, tolerance.reach()) {
+            return None;
+        }
         // Whatever two straight edges share, short of a crossing, starts and stops at an end of one of them.
         let mut shared: Option<[Point; 2]> = None;
         let mut is_exact = true;

@@ -50,9 +50,6 @@ pub(super) fn parts(geometry: &Json) -> Result<Vec<Part>, String> {
     if parts.is_empty() {
         return Err("its geometry holds no polygon".to_owned());
     }
-    if parts.iter().all(|part| part.rings[0].area == 0.0) {
-        return Err("its outer ring has no area: it lies on one line, or crosses itself".to_owned());
-    }
     Ok(parts)
 }
 

@@ -119,6 +119,17 @@ impl Polygons {
     }
 
     fn survey(&mut self) -> Result<()> {
+        // Simplifying a map flattens its smallest districts, which are cells all the same.
+        let is_flat = |&index: &usize| self.collection.features[index].rings().all(|ring| ring.area == 0.0);
+        let flat: Vec<_> = (0..self.count()).filter(is_flat).collect();
+        if let Some(&first) = flat.first() {
+            let cause = format!("it has no area{}", and_more(flat.len(), "features"));
+            let fault = self.error(first, cause).and("its ring lies on one line, or crosses itself");
+            if flat.len() == self.count() {
+                return Err(fault);
+            }
+            self.warnings.push(fault);
+        }
         let mut survey = borders::survey(&self.collection)?;
         survey.overlaps.extend(nesting::nested(&self.collection));
         let (within, between): (BTreeSet<_>, BTreeSet<_>) = survey.overlaps.into_iter().partition(|[a, b]| a == b);
