@@ -309,7 +309,7 @@ impl Simulation {
     pub(crate) fn check_saving(&mut self) -> Result<(), Diagnostic> {
         let homes = &self.network.homes;
         let atomics = (0..homes.len()).filter(|&model| homes[model] != Home::Everywhere);
-        SavedRun::check(&mut self.simulator, atomics).map_err(|error| Diagnostic::new(reworded(&error)))
+        SavedRun::check(&mut self.simulator, atomics, &codecs()).map_err(|error| Diagnostic::new(reworded(&error)))
     }
 
     /// All ranks must call it, and only rank 0 is given the state.

@@ -23,6 +23,11 @@ pub fn mix(state: u64) -> u64 {
     scramble(state.wrapping_add(GOLDEN), 0)
 }
 
+/// Adds a text to a digest. Checkpoints hold such digests, so it never changes.
+pub(crate) fn mix_text(digest: u64, text: &str) -> u64 {
+    text.bytes().chain([0xFF]).fold(mix(digest), |digest, byte| mix(digest ^ u64::from(byte)))
+}
+
 /// What all draws of one round or phase share.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Key {

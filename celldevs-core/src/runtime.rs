@@ -1,16 +1,17 @@
 //! Parts of the engines for a sibling crate whose models are known only at run time.
 
-pub use crate::devs::codec::Codecs;
 pub use crate::devs::distributed::Home;
-pub use crate::devs::saving::SavedRun;
+pub use crate::devs::saving::{SavedRun, SavedSimulator};
 pub use crate::devs::sibling::{RankControl, on_each_rank};
+pub use crate::kernel::codec::Codecs;
 pub use crate::memory::{filled, probe};
 pub use crate::random::{mix, unit};
+pub use crate::space::{Rebuild, SpaceEncoding};
 pub use crate::threads::MAX_THREADS;
 
 use crate::error::Error;
 use crate::guard;
-use crate::kernel::{Event, InPort, Message, OutPort, Ports};
+use crate::kernel::{Event, InPort, Message, OutPort, Ports, StateReader, StateWriter};
 use crate::lattice::{Border, MAX_DIMS, Neighborhood, Topology};
 use crate::limit::{DEFAULT_ROUNDS, RoundLimit};
 use crate::random::Key;
@@ -81,6 +82,16 @@ impl Rounds {
 pub fn guarded<R>(work: impl FnOnce() -> R) -> Result<R, String> {
     guard::install();
     guard::guarded(work)
+}
+
+/// For a model that saves its state in an encoding of its own, and nothing else.
+pub fn state_bytes<'a>(state: &'a mut StateWriter<'_>) -> &'a mut Vec<u8> {
+    &mut state.bytes
+}
+
+/// Takes all that was appended to [`state_bytes`].
+pub fn take_state_bytes<'a>(state: &mut StateReader<'a>) -> &'a [u8] {
+    std::mem::take(&mut state.bytes)
 }
 
 macro_rules! named_ports {

@@ -3,7 +3,7 @@
 use crate::time::Time;
 use crate::value::Scalar;
 use std::collections::BTreeMap;
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, Read};
 
 /// A value that can be written as bytes, and read back.
 pub trait Wire: Sized {
@@ -174,6 +174,23 @@ impl<T: Wire> Wire for Vec<T> {
             items.push(T::get(input)?);
         }
         Ok(items)
+    }
+}
+
+/// Is written as its length and itself, where a `Vec<u8>` would spell each byte as a number.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Bytes(pub Vec<u8>);
+
+impl Wire for Bytes {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.0.len().put(out);
+        out.extend_from_slice(&self.0);
+    }
+
+    fn get(input: &mut impl BufRead) -> io::Result<Self> {
+        let len = u64::get(input)?;
+        let mut bytes = Vec::new();
+        if input.take(len).read_to_end(&mut bytes)? as u64 == len { Ok(Self(bytes)) } else { Err(nonsense()) }
     }
 }
 

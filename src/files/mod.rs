@@ -48,7 +48,7 @@ mod xml;
 
 #[cfg(feature = "runner")]
 pub(crate) use checkpoint::{Changes, Reading};
-pub use checkpoint::{Checkpoint, Migration};
+pub use checkpoint::{Checkpoint, CoupledCheckpoint, Migration};
 pub use csv::{Row, Table};
 pub use error::FileError;
 pub use georeference::Georeference;

@@ -4,6 +4,7 @@
 mod ascii;
 mod aux_xml;
 mod checkpoint;
+mod coupled_checkpoint;
 mod csv;
 mod damage;
 mod declared;

@@ -10,6 +10,8 @@ fn placed_models_give_the_outputs_of_one_process() {
     let folder = Folder::new();
     for ranks in 0..=3 {
         assert_eq!(folder.call(ranks, "placed"), expected, "{ranks} ranks");
+        assert_eq!(folder.call(ranks, "placed save"), "");
+        assert_eq!(folder.call(3 - ranks, "placed resume"), expected, "saved on {ranks} ranks");
     }
 }
 

@@ -3,7 +3,7 @@
 //! The round then ends as it does after any error, so the ranks stay in step and the files get finished.
 
 use celldevs::Time;
-use celldevs::devs::{Atomic, Event, Outbox, Ports};
+use celldevs::devs::{Atomic, Event, Outbox, Ports, StateReader, StateWriter};
 use celldevs_core::runtime::guarded;
 use std::cell::Cell;
 
@@ -61,11 +61,11 @@ impl<A: Atomic> Atomic for Guarded<A> {
         self.model.enlist(spaces)
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
-        guarded(|| self.model.save_state()).map_err(failure)?
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
+        guarded(|| self.model.save_state(state)).map_err(failure)?
     }
 
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
         let restore = || self.model.restore_state(state).map(|()| self.model.time_advance());
         self.time_advance = guarded(restore).map_err(failure)??;
         Ok(())

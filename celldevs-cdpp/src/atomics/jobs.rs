@@ -3,12 +3,11 @@
 //! Inputs that arrive together are taken in order of port name.
 
 use super::samples::Samples;
-use super::{Parameters, read_state, unfit_state};
+use super::{Parameters, read_state, unfit_state, write_state};
 use crate::backlog::Account;
 use crate::{Error, Value};
 use celldevs::Time;
-use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports};
-use celldevs_core::ranks::encode;
+use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports, StateReader, StateWriter};
 use std::collections::{HashSet, VecDeque};
 
 pub(super) struct Generator {
@@ -54,11 +53,11 @@ impl Atomic for Generator {
         self.left = Time::INFINITY;
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
-        Ok(encode(&(self.samples.drawn, self.count, self.left)))
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
+        write_state(state, &(self.samples.drawn, self.count, self.left))
     }
 
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
         (self.samples.drawn, self.count, self.left) = read_state(state)?;
         Ok(())
     }
@@ -115,11 +114,11 @@ impl Atomic for Queue {
         report(&mut self.account, self.bytes, event);
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
-        Ok(encode(&(Vec::from(self.jobs.clone()), self.left)))
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
+        write_state(state, &(Vec::from(self.jobs.clone()), self.left))
     }
 
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
         let (jobs, left): (Vec<Value>, _) = read_state(state)?;
         self.bytes = jobs.iter().map(Value::bytes).sum();
         self.jobs = jobs.into();
@@ -171,11 +170,11 @@ impl Atomic for Cpu {
         }
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
-        Ok(encode(&(self.samples.drawn, self.job, self.left)))
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
+        write_state(state, &(self.samples.drawn, self.job, self.left))
     }
 
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
         (self.samples.drawn, self.job, self.left) = read_state(state)?;
         Ok(())
     }
@@ -246,13 +245,13 @@ impl Atomic for Transducer {
         report(&mut self.account, self.open.len() * 2 * size_of::<i64>(), event);
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
         let mut open = Vec::from_iter(self.open.iter().copied());
         open.sort_unstable();
-        Ok(encode(&(open, self.finished, self.load, self.now, self.due)))
+        write_state(state, &(open, self.finished, self.load, self.now, self.due))
     }
 
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
         let open: Vec<i64>;
         (open, self.finished, self.load, self.now, self.due) = read_state(state)?;
         if self.now > self.due {

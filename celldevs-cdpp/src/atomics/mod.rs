@@ -12,8 +12,8 @@ pub(crate) use guarded::Guarded;
 pub use parameters::Parameters;
 
 use crate::Error;
-use celldevs::devs::{Atomic, Coupled, Ports};
-use celldevs_core::runtime::guarded;
+use celldevs::devs::{Atomic, Coupled, Ports, StateReader, StateWriter};
+use celldevs_core::runtime::{guarded, state_bytes, take_state_bytes};
 use celldevs_core::wire::Wire;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -56,9 +56,15 @@ pub(crate) fn built_in() -> BTreeMap<String, Maker> {
     makers.into_iter().map(|(name, maker)| (name.to_owned(), maker)).collect()
 }
 
-/// The one value that a model saved. Checkpoints hold it, so its type never changes.
-fn read_state<T: Wire>(mut state: &[u8]) -> Result<T, celldevs::Error> {
-    T::get(&mut state).ok().filter(|_| state.is_empty()).ok_or_else(unfit_state)
+/// Saves a model as one value. Checkpoints hold it, so its type never changes.
+fn write_state(state: &mut StateWriter<'_>, value: &impl Wire) -> Result<(), celldevs::Error> {
+    value.put(state_bytes(state));
+    Ok(())
+}
+
+fn read_state<T: Wire>(state: &mut StateReader<'_>) -> Result<T, celldevs::Error> {
+    let mut bytes = take_state_bytes(state);
+    T::get(&mut bytes).ok().filter(|_| bytes.is_empty()).ok_or_else(unfit_state)
 }
 
 fn unfit_state() -> celldevs::Error {

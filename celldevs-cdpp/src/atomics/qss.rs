@@ -3,11 +3,10 @@
 //! A message is a polynomial in the seconds since it was sent, as a tuple with the constant first. The input is the
 //! derivative. The output is sent again whenever the integral has moved a quantum away from it.
 
-use super::{Parameters, read_state, unfit_state};
+use super::{Parameters, read_state, unfit_state, write_state};
 use crate::{Error, Value};
 use celldevs::Time;
-use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports};
-use celldevs_core::ranks::encode;
+use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports, StateReader, StateWriter};
 
 /// No event is later than this many seconds.
 const HORIZON: f64 = 2e10;
@@ -90,11 +89,11 @@ impl Atomic for Integrator {
         self.schedule();
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
-        Ok(encode(&(self.state.to_vec(), self.sent.to_vec(), self.quantum, self.left)))
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
+        write_state(state, &(self.state.to_vec(), self.sent.to_vec(), self.quantum, self.left))
     }
 
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
         let (own, sent, quantum, left): (Vec<f64>, Vec<f64>, _, _) = read_state(state)?;
         self.state = own.try_into().map_err(|_| unfit_state())?;
         self.sent = sent.try_into().map_err(|_| unfit_state())?;

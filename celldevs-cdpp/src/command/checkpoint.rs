@@ -6,6 +6,7 @@ use crate::settings::Settings;
 use crate::{Loader, Simulation};
 use celldevs::Time;
 use celldevs::frontend::{Container, OutputFile};
+use celldevs_core::ranks::encode;
 use celldevs_core::runtime::{SavedRun, mix};
 use celldevs_core::wire::wire;
 use clap::ArgMatches;
@@ -107,7 +108,7 @@ impl Start {
             let message = format!("{} is ignored, since {} holds the events", events.display(), file.display());
             simulation.warnings.push(Diagnostic::new(message).into_warning());
         }
-        (&simulation.text.text, saved.stop, &saved.run).hash(hasher);
+        (&simulation.text.text, saved.stop, encode(&saved.run)).hash(hasher);
         Ok(Self { simulation, stop: stop.unwrap_or(saved.stop) })
     }
 }
@@ -123,7 +124,7 @@ mod tests {
     use crate::command::sink::Folder;
     use crate::command::{flags, run::run};
     use crate::{Loader, Value};
-    use celldevs::devs::{Atomic, Event, Generator, OutPort, Outbox, Ports};
+    use celldevs::devs::{Atomic, Event, OutPort, Outbox, Ports, StateReader, StateWriter};
     use celldevs::{Error, Time};
 
     /// Sends 0, 1, 2 and so on, at intervals that grow by a second.
@@ -146,13 +147,27 @@ mod tests {
             self.1 += 1;
         }
 
-        fn save_state(&mut self) -> Result<Vec<u8>, Error> {
-            Ok(vec![self.1])
+        fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+            state.put(&self.1);
+            Ok(())
         }
 
-        fn restore_state(&mut self, state: &[u8]) -> Result<(), Error> {
-            self.1 = state[0];
+        fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
+            self.1 = state.get()?;
             Ok(())
+        }
+    }
+
+    /// Does not say how it is saved.
+    struct Drip(OutPort<Value>);
+
+    impl Atomic for Drip {
+        fn ports(&self, ports: &mut Ports) {
+            ports.output("output", self.0);
+        }
+
+        fn time_advance(&self) -> Time {
+            Time::new(1)
         }
     }
 
@@ -162,7 +177,7 @@ mod tests {
         let outputs = |kind: &str, stop: &str, flag: &str| {
             let loader = Loader::new()
                 .atomic("Counter", |_| Ok(Counter(OutPort::new(), 0)))
-                .atomic("Drip", |_| Ok(Generator::new(1, |_| Value::Undefined).unwrap()))
+                .atomic("Drip", |_| Ok(Drip(OutPort::new())))
                 .files([("model.ma", format!("[top] components : tap@{kind} out : wet link : output@tap wet"))]);
             let is_interrupted = || {
                 assert_eq!(kind, "Counter", "the run has begun");

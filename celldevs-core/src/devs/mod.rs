@@ -5,10 +5,10 @@
 //! due or has input makes one transition.
 
 mod atomics;
-pub(crate) mod codec;
 mod coupled;
 pub(crate) mod distributed;
 mod flatten;
+mod messages;
 mod models;
 mod placement;
 mod real_time;
@@ -16,9 +16,10 @@ pub(crate) mod saving;
 pub(crate) mod sibling;
 mod simulator;
 
-pub use crate::kernel::{Atomic, Event, InPort, Message, OutPort, Outbox, Port, Ports};
+pub use crate::kernel::{
+    Atomic, Event, InPort, Message, OutPort, Outbox, Port, Portable, Ports, StateReader, StateWriter,
+};
 pub use atomics::{Generator, Player, Processor, Queue, Report, Transducer};
-pub use codec::Portable;
 pub use coupled::{Coupled, Handle};
 pub(crate) use flatten::inspect;
 pub use placement::{Cluster, Placement};

@@ -1,10 +1,11 @@
 //! Puts the atomic models of a simulator on ranks, in a program that every rank runs.
 
-use super::codec::{Codecs, Portable};
 use super::coupled::Handle;
 use super::distributed::{Assignment, Home, leave};
-use super::simulator::Simulator;
+use super::simulator::{Simulator, Stage};
 use crate::error::Error;
+use crate::kernel::Portable;
+use crate::kernel::codec::Codecs;
 use crate::kernel::port::{Id, Message};
 use crate::ranks::{self, ALL_RUN_PROGRAM, OneProcess, Transport};
 use std::fmt;
@@ -118,9 +119,9 @@ impl Simulator {
     /// # Errors
     /// If a port is coupled to another rank and its type of message is not registered, if a handle or a rank does not
     /// exist, or if the simulator has run or is already on several ranks.
-    pub fn place(self, placement: Placement) -> Result<Self, Error> {
+    pub fn place(mut self, placement: Placement) -> Result<Self, Error> {
         let Placement { transport, ranks, codecs } = placement;
-        if self.is_distributed() || self.models().last.is_some() {
+        if self.is_distributed() || self.stage == Stage::Running {
             return Err(Error::invalid("a simulator is placed once, and before it runs"));
         }
         let mut homes = vec![Home::Rank(0); self.models().network.len()];
@@ -134,6 +135,7 @@ impl Simulator {
             }
             homes[model] = Home::Rank(rank);
         }
+        self.stage = Stage::Prepared;
         let assignment = Assignment::new(&homes, &self.models().network, size);
         if size > 1 {
             return self.distribute(transport, assignment, &codecs);

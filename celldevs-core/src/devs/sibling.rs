@@ -1,11 +1,11 @@
 //! What a sibling crate needs of a simulator whose ranks all run its own loop.
 
-use super::codec::Codecs;
 use super::coupled::Coupled;
 use super::distributed::{Assignment, Home};
 use super::simulator::{Run, Simulator};
 use crate::error::Error;
 use crate::events::{Ladder, List};
+use crate::kernel::codec::Codecs;
 use crate::ranks::{RankReport, Transport};
 use crate::time::Time;
 

@@ -1,18 +1,19 @@
 //! Runs a coupled model.
 
-use super::codec::Codecs;
 use super::coupled::{Coupled, Handle};
 use super::distributed::{Assignment, Distributed, check_call};
 use super::flatten::{Directory, flatten};
 use super::models::{Injection, Models};
+use super::saving::Wiring;
 use crate::cancel::Canceller;
 use crate::error::{Error, not_past};
 use crate::events::{EventList, Ladder, List};
 use crate::kernel::Atomic;
+use crate::kernel::codec::Codecs;
 use crate::kernel::port::{InPort, Message, OutPort};
 use crate::limit::RoundLimit;
 use crate::random::mix;
-use crate::ranks::Transport;
+use crate::ranks::{OneProcess, Transport};
 use crate::time::{IntoTime, Time};
 use std::fmt;
 use std::mem;
@@ -23,8 +24,9 @@ pub struct Simulator {
     pub(super) run: Run,
     pub(super) directory: Directory,
     pub(super) time: Time,
-    /// Stands for the times and ports of all injections, which must be alike on all ranks.
-    injection_digest: u64,
+    pub(super) stage: Stage,
+    /// Stands for the restored state and the times and ports of all injections, which must be alike on all ranks.
+    pub(super) history_digest: u64,
     canceller: Canceller,
     pub(super) failure: Option<Error>,
 }
@@ -34,12 +36,21 @@ pub(super) enum Run {
     Distributed(Box<Distributed>),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stage {
+    New,
+    /// Restored or placed.
+    Prepared,
+    Running,
+}
+
 /// The calls that all ranks must make together.
 #[derive(Clone, Copy)]
-enum Call {
+pub(super) enum Call {
     NextTime,
     Advance,
     RunUntil,
+    Save,
 }
 
 impl Simulator {
@@ -68,7 +79,8 @@ impl Simulator {
             run,
             directory,
             time: Time::ZERO,
-            injection_digest: 0,
+            stage: Stage::New,
+            history_digest: 0,
             canceller: Canceller::default(),
             failure: None,
         })
@@ -83,11 +95,25 @@ impl Simulator {
     ) -> Result<Self, Error> {
         let Run::Whole(models) = self.run else { unreachable!("a simulator is distributed once") };
         let part = Distributed::new(*models, &self.directory, assignment, codecs, transport, self.canceller.clone())?;
-        Ok(Self { run: Run::Distributed(Box::new(part)), ..self })
+        Ok(Self { run: Run::Distributed(Box::new(part)), stage: Stage::Prepared, ..self })
     }
 
     pub(super) fn is_distributed(&self) -> bool {
         matches!(self.run, Run::Distributed(_))
+    }
+
+    pub(super) fn transport(&self) -> &'static dyn Transport {
+        match &self.run {
+            Run::Whole(_) => &OneProcess,
+            Run::Distributed(part) => part.transport,
+        }
+    }
+
+    pub(super) fn wiring(&self) -> Wiring {
+        match &self.run {
+            Run::Whole(models) => Wiring::of(models),
+            Run::Distributed(part) => part.wiring.clone(),
+        }
     }
 
     pub(super) fn models(&self) -> &Models {
@@ -139,7 +165,7 @@ impl Simulator {
         let input = models.inputs.binary_search_by_key(&port.0, |input| input.port.id);
         let input = input.map_err(|_| Error::invalid("messages can be injected only at an input of the root model"))?;
         models.injections.add(time, Box::<Injection>::new((input, Box::new(message))));
-        self.injection_digest = mix(mix(self.injection_digest ^ time.ticks()) ^ !(input as u64));
+        self.history_digest = mix(mix(self.history_digest ^ time.ticks()) ^ !(input as u64));
         Ok(())
     }
 
@@ -243,9 +269,9 @@ impl Simulator {
 
     /// Starts a call on all ranks. If they differ, the simulator has failed.
     #[inline]
-    fn meet(&mut self, call: Call, end: Time) {
+    pub(super) fn meet(&mut self, call: Call, end: Time) {
         if let (Run::Distributed(part), None) = (&mut self.run, &self.failure) {
-            match check_call(part.transport, mix(mix(self.injection_digest ^ call as u64) ^ end.ticks())) {
+            match check_call(part.transport, mix(mix(self.history_digest ^ call as u64) ^ end.ticks())) {
                 Ok(()) => part.meet(),
                 Err(error) => self.failure = Some(error),
             }
@@ -280,6 +306,7 @@ impl Simulator {
             return Ok(None);
         }
         self.time = next;
+        self.stage = Stage::Running;
         let (time, result) = match &mut self.run {
             Run::Whole(models) => (next, models.run_instant(next)),
             Run::Distributed(part) => part.advance(end),

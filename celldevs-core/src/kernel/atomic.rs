@@ -2,6 +2,7 @@
 
 use super::port::{InPort, Message, OutPort, Ports};
 use super::routes::{Bags, Held, Inlet, Outlet, Routes, boxed, find};
+use super::state::{StateReader, StateWriter};
 use crate::error::Error;
 use crate::time::{Moment, Time};
 use std::any::Any;
@@ -37,20 +38,21 @@ pub trait Atomic: Any + Send {
         self.external(&Event { elapsed: Time::ZERO, ..*event });
     }
 
-    /// All that the model needs to go on from between two instants, for a checkpoint. The kernel keeps the time of its
-    /// last transition. The call must not change how the model behaves.
+    /// Puts all that the model needs to go on from between two instants in a checkpoint. The kernel keeps the time of
+    /// its last transition. The call must not change how the model behaves.
     ///
     /// # Errors
     /// Unless replaced, it says that the model cannot be saved.
-    fn save_state(&mut self) -> Result<Vec<u8>, Error> {
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+        let _ = state;
         Err(Error::invalid("this model cannot be saved: its type does not implement `Atomic::save_state`"))
     }
 
-    /// Takes what [`save_state`](Self::save_state) gave into a model that was made alike, and has not run.
+    /// Takes all that [`save_state`](Self::save_state) put into a model that was made alike, and has not run.
     ///
     /// # Errors
-    /// If the bytes are not those of such a model. Unless replaced, it says that the model cannot be restored.
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), Error> {
+    /// If the values are not those of such a model. Unless replaced, it says that the model cannot be restored.
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
         let _ = state;
         Err(Error::invalid("this model cannot be restored: its type does not implement `Atomic::restore_state`"))
     }

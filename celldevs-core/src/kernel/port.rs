@@ -118,6 +118,7 @@ impl Ports {
 /// A `Vec` of messages whose type the kernel does not know.
 pub(crate) trait Bag: Any + Send {
     fn put(&mut self, message: &dyn Any);
+    fn message(&self, place: usize) -> &dyn Any;
     fn count(&self) -> usize;
     fn empty(&mut self);
     /// The type of its messages, and its name.
@@ -127,6 +128,10 @@ pub(crate) trait Bag: Any + Send {
 impl<T: Message> Bag for Vec<T> {
     fn put(&mut self, message: &dyn Any) {
         self.push(message.downcast_ref::<T>().expect("couplings are typed").clone());
+    }
+
+    fn message(&self, place: usize) -> &dyn Any {
+        &self[place]
     }
 
     fn count(&self) -> usize {

@@ -16,6 +16,7 @@ pub use activity::{Activity, Counts};
 pub use builder::with_recipe;
 pub use builder::{Builder, Engine, builder, given_settings, map_zone_params, params_of, tune, with_links};
 pub use messages::{CellInput, CellOutput};
+pub use ports::{Rebuild, SpaceEncoding};
 pub use site::{Site, site};
 pub use snapshot::{SavedCell, Snapshot};
 pub use untyped::{AnySpace, Change, Observers, Round, SpaceView, ranges_of};

@@ -2,7 +2,7 @@
 
 use super::activity::SavedCounts;
 use super::structure::add_link;
-use super::{Builder, CellInput, Counts, Space};
+use super::{Builder, CellInput, Counts, Space, builder};
 use crate::engine::Record;
 use crate::error::Error;
 use crate::lattice::{Link, Position, Region, Topology};
@@ -60,7 +60,7 @@ pub struct SavedCell {
     pub is_settled: bool,
 }
 
-fn scalars<T: CellValue>(value: T) -> Vec<Scalar> {
+pub(super) fn scalars<T: CellValue>(value: T) -> Vec<Scalar> {
     flattened(&canonical(value))
 }
 
@@ -73,17 +73,21 @@ pub(super) fn value<T: CellValue>(scalars: &[Scalar]) -> Result<T, Error> {
     T::from_scalars(&mut rest).filter(|_| rest.len() == 0).ok_or_else(|| impossible("a value"))
 }
 
-fn position<P: Position>(coordinates: &[usize]) -> Result<P, Error> {
+pub(super) fn position<P: Position>(coordinates: &[usize]) -> Result<P, Error> {
     (coordinates.len() == P::DIMS).then(|| P::from_fn(|axis| coordinates[axis])).ok_or_else(|| impossible("a position"))
 }
 
 impl Snapshot {
     /// Fails if the space has failed, or is part of a simulator.
     pub fn of<M: Model>(space: &Space<M>) -> Result<Self, Error> {
-        space.check()?;
         if space.ports.is_coupled() {
             return Err(Error::invalid("a space cannot be saved apart from the coupled model that it is in"));
         }
+        Self::without_ports(space)
+    }
+
+    pub(super) fn without_ports<M: Model>(space: &Space<M>) -> Result<Self, Error> {
+        space.check()?;
         let env = &space.env;
         let mut snapshot = Self {
             shape: space.shape().as_ref().to_vec(),
@@ -134,9 +138,35 @@ impl Snapshot {
         builder: Builder<'_, M>,
         next_cell: &mut dyn FnMut(&mut SavedCell) -> bool,
     ) -> Result<Space<M>, Error> {
+        self.start(builder, None, next_cell)
+    }
+
+    /// Like [`restore`](Self::restore), for a space that takes the place of `replaced` and is run as that is.
+    pub(super) fn restore_like<M: Model>(
+        &self,
+        replaced: &Space<M>,
+        next_cell: &mut dyn FnMut(&mut SavedCell) -> bool,
+    ) -> Result<Space<M>, Error> {
+        let builder = builder(replaced.shape()).engine(replaced.kind).threads(replaced.env.threads);
+        self.start(builder, Some(replaced), next_cell)
+    }
+
+    fn start<M: Model>(
+        &self,
+        builder: Builder<'_, M>,
+        replaced: Option<&Space<M>>,
+        next_cell: &mut dyn FnMut(&mut SavedCell) -> bool,
+    ) -> Result<Space<M>, Error> {
         let mut builder =
             builder.emptied(position(&self.shape)?, &self.cell_size).ok_or_else(|| impossible("a cell size"))?;
         let mut env = builder.environment()?;
+        if let Some(replaced) = replaced {
+            env.ordinal = replaced.env.ordinal;
+            env.new_list = replaced.env.new_list;
+            env.limit = replaced.env.limit;
+            env.canceller = replaced.env.canceller.clone();
+            env.tuning = replaced.env.tuning;
+        }
         self.restore_links(&mut env.topology, M::SPEC.flow_slots)?;
         env.seed = self.seed;
         env.params = value(&self.params)?;
@@ -165,6 +195,9 @@ impl Snapshot {
             }
             let to = Region { start: position(start)?, end: position(end)? };
             space.accept(*time, CellInput { to, value: value(input)? })?;
+        }
+        if let Some(replaced) = replaced {
+            space.activity = replaced.activity.clone();
         }
         if let Some(activity) = space.activity.as_mut().filter(|_| !self.activity.is_empty()) {
             activity.restore(&self.activity, &self.history);

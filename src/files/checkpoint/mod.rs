@@ -5,6 +5,7 @@
 
 pub(crate) mod container;
 mod conversion;
+mod coupled;
 mod form;
 mod migration;
 mod reading;
@@ -19,6 +20,7 @@ use celldevs_core::untyped::{AnySpace, SavedCell, Scalar, Schema, Snapshot, flat
 use celldevs_core::wire::{Wire, nonsense};
 use container::{Container, damaged};
 use conversion::{Conversion, Defaults};
+pub use coupled::CoupledCheckpoint;
 pub(crate) use migration::Changes;
 pub use migration::Migration;
 pub(crate) use reading::Reading;

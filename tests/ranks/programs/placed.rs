@@ -1,8 +1,9 @@
 //! Showers fall on a space of gauges, whose alarms a clerk words and a transducer counts, on up to three ranks.
 //!
-//! An argument names a mistake to make.
+//! An argument names a mistake to make, or is `save` for the first part of the run or `resume` for the rest.
 
 use celldevs::devs::{Cluster, Coupled, Generator, Placement, Processor, Report, Simulator, Transducer};
+use celldevs::files::CoupledCheckpoint;
 use celldevs::prelude::*;
 use celldevs::{CellInput, CellOutput, Error};
 
@@ -35,7 +36,7 @@ fn main() -> Result<(), Error> {
     let cloud = Generator::new(6, |_| CellInput::new([0..1, 1..3], 4))?;
     let gauges = Gauge::space([3, 3]).build()?;
     let is_careless = mistake == "panic";
-    let clerk = Processor::new(move |_: &String| if is_careless { panic!("the clerk is out") } else { 1 });
+    let clerk = Processor::numbered(move |_, _: &String| if is_careless { panic!("the clerk is out") } else { 1 });
     let courier = Processor::new(|_: &Vec<u8>| 2);
     let meter = Transducer::<usize>::new(40)?;
 
@@ -67,7 +68,17 @@ fn main() -> Result<(), Error> {
         .message::<String>()
         .message::<Report>()
         .message_with(|line: &Vec<u8>, bytes| bytes.extend(line), move |bytes| (!is_garbled).then(|| bytes.to_vec()));
-    let mut simulator = Simulator::new(top)?.place(placement)?;
+    let checkpoint = CoupledCheckpoint::new("placed.ckpt")
+        .message_with(|line: &Vec<u8>, bytes| bytes.extend(line), |bytes| Some(bytes.to_vec()));
+    let mut simulator = Simulator::new(top)?;
+    if mistake == "resume" {
+        simulator = checkpoint.resume(simulator)?;
+    }
+    let mut simulator = simulator.place(placement)?;
+    if mistake == "save" {
+        simulator.run_until(14)?;
+        return Ok(checkpoint.save(&mut simulator)?);
+    }
     if mistake == "return" && cluster.rank() == 0 {
         return Ok(());
     }

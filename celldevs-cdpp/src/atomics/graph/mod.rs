@@ -2,12 +2,11 @@
 
 mod read;
 
-use super::{read_state, unfit_state};
+use super::{read_state, unfit_state, write_state};
 use crate::rules::Custom;
 use crate::{Value, clock};
 use celldevs::Time;
-use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports};
-use celldevs_core::ranks::encode;
+use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports, StateReader, StateWriter};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
@@ -103,11 +102,11 @@ impl Atomic for Graph {
         }
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
-        Ok(encode(&(self.states[self.current].name.clone(), self.age, self.last_input)))
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
+        write_state(state, &(self.states[self.current].name.clone(), self.age, self.last_input))
     }
 
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
         let (name, age, last_input): (String, Time, f64) = read_state(state)?;
         let fits = |state: &State| state.name == name && (state.next.is_none() || age <= state.lifetime);
         self.current = self.states.iter().position(fits).ok_or_else(unfit_state)?;

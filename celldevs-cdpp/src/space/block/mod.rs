@@ -14,10 +14,10 @@ use crate::backlog::Account;
 use crate::ranks::Pooling;
 use crate::{Value, position};
 use celldevs::Time;
-use celldevs::devs::{Atomic, Event, Outbox, Ports};
+use celldevs::devs::{Atomic, Event, Outbox, Ports, StateReader, StateWriter};
 use celldevs_core::coordinator::Coordinator;
 use celldevs_core::ranks::Transport;
-use celldevs_core::runtime::Rounds;
+use celldevs_core::runtime::{Rounds, state_bytes, take_state_bytes};
 use std::collections::{BTreeMap, BTreeSet};
 use values::Mirror;
 
@@ -124,13 +124,12 @@ impl Atomic for Block {
         self.evaluated
     }
 
-    fn save_state(&mut self) -> Result<Vec<u8>, celldevs::Error> {
-        let mut bytes = Vec::new();
-        self.save(&mut bytes);
-        Ok(bytes)
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
+        self.save(state_bytes(state));
+        Ok(())
     }
 
-    fn restore_state(&mut self, state: &[u8]) -> Result<(), celldevs::Error> {
-        self.restore(state).map_err(|diagnostic| celldevs::Error::custom(diagnostic.message()))
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
+        self.restore(take_state_bytes(state)).map_err(|diagnostic| celldevs::Error::custom(diagnostic.message()))
     }
 }

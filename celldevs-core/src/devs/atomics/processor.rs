@@ -1,9 +1,11 @@
 //! A server for one job at a time.
 
+use crate::kernel::state::{StateReader, StateWriter, unfit};
 use crate::kernel::{Atomic, Event, InPort, Message, OutPort, Outbox, Ports};
-use crate::{IntoTime, InvalidTime, Time};
+use crate::wire::Bytes;
+use crate::{Error, IntoTime, InvalidTime, Time};
 
-type ServiceTime<T> = Box<dyn FnMut(&T) -> Result<Time, InvalidTime> + Send>;
+type ServiceTime<T> = Box<dyn FnMut(u64, &T) -> Result<Time, InvalidTime> + Send>;
 
 /// Works on one job at a time. A job that arrives just as another is done is taken.
 pub struct Processor<T> {
@@ -14,6 +16,10 @@ pub struct Processor<T> {
     /// Where a job that found the processor busy leaves, in the next round.
     pub rejected: OutPort<T>,
     service_time: ServiceTime<T>,
+    /// Whether `service_time` may remember its calls, in a place that a checkpoint cannot see.
+    may_remember: bool,
+    /// How many jobs it has taken.
+    taken: u64,
     /// The job in hand, and the time that it still needs.
     job: Option<(Time, T)>,
     turned_away: Vec<T>,
@@ -21,16 +27,22 @@ pub struct Processor<T> {
 
 impl<T: Message> Processor<T> {
     /// A job takes `service_time(&job)`. A negative or NaN time ends the run.
+    ///
+    /// It can be saved only if `service_time` captures nothing. Otherwise use [`numbered`](Self::numbered).
     pub fn new<D: IntoTime>(mut service_time: impl FnMut(&T) -> D + Send + 'static) -> Self {
+        let may_remember = size_of_val(&service_time) > 0;
+        Self::with(Box::new(move |_, job| service_time(job).into_time()), may_remember)
+    }
+
+    /// A job takes `service_time(number, &job)`, where `number` counts the jobs that were taken before it. Since the
+    /// function changes nothing, the processor can be saved. For random times, seed a generator with the number.
+    pub fn numbered<D: IntoTime>(service_time: impl Fn(u64, &T) -> D + Send + 'static) -> Self {
+        Self::with(Box::new(move |number, job| service_time(number, job).into_time()), false)
+    }
+
+    fn with(service_time: ServiceTime<T>, may_remember: bool) -> Self {
         let (input, output, rejected) = Default::default();
-        Self {
-            input,
-            output,
-            rejected,
-            service_time: Box::new(move |job| service_time(job).into_time()),
-            job: None,
-            turned_away: Vec::new(),
-        }
+        Self { input, output, rejected, service_time, may_remember, taken: 0, job: None, turned_away: Vec::new() }
     }
 
     /// Whether it has a job in hand.
@@ -39,7 +51,9 @@ impl<T: Message> Processor<T> {
     }
 
     fn work(&mut self, elapsed: Time) {
-        self.job.iter_mut().for_each(|job| job.0 = job.0 - elapsed);
+        if let Some((left, _)) = &mut self.job {
+            *left = *left - elapsed.min(*left);
+        }
     }
 }
 
@@ -73,10 +87,35 @@ impl<T: Message> Atomic for Processor<T> {
                 self.turned_away.push(job.clone());
                 continue;
             }
-            match (self.service_time)(job) {
+            match (self.service_time)(self.taken, job) {
                 Ok(time) => self.job = Some((time, job.clone())),
                 Err(invalid) => event.fail(invalid.into()),
             }
+            self.taken = self.taken.wrapping_add(1);
         }
+    }
+
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+        if self.may_remember {
+            return Err(Error::invalid(
+                "this processor cannot be saved, since its function captures values that it may change; \
+                 make it with `Processor::numbered`",
+            ));
+        }
+        let left = self.job.as_ref().map(|job| job.0);
+        let jobs = state.encode_all(self.turned_away.iter().chain(self.job.as_ref().map(|job| &job.1)))?;
+        state.put_wire(&(self.taken, left, jobs));
+        Ok(())
+    }
+
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
+        let (taken, left, jobs): (_, Option<Time>, Vec<Bytes>) = state.get_wire()?;
+        self.taken = taken;
+        self.turned_away = state.decode_all(&jobs)?;
+        self.job = match left {
+            Some(left) => Some((left, self.turned_away.pop().ok_or_else(unfit)?)),
+            None => None,
+        };
+        Ok(())
     }
 }

@@ -1,6 +1,8 @@
 //! A first-in, first-out buffer.
 
+use crate::kernel::state::{StateReader, StateWriter, unfit};
 use crate::kernel::{Atomic, Event, InPort, Message, OutPort, Outbox, Ports};
+use crate::wire::Bytes;
 use crate::{Error, IntoTime, Time};
 use std::collections::VecDeque;
 
@@ -71,5 +73,23 @@ impl<T: Message> Atomic for Queue<T> {
         }
         self.consumer_is_free |= !event.bag(self.done).is_empty();
         self.jobs.extend(event.bag(self.input).iter().cloned());
+    }
+
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+        let jobs = state.encode_all(&self.jobs)?;
+        state.put_wire(&(self.preparation, jobs, self.remaining, self.consumer_is_free));
+        Ok(())
+    }
+
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
+        let (preparation, jobs, remaining, consumer_is_free): (_, Vec<Bytes>, _, _) = state.get_wire()?;
+        super::check_setting("preparation", preparation, self.preparation)?;
+        if remaining > preparation {
+            return Err(unfit());
+        }
+        self.jobs = state.decode_all(&jobs)?.into();
+        self.remaining = remaining;
+        self.consumer_is_free = consumer_is_free;
+        Ok(())
     }
 }

@@ -1,11 +1,15 @@
 //! Models that only send.
 
+use crate::kernel::state::{StateReader, StateWriter, unfit_because};
 use crate::kernel::{Atomic, Event, InPort, Message, OutPort, Outbox, Ports};
 use crate::{Error, IntoTime, InvalidTime, Time};
 
 type Jobs<T> = Box<dyn Iterator<Item = (Result<Time, InvalidTime>, T)> + Send>;
 
 /// Sends a series of messages, which may be endless.
+///
+/// A checkpoint holds only how far it has come. On resuming it draws the series again up to there, so that must be the
+/// same in every run.
 pub struct Generator<T> {
     /// Where the messages leave.
     pub output: OutPort<T>,
@@ -13,6 +17,8 @@ pub struct Generator<T> {
     pub stop: InPort<()>,
     next: Option<(Time, T)>,
     rest: Jobs<T>,
+    /// How many messages it has sent, and the sum of their delays.
+    progress: (u64, Time),
 }
 
 impl<T: Message> Generator<T> {
@@ -33,12 +39,16 @@ impl<T: Message> Generator<T> {
         series: impl IntoIterator<Item = (D, T), IntoIter: Send + 'static>,
     ) -> Result<Self, Error> {
         let rest = Box::new(series.into_iter().map(|(delay, message)| (delay.into_time(), message)));
-        let mut generator = Self { output: OutPort::new(), stop: InPort::new(), next: None, rest };
+        let mut generator =
+            Self { output: OutPort::new(), stop: InPort::new(), next: None, rest, progress: (0, Time::ZERO) };
         generator.draw()?;
         Ok(generator)
     }
 
     fn draw(&mut self) -> Result<(), InvalidTime> {
+        if let Some((delay, _)) = self.next {
+            self.progress = (self.progress.0 + 1, self.progress.1 + delay);
+        }
         self.next = self.rest.next().map(|(delay, message)| delay.map(|delay| (delay, message))).transpose()?;
         Ok(())
     }
@@ -65,6 +75,27 @@ impl<T: Message> Atomic for Generator<T> {
 
     fn external(&mut self, _: &Event<'_>) {
         self.next = None;
+    }
+
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+        state.put_wire(&(self.progress, self.next.as_ref().map(|next| next.0)));
+        Ok(())
+    }
+
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
+        let ((sent, time), delay): ((u64, Time), Option<Time>) = state.get_wire()?;
+        // One that has ended will draw nothing more.
+        if delay.is_none() {
+            self.next = None;
+            self.progress = (sent, time);
+        }
+        while self.next.is_some() && self.progress.0 < sent && self.progress.1 <= time.min(state.time) {
+            self.draw()?;
+        }
+        if self.progress != (sent, time) || self.next.as_ref().map(|next| next.0) != delay {
+            return Err(unfit_because("its series had other delays"));
+        }
+        Ok(())
     }
 }
 
@@ -111,6 +142,23 @@ impl<T: Message> Atomic for Player<T> {
 
     fn internal(&mut self, event: &Event<'_>) {
         self.time = event.time();
-        while self.events.pop_if(|played| played.0 == self.time).is_some() {}
+        while self.events.pop_if(|played| played.0 <= self.time).is_some() {}
+    }
+
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+        state.put_wire(&(self.time, self.events.len(), self.next_time()));
+        Ok(())
+    }
+
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
+        let (time, left, next): (Time, usize, Time) = state.get_wire()?;
+        let has_played =
+            self.events.get(left..).is_some_and(|played| played.first().map_or(Time::ZERO, |last| last.0) == time);
+        self.events.truncate(left);
+        self.time = time;
+        if !has_played || self.next_time() != next {
+            return Err(unfit_because("its list had other events"));
+        }
+        Ok(())
     }
 }

@@ -1,6 +1,8 @@
 //! Measures a system from the jobs that enter and leave it.
 
+use crate::kernel::state::{StateReader, StateWriter, unfit};
 use crate::kernel::{Atomic, Event, InPort, Message, OutPort, Outbox, Ports};
+use crate::wire::Bytes;
 use crate::{Error, IntoTime, Time};
 use std::collections::{HashMap, VecDeque};
 use std::hash::Hash;
@@ -101,5 +103,33 @@ impl<T: Message + Eq + Hash> Atomic for Transducer<T> {
             self.turnarounds += u128::from((self.time - arrival).ticks());
             self.solutions += 1;
         }
+    }
+
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+        let jobs = state.encode_all(self.open.keys())?;
+        let arrivals = self.open.values().map(|times| Vec::from(times.clone()));
+        let mut open = Vec::from_iter(jobs.into_iter().zip(arrivals));
+        // A map's order differs from run to run, and a file's should not.
+        open.sort_unstable();
+        state.put_wire(&(self.period, self.time, open, self.solutions, (self.turnarounds, self.job_time)));
+        Ok(())
+    }
+
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
+        let (period, time, open, solutions, (turnarounds, job_time)): (_, Time, Vec<_>, u64, (u128, u128)) =
+            state.get_wire()?;
+        super::check_setting("period", period, self.period)?;
+        let (jobs, arrivals): (Vec<Bytes>, Vec<Vec<Time>>) = open.into_iter().unzip();
+        let is_too_large = solutions > u64::MAX / 4 || turnarounds.max(job_time) > u128::MAX / 4;
+        if is_too_large || time > state.time || arrivals.iter().flatten().any(|&arrival| arrival > time) {
+            return Err(unfit());
+        }
+        self.arrivals = solutions + arrivals.iter().flatten().count() as u64;
+        self.open = state.decode_all(&jobs)?.into_iter().zip(arrivals.into_iter().map(VecDeque::from)).collect();
+        self.time = time;
+        self.solutions = solutions;
+        self.turnarounds = turnarounds;
+        self.job_time = job_time;
+        Ok(())
     }
 }

@@ -1,8 +1,8 @@
 //! Gives each atomic model a rank, and finds what must pass between ranks. Every rank works out the same.
 
-use crate::devs::codec::{Codec, Codecs};
 use crate::devs::flatten::Directory;
 use crate::error::Error;
+use crate::kernel::codec::{Codec, Codecs};
 use crate::kernel::{Network, Ports};
 use crate::order::sort_distinct;
 use crate::random::mix;

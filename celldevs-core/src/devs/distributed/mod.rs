@@ -13,12 +13,13 @@ mod tests;
 pub(super) use assignment::Assignment;
 pub use assignment::Home;
 
-use super::codec::Codecs;
 use super::flatten::Directory;
 use super::models::{Fault, Models};
+use super::saving::Wiring;
 use crate::cancel::Canceller;
 use crate::coordinator::{Coordinator, Factory, Findings, Outcome, Plan, Subdomain, Timing};
 use crate::error::Error;
+use crate::kernel::codec::Codecs;
 use crate::ranks::{RankReport, Transport};
 use crate::time::{Moment, Time};
 use std::any::Any;
@@ -37,6 +38,8 @@ pub(super) struct Distributed {
     furthest: Option<Time>,
     /// The length of the next window. It follows the work, so that a rank seldom has to stop short.
     window_length: Time,
+    /// Of the whole model, of which this rank keeps only a part.
+    pub wiring: Wiring,
     /// The first failure so far.
     failure: Option<Moment>,
     /// When the run began, and the traffic until then.
@@ -59,6 +62,7 @@ impl Distributed {
     ) -> Result<Self, Error> {
         let senders = assignment.senders(&models.network, directory, codecs)?;
         check_call(transport, assignment.digest())?;
+        let wiring = Wiring::of(&models);
         let complete = models.last.map(|last| last.time);
         let plan = Plan { canceller, ..Plan::new(Timing::Timed, Vec::from_iter(0..transport.size()), 0) };
         let own = Cell::new(Some(RankModels::new(models, assignment, senders, transport)));
@@ -72,6 +76,7 @@ impl Distributed {
             complete,
             furthest: complete,
             window_length: Time::ZERO,
+            wiring,
             failure: None,
             start: (Instant::now(), transport.traffic().unwrap_or_default()),
         })

@@ -90,6 +90,11 @@ impl RankModels {
         }
         network.bags.used_boxes.resize_with(senders.len(), Vec::new);
         network.retain(|model| assignment.runs_on(model, rank));
+        // Every rank has restored the outputs that wait, and they are rank 0's.
+        for output in models.outputs.iter_mut().filter(|_| rank > 0) {
+            network.bags.inlets[output.inlet as usize].bag.empty();
+            output.times.clear();
+        }
 
         let mut own = Self {
             models,

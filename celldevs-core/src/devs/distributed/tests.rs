@@ -1,10 +1,13 @@
 //! Simulators on ranks that are threads, against the same simulators in one piece.
 
 use super::{MOST_WORK, leave};
-use crate::devs::{Atomic, Coupled, Event, Handle, InPort, OutPort, Outbox, Placement, Ports, Simulator};
+use crate::devs::{
+    Atomic, Coupled, Event, Handle, InPort, OutPort, Outbox, Placement, Ports, Simulator, StateReader, StateWriter,
+};
 use crate::error::{Error, ErrorKind};
 use crate::random::mix;
-use crate::ranks::{OneProcess, Pooling, Transport};
+use crate::ranks::{OneProcess, Pooling, Transport, decode, encode};
+use crate::runtime::{Codecs, SavedSimulator, SpaceEncoding};
 use crate::time::Time;
 use std::fmt::Display;
 use std::sync::Mutex;
@@ -148,6 +151,16 @@ impl Atomic for Mixer {
             self.state = mix(self.state ^ message);
         }
         self.internal(event);
+    }
+
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+        state.put(&self.state);
+        Ok(())
+    }
+
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
+        self.state = state.get()?;
+        Ok(())
     }
 }
 
@@ -376,4 +389,67 @@ fn indexing_a_model_of_another_rank_panics() {
         crate::runtime::guarded(|| scenario.simulator[scenario.handles[1]].state)
     });
     assert!(found[0].as_ref().unwrap_err().contains("`top.m1` runs on rank 1") && found[1] == Ok(2), "{found:?}");
+}
+
+const NO_SPACES: SpaceEncoding = SpaceEncoding { put: |_, _, _| unreachable!(), get: |_, _, _, _| unreachable!() };
+
+impl Scenario {
+    /// Empty on ranks other than 0.
+    fn saved(&mut self) -> Result<Vec<u8>, Error> {
+        let mut bytes = Vec::new();
+        SavedSimulator::save(&mut self.simulator, &Codecs::of_plain_types(), &NO_SPACES, |saved| {
+            bytes = encode(saved);
+            Ok(())
+        })?;
+        Ok(bytes)
+    }
+
+    fn restored(self, mut bytes: &[u8]) -> Self {
+        let saved: SavedSimulator = decode(&mut bytes);
+        Self { simulator: saved.restore(self.simulator, &Codecs::of_plain_types(), &NO_SPACES).unwrap(), ..self }
+    }
+}
+
+#[test]
+fn ranks_save_what_one_process_does_and_resume_in_any_placement() {
+    let scenario = || {
+        let mixers = (0..4).map(|number| Mixer::new(mix(number), &[0.0, 0.5, 1.0, 2.0, 3.0])).collect();
+        Scenario::new(mixers, &[(0, 1), (1, 2)])
+    };
+    let start = |scenario: &mut Scenario| {
+        scenario.simulator.inject(6, scenario.input, 5).unwrap();
+        scenario.simulator.run_until(6).unwrap();
+        scenario.simulator.inject(6, scenario.input, 6).unwrap();
+        scenario.simulator.inject(8, scenario.input, 7).unwrap();
+        scenario.saved().unwrap()
+    };
+    let finish = |mut scenario: Scenario| {
+        scenario.simulator.run_until(20).unwrap();
+        scenario.simulator.take_output(scenario.output).unwrap()
+    };
+    let mut unbroken = scenario();
+    let saved = start(&mut unbroken);
+    let expected = finish(unbroken);
+    assert!(expected[0].0 < Time::new(6) && expected[expected.len() - 1].0 > Time::new(8));
+
+    let on_three = on_ranks(3, |transport| start(&mut scenario().placed(transport, &[2, 0, 1, 2])));
+    assert_eq!(on_three, [saved.clone(), Vec::new(), Vec::new()]);
+    let on_two = on_ranks(2, |transport| finish(scenario().restored(&saved).placed(transport, &[1, 1, 0, 1])));
+    assert_eq!(on_two, [expected, Vec::new()]);
+}
+
+#[test]
+fn a_mistake_in_saving_or_resuming_reaches_every_rank() {
+    let unwritten = on_ranks(2, |transport| {
+        let mut simulator = pair().placed(transport, &[0, 1]).simulator;
+        SavedSimulator::save(&mut simulator, &Codecs::default(), &NO_SPACES, |_| Err(Error::custom("the disk is full")))
+    });
+    assert_eq!(unwritten, [(); 2].map(|()| Err(Error::custom("the disk is full"))));
+
+    let unlike = on_ranks(2, |transport| {
+        let mut first = pair();
+        first.simulator.run_until(1 + transport.rank()).unwrap();
+        pair().restored(&first.saved().unwrap()).placed(transport, &[0, 1]).simulator.run_until(5)
+    });
+    assert!(unlike.iter().all(|result| result.as_ref().unwrap_err().to_string().contains("the ranks differ")));
 }

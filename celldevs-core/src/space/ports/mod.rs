@@ -1,15 +1,20 @@
 //! A space as an atomic model of the kernel (Shiginah 4.1; Wainer and Giambiasi's Xlist and Ylist).
 
+mod saving;
+
+pub use saving::{Rebuild, SpaceEncoding};
+
 use super::watch::Listeners;
 use super::{CellInput, CellOutput, Space};
 use crate::error::Error;
-use crate::kernel::{Atomic, Event, InPort, OutPort, Outbox, Ports};
+use crate::kernel::{Atomic, Event, InPort, OutPort, Outbox, Ports, StateReader, StateWriter};
 use crate::lattice::Region;
 use crate::model::capability::{HasInput, HasOutput};
 use crate::model::{Facts, Model};
 use crate::order::sort_distinct;
 use crate::time::Time;
 use crate::value::{CellValue, canonical};
+use saving::{SavedOutput, restore_outputs, save_outputs};
 use std::borrow::Cow;
 use std::mem;
 
@@ -22,6 +27,8 @@ trait Tap<M: Model>: Send {
     fn send(&self, outbox: &mut Outbox<'_>);
     fn has_news(&self) -> bool;
     fn clear(&mut self);
+    fn save_news(&self) -> Vec<SavedOutput>;
+    fn restore_news(&mut self, saved: &[SavedOutput]) -> Result<(), Error>;
 }
 
 struct FieldPort<P, T, F> {
@@ -62,6 +69,15 @@ impl<M: Model, T: CellValue, F: Fn(&M) -> T + Send> Tap<M> for FieldPort<M::Posi
 
     fn clear(&mut self) {
         self.news.clear();
+    }
+
+    fn save_news(&self) -> Vec<SavedOutput> {
+        save_outputs(&self.news)
+    }
+
+    fn restore_news(&mut self, saved: &[SavedOutput]) -> Result<(), Error> {
+        self.news = restore_outputs(saved, self.region)?;
+        Ok(())
     }
 }
 
@@ -217,6 +233,14 @@ impl<M: Model> Atomic for Space<M> {
     /// Publications and inputs of one round reach a cell together, which is the papers' τ_con.
     fn confluent(&mut self, event: &Event<'_>) {
         self.internal(event);
+    }
+
+    fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), Error> {
+        self.save(state)
+    }
+
+    fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), Error> {
+        self.restore(state)
     }
 
     fn enlist(&mut self, spaces: &mut u64) -> Result<(), Error> {
