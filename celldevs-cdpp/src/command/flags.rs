@@ -86,7 +86,7 @@ fn reading() -> [Arg; 6] {
     ]
 }
 
-fn running() -> [Arg; 10] {
+fn running() -> [Arg; 11] {
     let ratio = |name, short, help| number(name, short, 1.0, help).requires("quantum");
     [
         time("stop", 't', "The stop time, which is itself run [default: when nothing is pending]"),
@@ -105,6 +105,8 @@ fn running() -> [Arg; 10] {
         // CD++'s flags for its flat and parallel simulators change no result.
         stream("flat-debug", 'f', "").hide(true),
         stream("partition-debug", 'D', "").hide(true),
+        // CD++Builder's batch files pass this one.
+        option("builder-level", 'g', "N", "").value_parser(value_parser!(u32)).hide(true),
     ]
 }
 

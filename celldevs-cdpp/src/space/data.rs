@@ -28,7 +28,7 @@ impl DataFile {
     ) -> Result<()> {
         self.for_each_cell(lattice, findings, |cell, text, findings| {
             let (value, rest) = self.value(text)?;
-            self.mind_comma(rest, findings);
+            self.mind_rest(rest, findings);
             set(cell, value);
             Ok(())
         })
@@ -51,9 +51,10 @@ impl DataFile {
                 set(cell, variable, value);
                 rest = after;
             }
-            self.mind_comma(rest, findings);
             if Value::parse_start(rest).is_some() {
                 findings.doubt(|| self.source.error(rest.trim(), format!("there are only {count} state variables")));
+            } else {
+                self.mind_rest(rest, findings);
             }
             Ok(())
         })
@@ -68,7 +69,7 @@ impl DataFile {
             let line = lines.next().ok_or_else(short)?;
             let wrong = || self.source.error(line.trim(), "expected one number, or ?");
             let (number, rest) = number_at_start(line.trim()).ok_or_else(wrong)?;
-            self.mind_comma(rest, findings);
+            self.mind_rest(rest, findings);
             set(count, single(number));
             if !line.ends_with('\n') {
                 findings
@@ -85,10 +86,14 @@ impl DataFile {
         Value::parse_start(text).ok_or_else(|| self.source.error(text.trim(), "expected a number, ? or a tuple"))
     }
 
-    /// CD++ ignores what follows a number, which would hide a decimal comma.
-    fn mind_comma(&self, rest: &str, findings: &mut Findings) {
+    /// CD++ ignores what follows a value, which would hide a decimal comma, a delay or a second cell.
+    fn mind_rest(&self, rest: &str, findings: &mut Findings) {
         if rest.strip_prefix(',').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit())) {
             findings.warn(|| self.source.error(rest.trim(), "this is ignored; a decimal is written with a point"));
+        } else if holds_data(rest) {
+            findings.warn(|| {
+                self.source.error(rest.trim(), "this is ignored; a line gives one cell, and ends with its value")
+            });
         }
     }
 
@@ -102,14 +107,18 @@ impl DataFile {
         let (dims, text) = (lattice.shape.len(), &self.source.text);
         if !text.contains('=') {
             findings.warn(|| self.source.error(text, "the file sets no cell; a line is (row,column) = value"));
+            return Ok(());
         }
         for line in text.split_inclusive('\n') {
+            if !line.contains('=') && holds_data(line) {
+                findings.warn(|| self.source.error(line.trim(), "this line is ignored, since it has no `=`"));
+            }
             let Some((left, right)) = line.split_once('=').filter(|_| line.ends_with('\n') || !self.has_quirks) else {
                 continue;
             };
             let (is_comment, error) = (left.contains('%'), |message: &str| self.source.error(line.trim(), message));
             let found = left.find('(').and_then(|start| position::parse(&left[start..]));
-            let Some((position, _)) = found.filter(|(position, _)| position.len() == dims) else {
+            let Some((position, between)) = found.filter(|(position, _)| position.len() == dims) else {
                 match is_comment {
                     true => continue,
                     false => return Err(error(&format!("expected a position of {dims} whole numbers before `=`"))),
@@ -123,6 +132,10 @@ impl DataFile {
                 continue;
             }
             visit(cell, right.trim(), findings)?;
+            if holds_data(between) {
+                findings
+                    .warn(|| self.source.error(between.trim(), "this is ignored; a line gives only its first cell"));
+            }
             if is_comment {
                 findings.warn(|| error("this line counts, as in CD++: here `%` starts no comment"));
             }
@@ -133,4 +146,10 @@ impl DataFile {
         }
         Ok(())
     }
+}
+
+/// Whether there is a value or a position before any comment. Mere words and signs are taken for remarks.
+fn holds_data(text: &str) -> bool {
+    let end = ["%", "#", "//", "/*"].iter().filter_map(|mark| text.find(mark)).min().unwrap_or(text.len());
+    text[..end].contains(|c: char| c.is_ascii_digit() || c == '?')
 }

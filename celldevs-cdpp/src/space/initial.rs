@@ -20,25 +20,16 @@ pub(super) fn read(
     cx: &mut Context<'_>,
 ) -> Result<()> {
     let Definition { lattice, partition, variables, .. } = definition;
-    let word = section.required("initialValue")?;
-    let value = Value::parse_start(word.text).filter(|(_, rest)| ["", ";"].contains(rest));
-    let (value, _) = value.ok_or_else(|| section.error(word, "expected a number, ? or a tuple"))?;
+    let value = common_value(section)?;
     for subdomain in held.iter_mut().flatten() {
         subdomain.planes[0].fill(subdomain.tuples.pack(&value));
     }
-    let mut set = |cell, value: Value| {
+    read_own_values(section, lattice, cx, |cell, value| {
         if let Some(subdomain) = &mut held[partition.subdomain_of(cell)] {
             let index = subdomain.index(cell);
             subdomain.planes[0][index] = subdomain.tuples.pack(&value);
         }
-    };
-    read_rows(section, lattice, &mut cx.findings, &mut |cell, number| set(cell, Value::Number(number)))?;
-    if let Some(file) = DataFile::open(section, "initialCellsValue", cx)? {
-        file.read_values(lattice, &mut cx.findings, &mut set)?;
-    }
-    if let Some(file) = DataFile::open(section, "initialMapValue", cx)? {
-        file.read_map(lattice.cells, &mut cx.findings, |cell, number| set(cell, Value::Number(number)))?;
-    }
+    })?;
     for subdomain in held.iter_mut().flatten() {
         copy_to_all_ports(subdomain);
     }
@@ -64,6 +55,41 @@ pub(super) fn read(
                 subdomain.variables[variable][index] = subdomain.tuples.pack(&value);
             }
         })?;
+    }
+    Ok(())
+}
+
+/// Puts in `values` what each cell starts with, on every port.
+pub(crate) fn first_values(
+    section: &Section<'_>,
+    lattice: &Lattice,
+    cx: &mut Context<'_>,
+    values: &mut [Value],
+) -> Result<()> {
+    values.fill(common_value(section)?);
+    read_own_values(section, lattice, cx, |cell, value| values[cell] = value)
+}
+
+fn common_value(section: &Section<'_>) -> Result<Value> {
+    let word = section.required("initialValue")?;
+    let value = Value::parse_start(word.text).filter(|(_, rest)| ["", ";"].contains(rest));
+    let (value, _) = value.ok_or_else(|| section.error(word, "expected a number, ? or a tuple"))?;
+    Ok(value)
+}
+
+/// Those that rows and files give to single cells. Of two for one cell, the later counts.
+fn read_own_values(
+    section: &Section<'_>,
+    lattice: &Lattice,
+    cx: &mut Context<'_>,
+    mut set: impl FnMut(usize, Value),
+) -> Result<()> {
+    read_rows(section, lattice, &mut cx.findings, &mut |cell, number| set(cell, number.into()))?;
+    if let Some(file) = DataFile::open(section, "initialCellsValue", cx)? {
+        file.read_values(lattice, &mut cx.findings, &mut set)?;
+    }
+    if let Some(file) = DataFile::open(section, "initialMapValue", cx)? {
+        file.read_map(lattice.cells, &mut cx.findings, |cell, number| set(cell, number.into()))?;
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! What a check finds, and where it points.
 
-use crate::support::{assert_mentions, failure, model};
+use crate::support::{assert_mentions, cells_at, failure, load, model};
 use celldevs_cdpp::Loader;
 
 const STILL: &str = "rule : { (0,0) } 10 { t }";
@@ -82,4 +82,28 @@ fn keys_and_links_are_checked() {
         let files = [("m.ma", &*model(keys, STILL)), ("a.val", "(0,0) = 1\n(0,1) = x\n"), ("a.map", "1\n2\n")];
         assert_eq!(check(&files), [finding]);
     }
+}
+
+#[test]
+fn what_a_data_file_says_in_vain_is_named_and_the_values_stay() {
+    let values =
+        "(0,0) 1.5\n(0,1) = 1 200\n(0,2) = 3 (0,3) = 4\n(0,4)..(0,5) = 6\n\n% 2 notes\n(0,6) = 7; // 1 note\nend\n";
+    let text = model("dim : (1,7) initialCellsValue : a.val", STILL);
+    let files = [("m.ma", &*text), ("a.val", values)];
+    let after = "this is ignored; a line gives one cell, and ends with its value";
+    assert_eq!(
+        check(&files),
+        [
+            "a.val:1:1 this line is ignored, since it has no `=`",
+            &format!("a.val:2:11 {after}"),
+            &format!("a.val:3:11 {after}"),
+            "a.val:4:6 this is ignored; a line gives only its first cell",
+        ]
+    );
+    let mut simulation = load(Loader::new(), &files);
+    assert_eq!(simulation.take_warnings().len(), 4);
+    assert_eq!(cells_at(&mut simulation, 0), "0 1 3 0 6 0 7");
+
+    let map = [("m.ma", &*model("initialMapValue : a.map", STILL)), ("a.map", "1\n2 5\n3\n")];
+    assert_eq!(check(&map), [format!("a.map:2:3 {after}")]);
 }

@@ -80,8 +80,35 @@ fn drawlog_reads_older_logs_and_draws_planes_side_by_side() {
     let folder = folder(&[("model.ma", &model("dim : (1,2,2) neighbors : (0,0,0)", "")), ("old.log", log)]);
     assert_mentions(
         &cdpp(folder.path(), &["drawlog", "-cm", "-lold.log", "-w2", "-p0"]).out,
-        &["\n   0| ? 2|   0| 3 ?|\n"],
+        &["\n   0| 0 2|   0| 3 0|\n"],
     );
+}
+
+#[test]
+fn drawlog_starts_a_classic_log_from_the_values_of_the_model() {
+    let start = "Mensaje I / 00:00:00:000 / Root(00) para top(01)\n";
+    let change = " Y / 00:00:00:100 / m(0,1)(04) / out /      2.00000 para m(02)\n";
+    let folder = folder(&[
+        ("model.ma", &model("initialValue : 5 initialRowValue : 0 515 initialCellsValue : m.val", "")),
+        ("m.val", "(0,2) = 7\n"),
+        ("spanish.log", &format!("{start}Mensaje{change}")),
+        ("english.log", &format!("Message{change}")),
+        ("still.log", start),
+        ("resumed.log", &format!("0 / L /{change}")),
+    ]);
+    let frames = |log| cdpp(folder.path(), &["drawlog", "-cm", "-f1", "-w2", "-p0", "-l", log]).out;
+    assert_eq!(frames("spanish.log"), " 5 1 7\n\n 5 2 7\n\n");
+    assert_eq!(frames("english.log"), " 5 1 7\n\n 5 2 7\n\n");
+    assert_eq!(frames("still.log"), " 5 1 7\n\n");
+    // A later log has all that is known of its cells, which may have changed before it began.
+    assert_eq!(frames("resumed.log"), " ? 2 ?\n\n");
+}
+
+#[test]
+fn the_flag_of_batch_files_changes_nothing() {
+    let folder = folder(&[("m.ma", &pair())]);
+    let ran = cdpp(folder.path(), &["-mm.ma", "-g2", "-w3-1", "-o"]);
+    assert_eq!((&*ran.out, &*ran.errors), ("00:00:00:000:0 o 0.0\n00:00:00:100:0 o 1.5\nSimulation ended!\n", ""));
 }
 
 #[test]

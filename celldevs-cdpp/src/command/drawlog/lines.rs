@@ -58,7 +58,13 @@ pub(super) fn file_of(mut lines: Lines<'_, impl Read>, space: &str) -> Result<Pa
     Err(Diagnostic::new(format_args!("{} lists no file for {}", log.display(), quoted(space))))
 }
 
-/// Reads `… Y / time / space(row,column)(number) / port / value …`. Older versions start it `Mensaje Y`.
+/// Whether a line is from classic CD++, which does not log the values that cells start with.
+pub(super) fn is_classic(line: &str) -> bool {
+    let is_mark = |word: &str| word.eq_ignore_ascii_case("mensaje") || word.eq_ignore_ascii_case("message");
+    line.split_once('/').is_some_and(|(start, _)| start.split_whitespace().any(is_mark))
+}
+
+/// Reads `… Y / time / space(row,column)(number) / port / value …`. A classic one starts `Mensaje Y`.
 pub(super) fn publication(
     line: &str,
     space: &str,

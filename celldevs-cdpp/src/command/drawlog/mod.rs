@@ -4,8 +4,9 @@ mod frames;
 mod lines;
 
 use super::flags::{self, get, path};
+use crate::context::Context;
 use crate::diagnostic::{Diagnostic, Findings, Result};
-use crate::space::Lattice;
+use crate::space::{Lattice, first_values};
 use crate::text::Document;
 use crate::{Loader, Value};
 use celldevs::Time;
@@ -13,9 +14,10 @@ use celldevs::frontend::quoted;
 use celldevs_core::runtime::filled;
 use clap::ArgMatches;
 use frames::Frames;
-use lines::{Lines, file_of, publication};
+use lines::{Lines, file_of, is_classic, publication};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 pub(super) fn draw<R: Read>(
     loader: &Loader,
@@ -23,11 +25,14 @@ pub(super) fn draw<R: Read>(
     open: impl Fn(&Path) -> io::Result<R>,
     out: impl Write,
 ) -> Result<()> {
-    let text = loader.expand(flags::model(matches))?;
+    let model = flags::model(matches);
+    let text = Arc::new(loader.expand(model)?);
     let word = |name| get::<String>(matches, name).unwrap_or_default().to_ascii_lowercase();
     let (document, space, port) = (Document::new(&text), word("space"), word("port"));
     let missing = || Diagnostic::new(format_args!("{} has no section {}", text.name(), quoted(&space)));
-    let lattice = Lattice::read(document.get(&space).ok_or_else(missing)?, &mut Findings::default())?;
+    let section = document.get(&space).ok_or_else(missing)?;
+    let mut cx = Context::new(&text, &document, loader.files_beside(model), &loader.settings, Findings::default());
+    let lattice = Lattice::read(section, &mut cx.findings)?;
     let plane = get::<u32>(matches, "plane").map(|plane| plane as usize - 1);
     if plane.is_some_and(|plane| plane >= lattice.layers()) {
         return Err(Diagnostic::new("the space has no such plane; the first is 1"));
@@ -49,6 +54,10 @@ pub(super) fn draw<R: Read>(
     let log = file_of(Lines::new(named, open(named))?, &space)?;
     let (mut lines, mut now) = (Lines::new(&log, open(&log))?, None);
     while let Some(line) = lines.next()? {
+        if now.is_none() && is_classic(&line) {
+            first_values(section, &lattice, &mut cx, &mut frames.values)?;
+            now = Some(Time::ZERO);
+        }
         let Some((time, cell, value)) =
             publication(&line, &space, &port, &lattice).map_err(|cause| lines.error(&cause))?
         else {
