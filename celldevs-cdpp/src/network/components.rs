@@ -14,6 +14,11 @@ use celldevs::frontend::{quoted, unknown};
 use celldevs_core::runtime::mix;
 use std::collections::BTreeMap;
 
+/// What happens in place of the order that `select` gives.
+const MODELS_AT_ONCE: &str =
+    "all models that are due send their outputs; one of them that gets an input makes its internal transition first";
+const CELLS_AT_ONCE: &str = "all cells that are due publish, and only then are their neighbours evaluated";
+
 pub(super) struct Components<'a, 'c> {
     pub cx: &'c mut Context<'a>,
     pub makers: &'c BTreeMap<String, Maker>,
@@ -50,9 +55,17 @@ impl<'a> Components<'a, '_> {
         result.inspect_err(|_| _ = self.models.broken.insert(model))
     }
 
+    fn warn_of_select(&mut self, section: &Section<'_>, instead: &str) {
+        if let Some(entry) = section.entries("select").next() {
+            let message = "`select` is ignored, since what is due at one time happens together";
+            self.cx.findings.warn(|| section.error(entry.key, message).note(instead));
+        }
+    }
+
     fn coupled(&mut self, model: usize, section: &Section<'a>, depth: usize) -> Result<()> {
         section.required("components")?;
         section.doubt_other_keys(&["components", "in", "out", "link", "select"], &mut self.cx.findings);
+        self.warn_of_select(section, MODELS_AT_ONCE);
         self.models.all[model].is_coupled = true;
         self.coupling.declare(model, section);
         for word in section.list("components") {
@@ -66,6 +79,7 @@ impl<'a> Components<'a, '_> {
 
     fn space(&mut self, model: usize, section: &Section<'a>) -> Result<()> {
         let lattice = Lattice::read(section, &mut self.cx.findings)?;
+        self.warn_of_select(section, CELLS_AT_ONCE);
         self.coupling.declare(model, section);
         let ends = self.coupling.link(&self.models, model, section, Some(&lattice), &mut self.cx.findings)?;
         let wiring = self.coupling.wire(&ends);

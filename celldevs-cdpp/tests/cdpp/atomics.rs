@@ -1,6 +1,6 @@
 //! Built-in atomic models, DEVS graphs and registered ones.
 
-use crate::support::{assert_mentions, failure, load, outputs};
+use crate::support::{assert_mentions, failure, load, model, outputs};
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports};
 use celldevs_cdpp::{Loader, Value};
@@ -117,4 +117,21 @@ fn a_panic_in_a_registered_atomic_is_an_error_with_its_place() {
     assert_mentions(&error, &["m.ma:1:20", "panicked", "no lag"]);
     let graph = "[top] components : g [g] out : y state : a b a : 20 b : inf int : a b y!half";
     assert_mentions(&failure(loader, &[("m.ma", graph)]), &["g at 00:00:00:020", "panicked", "no half"]);
+}
+
+#[test]
+fn select_gets_a_warning_and_both_rivals_act() {
+    // Each would silence the other if it went first.
+    let text = "[top] components : a@rival b@rival  out : x y\nselect : b a
+        link : out@a in@b  link : out@b in@a  link : out@a x  link : out@b y
+        [rival] in : in  out : out  state : ready done  ready : 10  done : inf
+        int : ready done out!1  ext : ready done in 1";
+    let mut simulation = load(Loader::new(), &[("m.ma", text)]);
+    let warnings = simulation.take_warnings();
+    assert_eq!(warnings.len(), 1);
+    assert_mentions(&warnings[0].to_string(), &["m.ma:2:1", "`select` is ignored", "internal transition first"]);
+    assert_eq!(outputs(&mut simulation, 1.0), ["0.01 x 1", "0.01 y 1"]);
+
+    let mut space = load(Loader::new(), &[("m.ma", &model("select : m(0,1) m(0,0)", "rule : 0 1 { t }"))]);
+    assert_mentions(&space.take_warnings()[0].to_string(), &["m.ma:5:1", "all cells that are due publish"]);
 }
