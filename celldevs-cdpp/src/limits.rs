@@ -18,6 +18,8 @@ pub(crate) const NESTING: usize = 200;
 pub(crate) const COUPLING_DEPTH: usize = 100;
 /// The links on all paths from a sender to its receivers, summed over the senders.
 pub(crate) const HOPS: usize = 1 << 22;
+/// The cells that positions with letters stand for: in all links, and in the `portInTransition` keys of a space.
+pub(crate) const PATTERN_CELLS: usize = 1 << 20;
 /// The cells of one space.
 pub(crate) const CELLS: usize = 1 << 28;
 /// The offsets of a neighbourhood.

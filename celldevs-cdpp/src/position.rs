@@ -10,6 +10,32 @@ pub(crate) fn parse(text: &str) -> Option<(Vec<isize>, &str)> {
     Some((inner.split(',').map(coordinate).collect::<Option<_>>()?, rest))
 }
 
+/// A position in which `None`, written as a letter, stands for every coordinate of its axis.
+pub(crate) type Pattern = Vec<Option<i32>>;
+
+/// Reads one such as `(x,0)`, which must be all of `text`.
+pub(crate) fn parse_pattern(text: &str) -> Option<Pattern> {
+    let coordinate = |text: &str| match text.trim().as_bytes() {
+        [b'a'..=b'z'] => Some(None),
+        _ => text.trim().parse().ok().map(Some),
+    };
+    text.strip_prefix('(')?.strip_suffix(')')?.split(',').map(coordinate).collect()
+}
+
+/// How many cells of a space a pattern stands for, and which. `None` if it lies outside.
+pub(crate) fn matching<'a>(
+    shape: &'a [usize],
+    pattern: &Pattern,
+) -> Option<(usize, impl Iterator<Item = usize> + use<'a>)> {
+    let side = |(coordinate, &len): (&Option<i32>, &usize)| match *coordinate {
+        None => Some(0..len),
+        Some(x) => usize::try_from(x).ok().filter(|&x| x < len).map(|x| x..x + 1),
+    };
+    let sides: Vec<_> = pattern.iter().zip(shape).map(side).collect::<Option<_>>()?;
+    let count = sides.iter().map(Range::len).product();
+    (pattern.len() == shape.len()).then(|| (count, runs(shape, sides).flatten()))
+}
+
 pub(crate) fn join(coordinates: &[isize], separator: &str) -> String {
     let mut text = String::with_capacity(16);
     for (axis, coordinate) in coordinates.iter().enumerate() {

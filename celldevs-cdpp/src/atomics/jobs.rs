@@ -3,12 +3,13 @@
 //! Inputs that arrive together are taken in order of port name.
 
 use super::samples::Samples;
+use super::waiting::{Jobs, report};
 use super::{Parameters, read_state, unfit_state, write_state};
 use crate::backlog::Account;
 use crate::{Error, Value};
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports, StateReader, StateWriter};
-use std::collections::{HashSet, VecDeque};
+use std::collections::HashSet;
 
 pub(super) struct Generator {
     stop: InPort<Value>,
@@ -68,18 +69,15 @@ pub(super) struct Queue {
     done: InPort<Value>,
     out: OutPort<Value>,
     preparation: Time,
-    jobs: VecDeque<Value>,
-    /// What the jobs take.
-    bytes: usize,
-    account: Account,
+    jobs: Jobs,
     left: Time,
 }
 
 impl Queue {
     pub fn new(parameters: &Parameters<'_>) -> Result<Self, Error> {
-        let (input, done, out, jobs, bytes) = Default::default();
-        let (preparation, account) = (parameters.time("preparation", None)?, parameters.backlog.account(0));
-        Ok(Self { input, done, out, preparation, jobs, bytes, account, left: Time::INFINITY })
+        let (input, done, out) = Default::default();
+        let preparation = parameters.time("preparation", None)?;
+        Ok(Self { input, done, out, preparation, jobs: Jobs::new(parameters), left: Time::INFINITY })
     }
 }
 
@@ -93,7 +91,7 @@ impl Atomic for Queue {
     }
 
     fn output(&self, outbox: &mut Outbox<'_>) {
-        self.jobs.front().inspect(|&head| outbox.send(self.out, head.clone()));
+        self.jobs.first().inspect(|&head| outbox.send(self.out, head.clone()));
     }
 
     fn internal(&mut self, _: &Event<'_>) {
@@ -103,26 +101,23 @@ impl Atomic for Queue {
     fn external(&mut self, event: &Event<'_>) {
         self.left = self.left - event.elapsed();
         for _ in event.bag(self.done) {
-            self.bytes -= self.jobs.pop_front().map_or(0, |job| job.bytes());
-            self.left = if self.jobs.is_empty() { Time::INFINITY } else { self.preparation };
+            self.jobs.remove_first();
+            self.left = if self.jobs.first().is_none() { Time::INFINITY } else { self.preparation };
         }
-        if self.jobs.is_empty() && !event.bag(self.input).is_empty() {
+        if self.jobs.first().is_none() && !event.bag(self.input).is_empty() {
             self.left = self.preparation;
         }
-        self.jobs.extend(event.bag(self.input).iter().cloned());
-        self.bytes += event.bag(self.input).iter().map(Value::bytes).sum::<usize>();
-        report(&mut self.account, self.bytes, event);
+        self.jobs.add(event.bag(self.input), event);
     }
 
     fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
-        write_state(state, &(Vec::from(self.jobs.clone()), self.left))
+        write_state(state, &(self.jobs.to_vec(), self.left))
     }
 
     fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
-        let (jobs, left): (Vec<Value>, _) = read_state(state)?;
-        self.bytes = jobs.iter().map(Value::bytes).sum();
-        self.jobs = jobs.into();
-        self.left = left;
+        let jobs;
+        (jobs, self.left) = read_state(state)?;
+        self.jobs.replace(jobs);
         Ok(())
     }
 }
@@ -198,10 +193,7 @@ pub(super) struct Transducer {
 
 impl Transducer {
     pub fn new(parameters: &Parameters<'_>) -> Result<Self, Error> {
-        let positive = |key, default| match parameters.time(key, Some(default))? {
-            Time::ZERO => Err(parameters.error(key, "this time must be more than zero")),
-            time => Ok(time),
-        };
+        let positive = |key, default| parameters.period(key, Some(default));
         let minute = Time::new(60);
         let period = positive("frecuence", positive("frequency", minute)?)?;
         let (unit, account) = (positive("timeUnit", minute)?, parameters.backlog.account(0));
@@ -259,11 +251,5 @@ impl Atomic for Transducer {
         }
         self.open = open.into_iter().collect();
         Ok(())
-    }
-}
-
-fn report(account: &mut Account, bytes: usize, event: &Event<'_>) {
-    if let Err(excess) = account.report(bytes) {
-        event.fail(celldevs::Error::custom(format_args!("the waiting jobs {excess}")));
     }
 }

@@ -6,6 +6,8 @@ mod jobs;
 mod parameters;
 mod qss;
 mod samples;
+mod timers;
+mod waiting;
 
 pub(crate) use graph::Graph;
 pub(crate) use guarded::Guarded;
@@ -49,6 +51,8 @@ pub(crate) fn built_in() -> BTreeMap<String, Maker> {
         ("queue", maker(jobs::Queue::new)),
         ("cpu", maker(jobs::Cpu::new)),
         ("transducer", maker(jobs::Transducer::new)),
+        ("constgenerator", maker(timers::ConstGenerator::new)),
+        ("stoppablequeue", maker(timers::StoppableQueue::new)),
         ("qss1", maker(|parameters| qss::Integrator::new(1, parameters))),
         ("qss2", maker(|parameters| qss::Integrator::new(2, parameters))),
         ("qss3", maker(|parameters| qss::Integrator::new(3, parameters))),

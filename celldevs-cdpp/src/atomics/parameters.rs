@@ -69,6 +69,14 @@ impl Parameters<'_> {
         self.read(key, default, |section, word| Ok(section.duration(word)?))
     }
 
+    /// Like [`time`](Self::time), for one that cannot be zero.
+    pub(crate) fn period(&self, key: &str, default: Option<Time>) -> Result<Time, Error> {
+        match self.time(key, default)? {
+            Time::ZERO => Err(self.error(key, "this time must be more than zero")),
+            time => Ok(time),
+        }
+    }
+
     /// An error that points at a key's value or, without one, at the component.
     pub fn error(&self, key: &str, message: impl Display) -> Error {
         self.text.error(self.section.and_then(|section| section.first(key)).unwrap_or(self.name).span, message).into()

@@ -53,10 +53,11 @@ pub(super) fn run(
     let checkpoint = path(matches, "checkpoint");
     let is_drawn = has_statistics || drawings(matches).next().is_some();
     let mut written = Ok(());
-    // The recorders of a resumed run first see its saved instant, where animations start.
-    let mut is_at_saved_time = matches.contains_id("resume");
+    // The recorders of a resumed run first see its saved instant, where animations start. Nor may a first event run
+    // that is past the stop time.
+    let mut stays = matches.contains_id("resume") || simulation.next_time() > stop;
     let result = loop {
-        let result = match mem::take(&mut is_at_saved_time) {
+        let result = match mem::take(&mut stays) {
             true => Ok(None),
             false => simulation.advance_toward(if is_animated { Time::ZERO } else { stop }),
         };

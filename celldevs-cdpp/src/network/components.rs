@@ -49,6 +49,7 @@ impl<'a> Components<'a, '_> {
                 Some(Word { text: "cell" | "flat", .. }) if parent.is_some() => self.space(model, section),
                 Some(word) if parent.is_some() => Err(self.error(word, "the only `type` is `cell`")),
                 None if section.first("state").is_some() => self.graph(model, name, section),
+                None if parent.is_some() && is_untyped_space(section) => self.space(model, section),
                 _ => self.coupled(model, section, depth),
             }),
         };
@@ -119,4 +120,9 @@ impl<'a> Components<'a, '_> {
         self.coupling.adopt(model, name, &ports);
         Ok(())
     }
+}
+
+/// Troccoli writes a space without its `type`.
+fn is_untyped_space(section: &Section<'_>) -> bool {
+    section.first("components").is_none() && section.first("localTransition").is_some()
 }

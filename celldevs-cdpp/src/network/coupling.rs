@@ -29,6 +29,8 @@ pub(super) struct Coupling<'a> {
     /// The ports of models, as opposed to cells, each with the word to blame for it.
     declared: BTreeMap<Node, Word<'a>>,
     links: Links<'a>,
+    /// How many cells the positions with letters have stood for.
+    pattern_cells: usize,
     senders: BTreeMap<Node, OutPort<Value>>,
     receivers: BTreeMap<Node, Receiver>,
 }
@@ -74,44 +76,56 @@ impl<'a> Coupling<'a> {
             if findings.is_full() {
                 break;
             }
-            let nodes = [(from, true), (to, false)].map(|(word, is_source)| {
-                findings.keep(self.node(models, model, section, lattice, word, is_source)).flatten()
+            let [sources, targets] = [(from, true), (to, false)].map(|(word, is_source)| {
+                findings.keep(self.nodes(models, model, section, lattice, word, is_source)).unwrap_or_default()
             });
-            if let [Some(source), Some(target)] = nodes {
-                ends.extend([source.clone(), target.clone()]);
-                self.links.add(source, target, to);
+            if sources.len() > 1 && targets.len() > 1 {
+                findings.error(|| section.error(to, "only one end of a link can stand for several cells"));
+                continue;
+            }
+            for source in &sources {
+                for target in &targets {
+                    ends.extend([source.clone(), target.clone()]);
+                    self.links.add(source.clone(), target.clone(), to);
+                }
             }
         }
         Ok(ends)
     }
 
-    /// The port that an end of one of `owner`'s links names, unless its model is broken.
-    fn node(
-        &self,
+    /// The ports that an end of one of `owner`'s links names: none if its model is broken.
+    fn nodes(
+        &mut self,
         models: &Models<'_>,
         owner: usize,
         section: &Section<'_>,
         lattice: Option<&Lattice>,
         word: Word<'_>,
         is_source: bool,
-    ) -> Result<Option<Node>> {
+    ) -> Result<Vec<Node>> {
         let end = LinkEnd::parse(word, section)?;
         let model = end.model.map_or(Ok(owner), |name| {
             let near = models.names().filter(|name| models.linkable(owner, name).is_some()).take(100);
             let missing = || section.error(word, unknown("models that this section can link", name, near));
             models.linkable(owner, name).ok_or_else(missing)
         })?;
-        let cell = end.position.map(|position| {
+        // A value comes from the model's own input, or from the output of something within it.
+        let is_input = is_source == (model == owner && end.cells.is_none());
+        let node = |cell| Node { model, cell, is_input, port: end.port.to_owned() };
+        let nodes = if end.cells.is_some() {
             let lattice =
                 lattice.ok_or_else(|| section.error(word, "a cell is linked in the section of its own space"))?;
-            lattice.cell(&position).ok_or_else(|| section.error(word, "there is no such cell in the space"))
-        });
-        let (cell, port) = (cell.transpose()?, end.port.to_owned());
-        // A value comes from the model's own input, or from the output of something within it.
-        let is_input = is_source == (model == owner && cell.is_none());
-        let node = Node { model, cell, is_input, port };
-        if cell.is_some() || models.broken.contains(&model) || self.declared.contains_key(&node) {
-            return Ok(Some(node).filter(|_| !models.broken.contains(&model)));
+            let cells =
+                end.cells_in(&lattice.shape, &mut self.pattern_cells).map_err(|cause| section.error(word, cause))?;
+            let cells = cells.ok_or_else(|| section.error(word, "there is no such cell in the space"))?;
+            cells.into_iter().map(Some).map(node).collect()
+        } else {
+            vec![node(None)]
+        };
+        if models.broken.contains(&model) {
+            return Ok(Vec::new());
+        } else if end.cells.is_some() || self.declared.contains_key(&nodes[0]) {
+            return Ok(nodes);
         }
         let known = self.declared.keys().filter(|known| (known.model, known.is_input) == (model, is_input));
         let things = format!("{} of `{}`", if is_input { "inputs" } else { "outputs" }, models.all[model].name);

@@ -39,7 +39,10 @@ pub(crate) fn build(
     partition: Option<&PartitionFile>,
 ) -> Result<(Network, Coupled)> {
     let document = cx.document;
-    let missing = || Diagnostic::new(format_args!("{} has no section `[top]`", document.text.name()));
+    let missing = || {
+        Diagnostic::new(format_args!("{} has no section `[top]`", document.text.name()))
+            .note("to run a section by itself, add `[top] components : NAME`")
+    };
     let top = document.get("top").ok_or_else(missing)?;
     let mut components = Components {
         cx,

@@ -20,7 +20,7 @@ pub(super) fn read(
     cx: &mut Context<'_>,
 ) -> Result<()> {
     let Definition { lattice, partition, variables, .. } = definition;
-    let value = common_value(section)?;
+    let value = common_value(section, &mut cx.findings)?;
     for subdomain in held.iter_mut().flatten() {
         subdomain.planes[0].fill(subdomain.tuples.pack(&value));
     }
@@ -66,12 +66,15 @@ pub(crate) fn first_values(
     cx: &mut Context<'_>,
     values: &mut [Value],
 ) -> Result<()> {
-    values.fill(common_value(section)?);
+    values.fill(common_value(section, &mut cx.findings)?);
     read_own_values(section, lattice, cx, |cell, value| values[cell] = value)
 }
 
-fn common_value(section: &Section<'_>) -> Result<Value> {
-    let word = section.required("initialValue")?;
+fn common_value(section: &Section<'_>, findings: &mut Findings) -> Result<Value> {
+    let Some(word) = section.first("initialValue") else {
+        findings.warn(|| section.error(section.name, "there is no `initialValue`, so it counts as 0"));
+        return Ok(Value::Number(0.0));
+    };
     let value = Value::parse_start(word.text).filter(|(_, rest)| ["", ";"].contains(rest));
     let (value, _) = value.ok_or_else(|| section.error(word, "expected a number, ? or a tuple"))?;
     Ok(value)

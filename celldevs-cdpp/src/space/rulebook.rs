@@ -58,12 +58,17 @@ impl Rulebook {
             return Err(section.error(section.name, format!("cell {cell} has no rules; add a `localTransition`")));
         }
         book.input_rules = vec![None; wiring.inputs.len()];
+        let mut pattern_cells = 0;
         for [port, rules] in section.pairs("portInTransition")? {
             let program = book.compile_for_port(rules, vocabulary, cx)?;
             let end = LinkEnd::parse(port, section)?;
-            match end.position.and_then(|position| wiring.input((lattice.cell(&position)?, end.port))) {
-                Some(input) => book.input_rules[input] = Some(program),
-                None => cx.findings.doubt(|| section.error(port, "no link leads to this port of a cell")),
+            let cells = end.cells_in(&lattice.shape, &mut pattern_cells).map_err(|cause| section.error(port, cause))?;
+            let inputs = Vec::from_iter(cells.into_iter().flatten().filter_map(|cell| wiring.input((cell, end.port))));
+            if inputs.is_empty() {
+                cx.findings.doubt(|| section.error(port, "no link leads to this port of a cell"));
+            }
+            for input in inputs {
+                book.input_rules[input] = Some(program);
             }
         }
         if book.input_rules.contains(&None) {

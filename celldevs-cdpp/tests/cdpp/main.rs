@@ -7,6 +7,7 @@ mod command;
 mod corpus;
 mod damage;
 mod language;
+mod papers;
 mod parsers;
 mod partitions;
 #[cfg(feature = "mpi")]
