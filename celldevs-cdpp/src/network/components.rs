@@ -116,7 +116,7 @@ impl<'a> Components<'a, '_> {
 
     fn graph(&mut self, model: usize, name: Word<'a>, section: &Section<'_>) -> Result<()> {
         self.cx.admit(section)?;
-        let ports = atomics::add(name.text, Guarded::new(Graph::read(section, self.cx.settings)?), &mut self.kernel);
+        let ports = atomics::add(name.text, Guarded::new(Graph::read(section, self.cx)?), &mut self.kernel);
         self.coupling.adopt(model, name, &ports);
         Ok(())
     }

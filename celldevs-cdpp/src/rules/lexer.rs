@@ -28,12 +28,12 @@ pub(super) struct Token<'a> {
     pub comment: Option<Span>,
 }
 
-/// The last token is the end.
-pub(super) fn tokens<'a>(section: &Section<'a>) -> Vec<Token<'a>> {
+/// Those of the words that follow each of some keys. The last token is the end.
+pub(super) fn tokens<'a: 'w, 'w>(section: &Section<'a>, lists: impl Iterator<Item = &'w [Word<'a>]>) -> Vec<Token<'a>> {
     let (mut tokens, mut comment) = (Vec::<Token<'a>>::new(), None);
-    for entry in section.entries("rule") {
+    for words in lists {
         let mut follows_key = true;
-        for word in &entry.words {
+        for word in words {
             if word.text == MACRO_COMMENT {
                 comment = comment.or(Some(word.span));
                 continue;

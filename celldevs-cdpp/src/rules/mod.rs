@@ -10,6 +10,7 @@ mod parser;
 mod program;
 mod random;
 mod reach;
+mod routine;
 mod scope;
 mod syntax;
 mod tuples;
@@ -17,6 +18,7 @@ mod vocabulary;
 
 pub(crate) use program::Program;
 pub(crate) use random::Distribution;
+pub(crate) use routine::{Memory, Routine};
 pub(crate) use scope::{Fault, Scope};
 pub(crate) use tuples::Tuples;
 pub(crate) use vocabulary::{Custom, Offset, Vocabulary};

@@ -29,7 +29,8 @@ const PRODUCTS: [(&str, Operator); 2] = [("*", Operator::Multiply), ("/", Operat
 
 /// After an error, reading goes on at the next `rule` key.
 pub(super) fn parse<'a>(section: &Section<'a>, vocabulary: &Vocabulary<'_>, findings: &mut Findings) -> Vec<Rule<'a>> {
-    let mut parser = Parser { tokens: tokens(section), at: 0, depth: 0, section, is_numbered: vocabulary.is_numbered };
+    let tokens = tokens(section, section.entries("rule").map(|entry| &entry.words[..]));
+    let mut parser = Parser { tokens, at: 0, depth: 0, section, is_numbered: vocabulary.is_numbered };
     let (mut rules, mut cut) = (Vec::new(), None);
     while parser.peek().kind != Kind::End && !findings.is_full() {
         let (token, start) = (parser.peek(), parser.at);
@@ -59,6 +60,17 @@ pub(super) fn parse<'a>(section: &Section<'a>, vocabulary: &Vocabulary<'_>, find
         findings.warn(|| section.text.error(stray, message).note("they are used; --quirks drops them (cut-rule-list)"));
     }
     rules
+}
+
+/// Reads `{ $variable := value; ... }`, which must be all of `words`.
+pub(super) fn parse_assignments<'a>(
+    section: &Section<'a>,
+    words: &[Word<'a>],
+) -> Result<Vec<(Word<'a>, Expression<'a>)>> {
+    let mut parser =
+        Parser { tokens: tokens(section, [words].into_iter()), at: 0, depth: 0, section, is_numbered: false };
+    let assignments = parser.block(Parser::variable)?;
+    if parser.peek().kind == Kind::End { Ok(assignments) } else { Err(parser.expected("nothing after the routine")) }
 }
 
 struct Parser<'a, 's> {

@@ -34,16 +34,7 @@ pub(super) fn read(
         copy_to_all_ports(subdomain);
     }
 
-    let values = section.list("stateValues");
-    if let Some(&first) = values.first().filter(|_| values.len() != variables.len()) {
-        let message = format!("there are {} state variables, but {} values", variables.len(), values.len());
-        if values.len() < variables.len() {
-            return Err(section.error(first, message));
-        }
-        cx.findings.warn(|| section.error(first, message));
-    }
-    for (variable, &word) in values.iter().take(variables.len()).enumerate() {
-        let number = single(section.number(word)?);
+    for (variable, number) in state_values(section, variables.len(), &mut cx.findings)?.into_iter().enumerate() {
         for subdomain in held.iter_mut().flatten() {
             subdomain.variables[variable].fill(number);
         }
@@ -106,7 +97,20 @@ fn copy_to_all_ports(Subdomain { window, planes, agenda, .. }: &mut Subdomain) {
     }
 }
 
-pub(super) fn names(section: &Section<'_>, key: &str, given: &[&str]) -> Result<Vec<String>> {
+/// The first value of each of `count` variables. Empty if the section gives none.
+pub(crate) fn state_values(section: &Section<'_>, count: usize, findings: &mut Findings) -> Result<Vec<f64>> {
+    let values = section.list("stateValues");
+    if let Some(&first) = values.first().filter(|_| values.len() != count) {
+        let message = format!("there are {count} state variables, but {} values", values.len());
+        if values.len() < count {
+            return Err(section.error(first, message));
+        }
+        findings.warn(|| section.error(first, message));
+    }
+    values.into_iter().take(count).map(|word| section.number(word).map(single)).collect()
+}
+
+pub(crate) fn names(section: &Section<'_>, key: &str, given: &[&str]) -> Result<Vec<String>> {
     let mut names: Vec<_> = given.iter().map(|&name| name.to_owned()).collect();
     for word in section.list(key).into_iter().filter(|word| !given.contains(&word.text)) {
         if names.iter().any(|name| name == word.text) {

@@ -20,7 +20,7 @@ mod zones;
 
 pub(crate) use block::Block;
 pub(crate) use definition::Definition;
-pub(crate) use initial::first_values;
+pub(crate) use initial::{first_values, names, state_values};
 pub(crate) use lattice::Lattice;
 pub(crate) use patterns::Patterns;
 pub(crate) use remarks::ENDLESS;

@@ -1,6 +1,6 @@
 //! Built-in atomic models, DEVS graphs and registered ones.
 
-use crate::support::{assert_mentions, failure, load, model, outputs};
+use crate::support::{assert_mentions, cdpp, failure, folder, load, model, outputs};
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports};
 use celldevs_cdpp::{Loader, Value};
@@ -64,6 +64,64 @@ fn graphs_follow_their_transitions_and_time_ranges() {
     }
     let error = failure(loader(), &[("m.ma", &inline), ("e", "0:0:0:100 s 1  0:0:0:116 s 2")]);
     assert_mentions(&error, &["k at 00:00:00:116", "after 6 ms in the state `hot`"]);
+}
+
+/// Takes coins until none has come for 10 ms, and then tells their sum and its price.
+const TILL: &str = "[top] components : till  in : coin  out : sum price
+    link : coin coin@till  link : sum@till sum  link : price@till price
+    [till] in : coin:float  out : sum:float price
+    stateVariables : sum price  stateValues : 0 ?
+    state : idle open  idle : inf  open : 10
+    ext : idle open coin any { $sum := portValue(thisPort) }
+    ext : open open coin?0 [0..10] {$price:=-1;}
+    ext : open open coin?any { $sum := $sum + portValue(thisPort); $price := taxed($sum, time); }
+    int : open idle sum!$sum price!$price { $price := if($sum > 2, 7, 8); }";
+
+#[test]
+fn routines_keep_variables_that_outputs_send() {
+    let loader = Loader::new().events("e").function("taxed", |[sum, time]| 10.0 * sum + time / 1000.0);
+    let events = "0:0:1:0 coin 0.5  0:0:2:0 coin 1  0:0:2:5 coin 1.5  0:0:3:0 coin 4  0:0:4:0 coin 1  0:0:4:1 coin 0";
+    let found = outputs(&mut load(loader, &[("m.ma", TILL), ("e", events)]), 9.0);
+    // An output comes before its transition's routine, and a whole port cuts 27.005.
+    let expected = ["1.01 sum 0.5", "1.01 price ?", "2.015 sum 2.5", "2.015 price 27", "3.01 sum 4", "3.01 price 7"];
+    assert_eq!(found, [&expected[..], &["4.011 sum 1", "4.011 price -1"]].concat());
+}
+
+#[test]
+fn a_wrong_routine_is_an_error_with_its_place() {
+    let loader = || Loader::new().events("e").function("taxed", |[_, _]| panic!("no rate"));
+    let error = |text: &str| failure(loader(), &[("m.ma", text), ("e", "0:0:0:1 coin 1  0:0:0:2 coin 1")]);
+    assert_mentions(&error(TILL), &["till at 00:00:00:002", "routine at m.ma:8", "no rate"]);
+    for (right, wrong, cause) in [
+        ("{ $price := if", "{ $prize := if", "`prize` is not among the state variables; did you mean `price`?"),
+        ("price!$price", "price!$prize", "`prize` is not among the state variables"),
+        ("$sum > 2", "(0,1) > 2", "only the rules of cells can use this"),
+        ("$sum > 2", "send(sum, 1) > 2", "only the rules of cells can use this"),
+        ("$sum > 2", "portValue(coin) > 2", "only the rules of cells can use this"),
+        ("7, 8); }", "7, 8);", "expected `$variable` after this"),
+        ("7, 8); }", "7, 8); } sum!1", "expected nothing after the routine"),
+    ] {
+        assert_mentions(&error(&TILL.replace(right, wrong)), &["m.ma:9:", cause]);
+    }
+}
+
+#[test]
+fn routines_draw_their_own_numbers_and_go_on_from_a_checkpoint() {
+    let text = "[top] components : a@walk b@walk  out : a b  link : x@a a  link : x@b b
+        [walk] out : x:float  stateVariables : x  stateValues : 0  state : s  s : 10
+        int : s s x!$x { $x := $x + uniform(1, 2); }";
+    let folder = folder(&[("model.ma", text)]);
+    let lines = |flags: &[&str]| {
+        let ran = cdpp(folder.path(), &[flags, &["-o"]].concat());
+        ran.out.strip_suffix("Simulation ended!\n").unwrap().to_owned()
+    };
+    let whole = lines(&["-t0:0:0:50"]);
+    assert_eq!(lines(&["-t0:0:0:25", "--checkpoint=c"]) + &lines(&["-t0:0:0:50", "--resume=c"]), whole);
+    let values = Vec::from_iter(whole.lines().map(|line| line.rsplit(' ').next().unwrap().parse::<f64>().unwrap()));
+    let mut steps = Vec::from_iter(values.windows(3).map(|three| three[2] - three[0]));
+    steps.sort_by(f64::total_cmp);
+    assert!(steps.len() == 8 && steps[0] >= 1.0 && steps[7] <= 2.0, "{steps:?}");
+    assert!(steps.windows(2).all(|pair| pair[1] - pair[0] > 1e-4), "{steps:?}");
 }
 
 struct Echo {

@@ -3,7 +3,8 @@
 mod read;
 
 use super::{read_state, unfit_state, write_state};
-use crate::rules::Custom;
+use crate::number::finite;
+use crate::rules::{Custom, Memory, Routine};
 use crate::{Value, clock};
 use celldevs::Time;
 use celldevs::devs::{Atomic, Event, InPort, OutPort, Outbox, Ports, StateReader, StateWriter};
@@ -19,6 +20,8 @@ pub(crate) struct Graph {
     /// How long the model has been in its state.
     age: Time,
     last_input: f64,
+    /// `None` if it has no variables.
+    memory: Option<Memory>,
 }
 
 #[derive(Clone, Copy)]
@@ -33,6 +36,8 @@ struct State {
     /// The state that follows when the lifetime ends. Without one, the model waits.
     next: Option<usize>,
     outputs: Vec<(Port<OutPort<Value>>, Output)>,
+    /// That of the internal transition.
+    routine: Option<Routine>,
     externals: Vec<External>,
 }
 
@@ -40,13 +45,16 @@ enum Output {
     Number(f64),
     /// A registered function of the last input.
     Function(Custom),
+    Variable(usize),
 }
 
 struct External {
     port: String,
-    value: f64,
+    /// `None` is any.
+    value: Option<f64>,
     ages: RangeInclusive<Time>,
     next: usize,
+    routine: Option<Routine>,
 }
 
 impl<P> Port<P> {
@@ -71,12 +79,16 @@ impl Atomic for Graph {
             let number = match output {
                 Output::Number(number) => *number,
                 Output::Function(custom) => (custom.function)(&[self.last_input]),
+                Output::Variable(number) => {
+                    self.memory.as_ref().map_or(f64::NAN, |memory| memory.variables[*number][0])
+                }
             };
             outbox.send(port.port, port.cut(number).into());
         }
     }
 
-    fn internal(&mut self, _: &Event<'_>) {
+    fn internal(&mut self, event: &Event<'_>) {
+        run(&self.states[self.current].routine, &mut self.memory, self.last_input, event);
         (self.current, self.age) = (self.states[self.current].next.unwrap_or(self.current), Time::ZERO);
     }
 
@@ -86,12 +98,13 @@ impl Atomic for Graph {
         for (name, input) in &self.inputs {
             for value in event.bag(input.port).iter().map(|value| input.cut(value.as_f64())) {
                 let state = &self.states[self.current];
-                let expects =
-                    |external: &&External| external.port == *name && (external.value - value).abs() <= self.tolerance;
+                let is_near = |expected: f64| (expected - value).abs() <= self.tolerance;
+                let expects = |external: &&External| external.port == *name && external.value.is_none_or(is_near);
                 let mut expecting = state.externals.iter().filter(expects).peekable();
                 let is_expected = expecting.peek().is_some();
                 if let Some(external) = expecting.find(|external| external.ages.contains(&self.age)) {
                     (self.current, self.age, self.last_input) = (external.next, Time::ZERO, value);
+                    run(&external.routine, &mut self.memory, value, event);
                 } else if is_expected {
                     let (age, state) = (clock::as_ms(self.age), &state.name);
                     let message =
@@ -103,15 +116,38 @@ impl Atomic for Graph {
     }
 
     fn save_state(&mut self, state: &mut StateWriter<'_>) -> Result<(), celldevs::Error> {
-        write_state(state, &(self.states[self.current].name.clone(), self.age, self.last_input))
+        let phase = (self.states[self.current].name.clone(), self.age, self.last_input);
+        match &self.memory {
+            None => write_state(state, &phase),
+            Some(memory) => write_state(state, &(phase, memory.variables.concat(), memory.drawn)),
+        }
     }
 
     fn restore_state(&mut self, state: &mut StateReader<'_>) -> Result<(), celldevs::Error> {
-        let (name, age, last_input): (String, Time, f64) = read_state(state)?;
+        let (name, age, last_input): (String, Time, f64) = match &mut self.memory {
+            None => read_state(state)?,
+            Some(memory) => {
+                let (phase, values, drawn): (_, Vec<f64>, _) = read_state(state)?;
+                if values.len() != memory.variables.len() {
+                    return Err(unfit_state());
+                }
+                memory.variables = values.into_iter().map(|value| vec![finite(value)]).collect();
+                memory.drawn = drawn;
+                phase
+            }
+        };
         let fits = |state: &State| state.name == name && (state.next.is_none() || age <= state.lifetime);
         self.current = self.states.iter().position(fits).ok_or_else(unfit_state)?;
         self.age = age;
         self.last_input = last_input;
         Ok(())
+    }
+}
+
+fn run(routine: &Option<Routine>, memory: &mut Option<Memory>, input: f64, event: &Event<'_>) {
+    if let (Some(routine), Some(memory)) = (routine, memory)
+        && let Err(cause) = routine.run(memory, event.time(), input)
+    {
+        event.fail(celldevs::Error::custom(cause));
     }
 }

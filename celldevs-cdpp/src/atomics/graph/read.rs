@@ -2,19 +2,25 @@
 
 use super::{External, Graph, Output, Port, State};
 use crate::Value;
+use crate::context::Context;
 use crate::diagnostic::Result;
 use crate::number::parse_number;
+use crate::rules::{Memory, Routine};
 use crate::settings::Settings;
+use crate::space::{names, state_values};
 use crate::text::{Entry, Section, Word};
 use celldevs::Time;
 use celldevs::devs::OutPort;
 use celldevs::frontend::{quoted, unknown};
+use celldevs_core::runtime::Draws;
 use std::collections::BTreeMap;
 
 const KEYS: [&str; 6] = ["in", "out", "state", "initial", "int", "ext"];
 
 impl Graph {
-    pub fn read(section: &Section<'_>, settings: &Settings) -> Result<Self> {
+    pub fn read(section: &Section<'_>, cx: &mut Context<'_>) -> Result<Self> {
+        let settings = cx.settings;
+        let variables = names(section, "stateVariables", &[])?;
         let (mut states, mut numbers) = (Vec::new(), BTreeMap::new());
         let lifetimes: BTreeMap<_, _> = section.entries.iter().rev().map(|e| (e.key.text, e.words.first())).collect();
         section.required("state")?;
@@ -34,6 +40,7 @@ impl Graph {
                 lifetime,
                 next: None,
                 outputs: Vec::new(),
+                routine: None,
                 externals: Vec::new(),
             });
         }
@@ -48,21 +55,25 @@ impl Graph {
             current,
             age: Time::ZERO,
             last_input: f64::NAN,
+            memory: read_memory(section, variables.len(), cx)?,
         };
         for entry in section.entries("int").chain(section.entries("ext")) {
-            let words = entry.groups(section.text);
+            let (words, routine) = split_at_routine(entry, section);
+            let compile = |words: Vec<_>| Routine::compile(section, &words, &variables, settings, &mut cx.findings);
+            let routine = routine.map(compile).transpose()?;
             let [from, to, ref rest @ ..] = words[..] else {
                 return Err(section.error(entry.key, "a transition starts with two states"));
             };
             let (start, next) = (state(from)?, state(to)?);
             if entry.key.text == "ext" {
                 let external = graph.read_external(section, entry, rest, next)?;
-                graph.states[start].externals.push(external);
+                graph.states[start].externals.push(External { routine, ..external });
             } else if graph.states[start].next.replace(next).is_some() {
                 return Err(section.error(from, "this state already has an internal transition"));
             } else {
-                let outputs = rest.iter().map(|&word| graph.read_output(section, word, settings));
+                let outputs = rest.iter().map(|&word| graph.read_output(section, word, &variables, settings));
                 graph.states[start].outputs = outputs.collect::<Result<_>>()?;
+                graph.states[start].routine = routine;
             }
         }
         Ok(graph)
@@ -73,13 +84,23 @@ impl Graph {
         &self,
         section: &Section<'_>,
         word: Word<'_>,
+        variables: &[String],
         settings: &Settings,
     ) -> Result<(Port<OutPort<Value>>, Output)> {
         let (port, text) = word.text.split_once('!').ok_or_else(|| section.error(word, "expected `port!value`"))?;
         let function =
             || settings.functions.get(text).filter(|custom| custom.arity == 1).cloned().map(Output::Function);
-        let wrong = || section.error(word, "expected a number, or a registered function of one argument, after `!`");
-        let output = parse_number(text).map(Output::Number).or_else(function).ok_or_else(wrong)?;
+        let wrong = || {
+            section.error(word, "expected a number, a `$variable` or a registered function of one argument after `!`")
+        };
+        let output = match text.strip_prefix('$') {
+            Some(name) => {
+                let missing =
+                    || section.error(word, unknown("state variables", name, variables.iter().map(String::as_str)));
+                Output::Variable(variables.iter().position(|known| known == name).ok_or_else(missing)?)
+            }
+            None => parse_number(text).map(Output::Number).or_else(function).ok_or_else(wrong)?,
+        };
         Ok((*look_up(section, "outputs", &self.outputs, Word { text: port, ..word })?, output))
     }
 
@@ -108,8 +129,26 @@ impl Graph {
             _ => return Err(wrong()),
         };
         look_up(section, "inputs", &self.inputs, port)?;
-        Ok(External { port: port.text.to_owned(), value: section.number(value)?, ages, next })
+        let value = (value.text != "any").then(|| section.number(value)).transpose()?;
+        Ok(External { port: port.text.to_owned(), value, ages, next, routine: None })
     }
+}
+
+fn read_memory(section: &Section<'_>, count: usize, cx: &mut Context<'_>) -> Result<Option<Memory>> {
+    if count == 0 {
+        return Ok(None);
+    }
+    let mut values = state_values(section, count, &mut cx.findings)?;
+    values.resize(count, f64::NAN);
+    let draws = Draws::new(cx.settings.seed, cx.next_number(), Time::ZERO, 0);
+    Ok(Some(Memory { variables: values.into_iter().map(|value| vec![value]).collect(), draws, drawn: 0 }))
+}
+
+/// The groups of a transition's words before the first `{`, and the words from there on.
+fn split_at_routine<'a>(entry: &Entry<'a>, section: &Section<'a>) -> (Vec<Word<'a>>, Option<Vec<Word<'a>>>) {
+    let mut words = entry.words.clone();
+    let routine = words.iter().position(|word| word.text.starts_with('{')).map(|start| words.split_off(start));
+    (Entry { key: entry.key, words }.groups(section.text), routine)
 }
 
 fn look_up<'m, K, T>(section: &Section<'_>, things: &str, known: &'m BTreeMap<K, T>, name: Word<'_>) -> Result<&'m T>
@@ -134,7 +173,7 @@ fn read_ports<P: Default>(section: &Section<'_>, key: &str) -> Result<BTreeMap<S
         names.filter(|_| is_listing).for_each(|name| add(name, true));
     }
     match section.first("var") {
-        Some(word) => Err(section.error(word, "variables in graphs are not supported; register a Rust atomic")),
+        Some(word) => Err(section.error(word, "a graph lists its variables in `stateVariables`, as a space does")),
         None => Ok(ports),
     }
 }
