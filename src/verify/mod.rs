@@ -3,8 +3,14 @@
 #![doc = include_str!("../../docs/verification.md")]
 
 #[cfg(feature = "files")]
+mod columns;
+#[cfg(feature = "files")]
+mod port_script;
+#[cfg(feature = "files")]
 mod script;
 
 pub use celldevs_core::verify::*;
+#[cfg(feature = "files")]
+pub use port_script::PortScript;
 #[cfg(feature = "files")]
 pub use script::read_script;

@@ -6,6 +6,8 @@ mod frame;
 mod invariants;
 mod models;
 #[cfg(feature = "files")]
+mod port_script;
+#[cfg(feature = "files")]
 mod script;
 mod wiring;
 

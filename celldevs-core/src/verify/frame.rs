@@ -2,9 +2,11 @@
 
 use super::expected::{Comparable, Expected, check_end, moment, schedule};
 use super::failure::{Difference, Failure, Mismatch, first_of};
-use crate::devs::{Atomic, Coupled, Event, InPort, Message, OutPort, Outbox, Ports, Simulator};
+use super::pattern::Pattern;
+use crate::devs::{Atomic, Coupled, Event, InPort, Message, OutPort, Outbox, Port, Ports, Simulator};
 use crate::error::Error;
 use crate::time::{IntoTime, Moment, Time};
+use crate::value::{CellValue, Scalar};
 use std::collections::VecDeque;
 use std::fmt::Debug;
 
@@ -22,6 +24,9 @@ pub struct Frame {
     last_expected: Time,
     refusal: Option<Error>,
 }
+
+/// A time, a round, and some scalars of a message by their index.
+type PartialEvent = (Time, u64, Vec<(usize, Scalar)>);
 
 /// Asks an acceptor, after the run, for its first mismatch or else the first message that it still awaits.
 type Verdict = Box<dyn Fn(&Simulator) -> Option<Box<Mismatch>>>;
@@ -74,18 +79,53 @@ impl Frame {
 
     /// Lists all that `port` must send, which may be nothing. A port that is not named here is not checked.
     pub fn expect<T: IntoTime, V: Message + Debug + PartialEq>(
-        mut self,
+        self,
         port: OutPort<V>,
         events: impl IntoIterator<Item = (T, u64, V)>,
+    ) -> Self {
+        let events = events.into_iter().map(|(time, round, message)| (time, round, Plain(message)));
+        self.accept(port, events, |message| Plain(message.clone()))
+    }
+
+    /// Like [`expect`](Self::expect), where only the listed scalars of each message count.
+    #[doc(hidden)]
+    pub fn expect_parts<V: CellValue>(self, port: OutPort<V>, events: &[PartialEvent], tolerance: f64) -> Self {
+        let pattern = |parts| {
+            let mut pattern = Pattern::partial::<V>(parts);
+            pattern.tolerance = Some(tolerance);
+            AtPort(pattern)
+        };
+        let events = events.iter().map(|(time, round, parts)| (*time, *round, pattern(parts)));
+        self.accept(port, events, |message| AtPort(Pattern::of(message)))
+    }
+
+    /// The name of a port of the model under test, unless it is an output that has an acceptor.
+    #[doc(hidden)]
+    pub fn port_name<V>(&self, port: impl Port<V>) -> Option<&str> {
+        let mut declared = self.ports.inputs.iter().chain(&self.ports.outputs);
+        declared.find(|declared| declared.id == port.id()).map(|declared| &*declared.name)
+    }
+
+    /// Refuses a time or a round that no event can have.
+    #[doc(hidden)]
+    pub fn check_moment(time: Time, round: u64) -> Result<(), Error> {
+        moment(time, round).map(drop)
+    }
+
+    fn accept<T: IntoTime, V: Message, C: Comparable + Send + 'static>(
+        mut self,
+        port: OutPort<V>,
+        events: impl Iterator<Item = (T, u64, C)>,
+        view: fn(&V) -> C,
     ) -> Self {
         let Some(index) = self.ports.outputs.iter().position(|declared| declared.id == port.0) else {
             self.refusal.get_or_insert(Error::invalid("`expect` takes each output of the model under test once"));
             return self;
         };
         let mut expected = Expected::new(&self.ports.outputs.remove(index).name);
-        expected.events = self.script(events.into_iter().map(|(time, round, message)| (time, round, Plain(message))));
+        expected.events = self.script(events);
         self.last_expected = self.last_expected.max(expected.last_time());
-        let acceptor = Acceptor { port: InPort::new(), expected, mismatch: None };
+        let acceptor = Acceptor { port: InPort::new(), expected, view, mismatch: None };
         self.top.connect(port, acceptor.port);
         let acceptor = self.top.add(format!("acceptor {}", self.verdicts.len() + 1), acceptor);
         self.verdicts.push(Box::new(move |simulator| {
@@ -166,14 +206,29 @@ impl<V: Debug + PartialEq> Comparable for Plain<V> {
     }
 }
 
+/// A field that differs goes by its port too.
+struct AtPort(Pattern);
+
+impl Comparable for AtPort {
+    fn show(&self) -> String {
+        self.0.show()
+    }
+
+    fn difference(&self, actual: &Self, port: &str) -> Option<Difference> {
+        let [field, expected, actual] = self.0.difference(&actual.0, "")?;
+        Some([if field.is_empty() { port.to_owned() } else { format!("{port}.{field}") }, expected, actual])
+    }
+}
+
 /// Ends the run at the first mismatch.
-struct Acceptor<V> {
+struct Acceptor<V, C> {
     port: InPort<V>,
-    expected: Expected<Plain<V>>,
+    expected: Expected<C>,
+    view: fn(&V) -> C,
     mismatch: Option<Box<Mismatch>>,
 }
 
-impl<V: Message + Debug + PartialEq> Atomic for Acceptor<V> {
+impl<V: Message, C: Comparable + Send + 'static> Atomic for Acceptor<V, C> {
     fn ports(&self, ports: &mut Ports) {
         ports.input("input", self.port);
     }
@@ -183,7 +238,7 @@ impl<V: Message + Debug + PartialEq> Atomic for Acceptor<V> {
     }
 
     fn external(&mut self, event: &Event<'_>) {
-        self.mismatch = self.expected.hear(event.now, event.bag(self.port).iter().cloned().map(Plain));
+        self.mismatch = self.expected.hear(event.now, event.bag(self.port).iter().map(self.view));
         self.mismatch.iter().for_each(|mismatch| event.fail(Error::custom(mismatch)));
     }
 }
