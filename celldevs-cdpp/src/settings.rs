@@ -4,7 +4,7 @@ use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::rules::Custom;
 use celldevs_core::ranks::Transport;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone)]
 pub(crate) struct Settings {
@@ -27,6 +27,8 @@ pub(crate) struct Settings {
     /// Whether to list every value that travels along links, and whether those that leave `[top]`.
     pub lists_traffic: bool,
     pub lists_outputs: bool,
+    /// The atomic models that keep a trace, by name.
+    pub traced: BTreeSet<String>,
     /// The processes that share the run.
     pub world: Option<&'static dyn Transport>,
 }
@@ -47,6 +49,7 @@ impl Default for Settings {
             lists_firings: false,
             lists_traffic: false,
             lists_outputs: true,
+            traced: BTreeSet::new(),
             world: None,
         }
     }

@@ -7,6 +7,7 @@ use crate::text::Text;
 use crate::{Value, clock};
 use celldevs::devs::Simulator;
 use celldevs::frontend::unknown;
+use celldevs::verify::TraceEntry;
 use celldevs::{ErrorKind, IntoTime, Ranks, Time};
 use celldevs_core::ranks::{Pooling, Transport, decode};
 use celldevs_core::runtime::{Codecs, Home, RankControl, SavedRun, guarded};
@@ -337,6 +338,18 @@ impl Simulation {
         ranks.each.push(report);
         self.world?.gather(&mut ranks.each);
         Some(ranks)
+    }
+
+    /// The trace of a model that keeps one, up to the simulation's time. All ranks must call it, and only rank 0 is given
+    /// it.
+    pub(crate) fn timeline(&self, model: &str) -> Vec<TraceEntry> {
+        let mut trace = self.network.timelines.get(model).map_or(Vec::new(), |timeline| timeline(&self.simulator));
+        if let Some(world) = self.world {
+            world.gather(&mut trace);
+        }
+        // A rank may have run ahead of a failure.
+        trace.retain(|entry| entry.time <= self.time());
+        trace
     }
 
     /// In order of name, each with its number among the models.

@@ -8,9 +8,13 @@ mod columns;
 mod port_script;
 #[cfg(feature = "files")]
 mod script;
+#[cfg(feature = "files")]
+mod trace;
 
 pub use celldevs_core::verify::*;
 #[cfg(feature = "files")]
 pub use port_script::PortScript;
 #[cfg(feature = "files")]
 pub use script::read_script;
+#[cfg(feature = "files")]
+pub use trace::write_trace;

@@ -9,6 +9,8 @@ mod models;
 mod port_script;
 #[cfg(feature = "files")]
 mod script;
+#[cfg(feature = "files")]
+mod trace;
 mod wiring;
 
 #[track_caller]

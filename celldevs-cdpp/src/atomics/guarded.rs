@@ -20,6 +20,10 @@ impl<A: Atomic> Guarded<A> {
         Self { time_advance: model.time_advance(), model, panic: Cell::new(None) }
     }
 
+    pub fn model(&self) -> &A {
+        &self.model
+    }
+
     fn change(&mut self, transition: fn(&mut A, &Event<'_>), event: &Event<'_>) {
         let run = || {
             transition(&mut self.model, event);

@@ -3,6 +3,7 @@
 mod graph;
 mod guarded;
 mod jobs;
+mod kernel;
 mod parameters;
 mod qss;
 mod samples;
@@ -11,17 +12,18 @@ mod waiting;
 
 pub(crate) use graph::Graph;
 pub(crate) use guarded::Guarded;
+pub(crate) use kernel::{Kernel, Timelines};
 pub use parameters::Parameters;
 
 use crate::Error;
-use celldevs::devs::{Atomic, Coupled, Ports, StateReader, StateWriter};
+use celldevs::devs::{Atomic, Ports, StateReader, StateWriter};
 use celldevs_core::runtime::{guarded, state_bytes, take_state_bytes};
 use celldevs_core::wire::Wire;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Adds a model of one type to the kernel's network, and gives its ports.
-pub(crate) type Maker = Arc<dyn Fn(&Parameters<'_>, &mut Coupled) -> Result<Ports, Error> + Send + Sync>;
+pub(crate) type Maker = Arc<dyn Fn(&Parameters<'_>, &mut Kernel) -> Result<Ports, Error> + Send + Sync>;
 
 /// For code that is not ours, and may panic.
 pub(crate) fn registered<A: Atomic>(
@@ -34,14 +36,12 @@ pub(crate) fn registered<A: Atomic>(
 }
 
 fn maker<A: Atomic>(make: impl Fn(&Parameters<'_>) -> Result<A, Error> + Send + Sync + 'static) -> Maker {
-    Arc::new(move |parameters, network| Ok(add(parameters.name(), make(parameters)?, network)))
+    Arc::new(move |parameters, kernel| Ok(kernel.add_atomic(parameters.name(), make(parameters)?, plain_phase)))
 }
 
-pub(crate) fn add(name: &str, model: impl Atomic, network: &mut Coupled) -> Ports {
-    let mut ports = Ports::default();
-    model.ports(&mut ports);
-    network.add(name, model);
-    ports
+/// CD++'s two phases, for a model that has no names for its states.
+fn plain_phase(model: &impl Atomic) -> String {
+    if model.time_advance().is_finite() { "active" } else { "passive" }.to_owned()
 }
 
 /// By the name of the type, in lower case.

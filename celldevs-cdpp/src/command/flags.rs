@@ -1,6 +1,7 @@
 //! The command line: CD++'s one-letter flags, and long ones of our own.
 
 use super::drawing::Drawing;
+use super::timeline::Timeline;
 use crate::{Loader, clock, limits};
 use celldevs::Time;
 use clap::builder::ValueParser;
@@ -110,7 +111,7 @@ fn running() -> [Arg; 11] {
     ]
 }
 
-fn writing() -> [Arg; 13] {
+fn writing() -> [Arg; 14] {
     let types = |text: &str| match text.chars().all(|kind| "I*@XYDS".contains(kind.to_ascii_uppercase())) {
         true => Ok(text.to_ascii_uppercase()),
         false => Err("expected some of I*@XYDS"),
@@ -135,6 +136,9 @@ fn writing() -> [Arg; 13] {
         file("stats", None, "Write the count, sum, least and greatest of each space's numbers as CSV"),
         option("out", None, "[SPACE[.PORT]=]FILE", "Draw the end (.png), or the run (.gif, .html); repeatable")
             .value_parser(Drawing::parse)
+            .action(ArgAction::Append),
+        option("timeline", None, "MODEL=FILE", "Write an atomic model's phases and messages (.svg, .csv); repeatable")
+            .value_parser(Timeline::parse)
             .action(ArgAction::Append),
         interval("every", None, "The interval between frames, and between rows of statistics [default: each instant]"),
         file("palette", None, "The colours [default: the model's .pal file]"),
@@ -200,6 +204,10 @@ pub(super) fn drawings(matches: &ArgMatches) -> impl Iterator<Item = &Drawing> {
     matches.get_many("out").into_iter().flatten()
 }
 
+pub(super) fn timelines(matches: &ArgMatches) -> impl Iterator<Item = &Timeline> {
+    matches.get_many("timeline").into_iter().flatten()
+}
+
 pub(super) fn model(matches: &ArgMatches) -> &Path {
     path(matches, "path").or(path(matches, "model")).expect("it has a default")
 }
@@ -223,6 +231,7 @@ pub(super) fn for_running(loader: Loader, matches: &ArgMatches) -> Loader {
     loader.settings.lists_publications = matches.contains_id("log") || matches.contains_id("changes");
     loader.settings.lists_traffic = matches.contains_id("log");
     loader.settings.lists_outputs = matches.contains_id("output") || matches.contains_id("out");
+    loader.settings.traced = timelines(matches).map(|timeline| timeline.model.clone()).collect();
     loader.settings.lists_firings = matches.contains_id("trace");
     loader
 }

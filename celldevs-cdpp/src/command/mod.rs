@@ -11,6 +11,7 @@ mod run;
 mod serve;
 mod sink;
 mod summary;
+mod timeline;
 
 use crate::diagnostic::{Diagnostic, Error};
 use crate::{Loader, clock};

@@ -2,7 +2,7 @@
 
 use super::checkpoint::{Checkpoint, Start};
 use super::drawing::Format;
-use super::flags::{self, drawings, get, path};
+use super::flags::{self, drawings, get, path, timelines};
 use super::recorders::{self, Recorders};
 use super::sink::{Folder, is_stream};
 use crate::Loader;
@@ -80,9 +80,13 @@ pub(super) fn run(
         }
     };
     let ranks = simulation.ranks();
+    let traces = Vec::from_iter(timelines(matches).map(|timeline| simulation.timeline(&timeline.model)));
     let saved = checkpoint.filter(|_| result.is_ok()).map(|_| Checkpoint::of(&mut simulation, &loader.settings, stop));
     written?;
     recorders.into_iter().try_for_each(|recorder| recorder.finish(&simulation))?;
+    if world.is_none_or(|world| world.rank() == 0) {
+        timelines(matches).zip(&traces).try_for_each(|(timeline, trace)| timeline.write(trace))?;
+    }
     // It comes last, so that no checkpoint is ahead of the results on the disk.
     if let Some((saved, path)) = saved.transpose()?.flatten().zip(checkpoint) {
         saved.write(path)?;
@@ -109,6 +113,7 @@ fn prepare<'a>(
     if let Some(path) = path(matches, "checkpoint") {
         Checkpoint::check(&mut start.simulation, path)?;
     }
+    timelines(matches).try_for_each(|timeline| timeline.check(&start.simulation))?;
     let recorders = recorders::open(loader, &start.simulation, matches, folder, warn)?;
     Ok((start, recorders))
 }
@@ -144,7 +149,8 @@ fn refuse_clashes(matches: &ArgMatches) -> Result<()> {
     let results = ["checkpoint", "output", "log", "expanded", "trace", "changes", "stats"]
         .into_iter()
         .filter_map(|name| path(matches, name));
-    let mut results = results.chain(drawings(matches).map(|drawing| &*drawing.path));
+    let results = results.chain(drawings(matches).map(|drawing| &*drawing.path));
+    let mut results = results.chain(timelines(matches).map(|timeline| &*timeline.path));
     match results.find(|path| !is_stream(path) && !taken.insert(whole(path))) {
         Some(path) => Err(Diagnostic::new(format_args!("{} is named twice, and would be overwritten", path.display()))),
         None => Ok(()),

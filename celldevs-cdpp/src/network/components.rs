@@ -3,13 +3,12 @@
 use super::coupling::Coupling;
 use super::models::Models;
 use super::placement::Placement;
-use crate::atomics::{self, Graph, Guarded, Maker, Parameters};
+use crate::atomics::{Graph, Guarded, Kernel, Maker, Parameters};
 use crate::context::Context;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::limits;
 use crate::space::{Block, Lattice};
 use crate::text::{Document, Expansion, Section, Text, Word};
-use celldevs::devs::Coupled;
 use celldevs::frontend::{quoted, unknown};
 use celldevs_core::runtime::mix;
 use std::collections::BTreeMap;
@@ -22,7 +21,7 @@ const CELLS_AT_ONCE: &str = "all cells that are due publish, and only then are t
 pub(super) struct Components<'a, 'c> {
     pub cx: &'c mut Context<'a>,
     pub makers: &'c BTreeMap<String, Maker>,
-    pub kernel: Coupled,
+    pub kernel: Kernel,
     pub models: Models<'a>,
     pub coupling: Coupling<'a>,
     pub placement: Placement<'c>,
@@ -86,7 +85,7 @@ impl<'a> Components<'a, '_> {
         let wiring = self.coupling.wire(&ends);
         let given = self.placement.partition(&self.models.lineage(model), &lattice.shape);
         let block = Block::read(section, lattice, wiring, given, self.cx)?;
-        self.models.all[model].block = Some(self.kernel.add(section.name.text, block));
+        self.models.all[model].block = Some(self.kernel.network.add(section.name.text, block));
         Ok(())
     }
 
@@ -116,7 +115,8 @@ impl<'a> Components<'a, '_> {
 
     fn graph(&mut self, model: usize, name: Word<'a>, section: &Section<'_>) -> Result<()> {
         self.cx.admit(section)?;
-        let ports = atomics::add(name.text, Guarded::new(Graph::read(section, self.cx)?), &mut self.kernel);
+        let graph = Guarded::new(Graph::read(section, self.cx)?);
+        let ports = self.kernel.add_atomic(name.text, graph, |graph| graph.model().phase());
         self.coupling.adopt(model, name, &ports);
         Ok(())
     }

@@ -11,7 +11,7 @@ mod placement;
 pub(crate) use coupling::Input;
 pub(crate) use models::TOP;
 
-use crate::atomics::Maker;
+use crate::atomics::{Kernel, Maker, Timelines};
 use crate::context::Context;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::partition::PartitionFile;
@@ -30,6 +30,7 @@ pub(crate) struct Network {
     pub routes: Routes,
     /// For each model of the kernel.
     pub homes: Vec<Home>,
+    pub timelines: Timelines,
 }
 
 /// Errors after which building can go on are left in the findings.
@@ -44,10 +45,11 @@ pub(crate) fn build(
             .note("to run a section by itself, add `[top] components : NAME`")
     };
     let top = document.get("top").ok_or_else(missing)?;
+    let kernel = Kernel::new(cx.settings.traced.clone());
     let mut components = Components {
         cx,
         makers,
-        kernel: Coupled::new("top"),
+        kernel,
         models: Models::default(),
         coupling: Coupling::default(),
         placement: Placement::new(partition),
@@ -61,6 +63,6 @@ pub(crate) fn build(
         document.doubt_unused(&mut cx.findings);
         homes = placement.homes(&models, cx.settings.ranks())?;
     }
-    let routes = coupling.connect(&mut kernel, cx)?;
-    Ok((Network { models: models.all, routes, homes }, kernel))
+    let routes = coupling.connect(&mut kernel.network, cx)?;
+    Ok((Network { models: models.all, routes, homes, timelines: kernel.timelines }, kernel.network))
 }

@@ -16,3 +16,4 @@ mod running;
 mod serving;
 mod support;
 mod threads;
+mod timelines;

@@ -1,6 +1,6 @@
 //! Atomic models, and what their functions are given.
 
-use super::port::{InPort, Message, OutPort, Ports};
+use super::port::{Id, InPort, Message, OutPort, Ports};
 use super::routes::{Bags, Held, Inlet, Outlet, Routes, boxed, find};
 use super::state::{StateReader, StateWriter};
 use crate::error::Error;
@@ -124,7 +124,11 @@ pub struct Outbox<'a> {
     pub(crate) routes: &'a Routes,
     pub(crate) bags: &'a mut Bags,
     pub(crate) failure: &'a Cell<Option<Error>>,
+    pub(crate) listener: Option<Listener<'a>>,
 }
+
+/// Is shown each message that a model sends, with its port.
+pub(crate) type Listener<'a> = &'a dyn Fn(Id, &dyn Any);
 
 impl Outbox<'_> {
     /// Sends `message` to every port that `port` is coupled to. It arrives in this round.
@@ -135,6 +139,9 @@ impl Outbox<'_> {
         let Some(outlet) = find(self.outlets, port.0, |outlet| outlet.id) else {
             return fail(self.failure, undeclared("sent on"));
         };
+        if let Some(listener) = self.listener {
+            listener(port.0, &message);
+        }
         self.routes.send(outlet.routes.clone(), &message, self.bags);
         if let Some(outlet) = outlet.held_as {
             let message = boxed(message, self.bags.used_boxes[outlet as usize].pop());

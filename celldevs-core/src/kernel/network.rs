@@ -234,7 +234,8 @@ impl Network {
         for &index in &active {
             let node = &self.nodes[index];
             let outlets = slice(&self.outlets, &node.outlets);
-            node.model.output(&mut Outbox { outlets, routes: &self.routes, bags: &mut self.bags, failure: &failure });
+            let (routes, bags) = (&self.routes, &mut self.bags);
+            node.model.output(&mut Outbox { outlets, routes, bags, failure: &failure, listener: None });
             note_failure(&mut self.failure, index, &failure);
         }
         self.active = active;

@@ -7,6 +7,7 @@
 //! | that every port is linked, and legally | [`Wiring`] |
 //! | that the block engine gives what one atomic model per cell does | [`Equivalence`] |
 //! | what must hold all through a run | [`Invariants`] |
+//! | what an atomic model did, and when | [`Traced`] |
 
 pub(crate) mod cell_frame;
 pub(crate) mod comparison;
@@ -16,6 +17,7 @@ mod failure;
 mod frame;
 mod invariants;
 mod pattern;
+mod traced;
 mod wiring;
 
 pub use cell_frame::CellFrame;
@@ -23,4 +25,5 @@ pub use equivalence::Equivalence;
 pub use failure::{Failure, Mismatch};
 pub use frame::Frame;
 pub use invariants::Invariants;
+pub use traced::{TraceEntry, TraceEvent, Traced};
 pub use wiring::Wiring;

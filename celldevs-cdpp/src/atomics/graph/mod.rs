@@ -63,6 +63,13 @@ impl<P> Port<P> {
     }
 }
 
+impl Graph {
+    /// The name of its state.
+    pub fn phase(&self) -> String {
+        self.states[self.current].name.clone()
+    }
+}
+
 impl Atomic for Graph {
     fn ports(&self, ports: &mut Ports) {
         self.inputs.iter().for_each(|(name, input)| _ = ports.input(name.clone(), input.port));
