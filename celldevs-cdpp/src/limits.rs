@@ -37,7 +37,7 @@ pub(crate) const BACKLOG_ROUNDS: u64 = 16;
 pub(crate) const THREADS: usize = celldevs_core::runtime::MAX_THREADS;
 /// The ranges of a palette. A page keeps a range's number in a byte.
 pub(crate) const PALETTE_RANGES: usize = 254;
-/// A line of a log. The log itself may have any size.
+/// A line of a log, or of input in real time. The log itself may have any size.
 pub(crate) const LOG_LINE_BYTES: usize = 1 << 20;
 /// The errors of one load, and likewise its warnings, and those of each space's run.
 pub(crate) const DIAGNOSTICS: usize = 100;

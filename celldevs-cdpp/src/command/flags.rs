@@ -25,6 +25,7 @@ pub(super) fn command() -> Command {
         .args(running())
         .args(writing())
         .args(checkpoints())
+        .args(real_time())
         .subcommands([check, drawlog(), serve(), worker])
 }
 
@@ -149,6 +150,24 @@ fn checkpoints() -> [Arg; 2] {
     [
         file("checkpoint", None, "Save the run at its end, and on Ctrl-C or SIGTERM"),
         file("resume", None, "Go on from a checkpoint of the same model"),
+    ]
+}
+
+fn real_time() -> [Arg; 2] {
+    let speed = |text: &str| {
+        text.parse::<f64>()
+            .ok()
+            .filter(|speed| (1e-6..=1e6).contains(speed))
+            .ok_or("expected a number from 1e-6 to 1e6")
+    };
+    [
+        option("real-time", None, "SPEED", "Keep pace with the clock, and read `port value` lines from standard input")
+            .value_parser(speed)
+            .num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("1"),
+        time("deadline", None, "How late by the clock an instant may end without a warning [default: 10 ms]")
+            .requires("real-time"),
     ]
 }
 

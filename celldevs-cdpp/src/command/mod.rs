@@ -6,6 +6,7 @@ mod drawlog;
 mod flags;
 pub(crate) mod fuzzing;
 mod palette;
+mod real_time;
 mod recorders;
 mod run;
 mod serve;

@@ -3,6 +3,7 @@
 use super::checkpoint::{Checkpoint, Start};
 use super::drawing::Format;
 use super::flags::{self, drawings, get, path, timelines};
+use super::real_time::{MissedDeadlines, RealTime};
 use super::recorders::{self, Recorders};
 use super::sink::{Folder, is_stream};
 use crate::Loader;
@@ -19,6 +20,8 @@ pub(super) struct Ending {
     /// That of the last event.
     pub time: Time,
     pub ranks: Option<Ranks>,
+    /// `None` unless the run was in real time.
+    pub missed: Option<MissedDeadlines>,
 }
 
 /// If the loader has ranks, all of them must call this. Only rank 0 writes, and only its result counts.
@@ -31,6 +34,9 @@ pub(super) fn run(
 ) -> Result<Ending, Error> {
     let mut loader = flags::for_running(loader, matches);
     let world = loader.settings.world;
+    if matches.contains_id("real-time") && loader.settings.ranks() > 1 {
+        return Err(Diagnostic::new("several ranks cannot run in real time, since their clocks differ").into());
+    }
     // A row of statistics needs every cell, as a frame does.
     let has_statistics = matches.contains_id("stats");
     let is_animated = has_statistics || drawings(matches).any(|drawing| !matches!(drawing.format, Format::Png));
@@ -53,14 +59,25 @@ pub(super) fn run(
     let checkpoint = path(matches, "checkpoint");
     let is_drawn = has_statistics || drawings(matches).next().is_some();
     let mut written = Ok(());
+    let mut real_time = RealTime::start(&simulation, matches)?;
     // The recorders of a resumed run first see its saved instant, where animations start. Nor may a first event run
-    // that is past the stop time.
-    let mut stays = matches.contains_id("resume") || simulation.next_time() > stop;
+    // that is past the stop time, or not yet due by the clock.
+    let latest_start = if real_time.is_some() { simulation.time() } else { stop };
+    let mut stays = matches.contains_id("resume") || simulation.next_time() > latest_start;
     let result = loop {
         let result = match mem::take(&mut stays) {
             true => Ok(None),
-            false => simulation.advance_toward(if is_animated { Time::ZERO } else { stop }),
+            false => simulation.advance_toward(if is_animated || real_time.is_some() { Time::ZERO } else { stop }),
         };
+        let outputs = simulation.take_outputs();
+        written = written.and_then(|()| {
+            simulation.take_warnings().into_iter().for_each(&mut *warn);
+            recorders.iter_mut().try_for_each(|recorder| recorder.announce(&outputs))
+        });
+        if let (Some(real_time), Ok(instant), Ok(())) = (&mut real_time, &result, &written) {
+            instant.inspect(|&time| real_time.judge(time, warn));
+            real_time.wait(&mut simulation, stop, warn, is_interrupted);
+        }
         let may_stop = checkpoint.is_none() || simulation.is_level();
         let is_stopped = (is_interrupted() && may_stop) || written.is_err();
         let goes_on = !world.map_or(is_stopped, |world| world.any(is_stopped)) && result.is_ok();
@@ -69,12 +86,9 @@ pub(super) fn run(
         if is_drawn && (!next.is_finite() || every.is_some_and(has_frame)) {
             simulation.gather();
         }
-        let outputs = simulation.take_outputs();
         // After a failure to write, one more advance is made only to tell the other ranks.
-        written = written.and_then(|()| {
-            simulation.take_warnings().into_iter().for_each(&mut *warn);
-            recorders.iter_mut().try_for_each(|recorder| recorder.record(&simulation, &outputs, next))
-        });
+        written = written
+            .and_then(|()| recorders.iter_mut().try_for_each(|recorder| recorder.record(&simulation, &outputs, next)));
         if !next.is_finite() {
             break result;
         }
@@ -91,7 +105,7 @@ pub(super) fn run(
     if let Some((saved, path)) = saved.transpose()?.flatten().zip(checkpoint) {
         saved.write(path)?;
     }
-    result.map(|_| Ending { time: simulation.time(), ranks })
+    result.map(|_| Ending { time: simulation.time(), ranks, missed: real_time.map(|real_time| real_time.missed) })
 }
 
 fn prepare<'a>(

@@ -12,6 +12,7 @@ mod parsers;
 mod partitions;
 #[cfg(feature = "mpi")]
 mod ranks;
+mod real_time;
 mod running;
 mod serving;
 mod support;

@@ -3,6 +3,7 @@
 use crate::checkpoints::{self, assert_interrupted_run_goes_on, assert_parts_add_up};
 use crate::corpus::{Case, each_case};
 use crate::support::{CDPP, MIXED, Ran, assert_mentions, cdpp, folder, model, ran};
+use crate::timelines::{OF_TOWER, TOWER};
 use serde_json::Value;
 use std::collections::BTreeMap;
 use std::fs;
@@ -262,4 +263,14 @@ fn probes_give_what_cdpp_gave() {
     let agree =
         |case: &Case| case.assert_agrees(&ran(mpirun(&case.folder, 2).arg(CDPP).arg("--quirks").args(&case.flags)));
     assert!(each_case("probes", agree) >= 33);
+}
+
+#[test]
+#[ignore = "needs Open MPI"]
+fn a_timeline_comes_from_any_rank_and_real_time_is_refused() {
+    let files = [TOWER[0], TOWER[1], ("p", "0 : q\n1 : tower\n")];
+    let found = results(&files, 2, "-ee -Pp --timeline=tower=t.csv");
+    assert_eq!(String::from_utf8_lossy(&found["t.csv"]), OF_TOWER);
+    let ran = launch(folder(&files).path(), 2, "--real-time");
+    assert_eq!((ran.status, ran.errors.matches("cannot run in real time").count()), (1, 1));
 }

@@ -11,7 +11,7 @@ mod flatten;
 mod messages;
 mod models;
 mod placement;
-mod real_time;
+pub(crate) mod real_time;
 pub(crate) mod saving;
 pub(crate) mod sibling;
 mod simulator;

@@ -38,6 +38,61 @@ pub struct MissedDeadline {
     pub lateness: Duration,
 }
 
+/// Ties simulation time to wall-clock time, which counts from the start of the run.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    start: Time,
+    /// The nanoseconds that one unit of simulation time takes.
+    unit: u128,
+    tolerance: Duration,
+}
+
+impl Pace {
+    /// The run begins at `start`, and an instant may be finished up to `tolerance` late.
+    ///
+    /// # Errors
+    /// If the unit is zero.
+    pub fn new(start: Time, unit: Duration, tolerance: Duration) -> Result<Self, Error> {
+        if unit.is_zero() {
+            return Err(Error::invalid("a unit of simulation time must take some wall-clock time"));
+        }
+        Ok(Self { start, unit: unit.as_nanos(), tolerance })
+    }
+
+    /// When an instant is due.
+    pub fn wall_time(&self, time: Time) -> Duration {
+        if !time.is_finite() {
+            return Duration::MAX;
+        }
+        let ticks = u128::from((time - self.start).ticks());
+        Duration::from_nanos(saturated(ticks.saturating_mul(self.unit).div_ceil(ticks_per_unit())))
+    }
+
+    /// The simulation time that the clock shows.
+    pub fn time_at(&self, now: Duration) -> Time {
+        self.start + Time::from_ticks(saturated(now.as_nanos() * ticks_per_unit() / self.unit))
+    }
+
+    /// How long to sleep, while waiting for `time`, before looking for input again.
+    pub fn pause(&self, now: Duration, time: Time) -> Duration {
+        POLL.min(self.wall_time(time).saturating_sub(now))
+    }
+
+    /// Judges an instant that has just been finished.
+    pub fn miss(&self, time: Time, now: Duration) -> Option<MissedDeadline> {
+        let lateness = now.saturating_sub(self.wall_time(time));
+        (lateness > self.tolerance).then_some(MissedDeadline { time, lateness })
+    }
+}
+
+fn ticks_per_unit() -> u128 {
+    Time::from(1).ticks().into()
+}
+
+fn saturated(count: u128) -> u64 {
+    u64::try_from(count).unwrap_or(u64::MAX)
+}
+
 /// Injects what a channel holds at the given time, and says whether more may come.
 type Channel<'a> = Box<dyn FnMut(&mut Simulator, Time) -> Result<bool, Error> + 'a>;
 type Observer<'a> = Box<dyn FnMut(&mut Simulator, Option<MissedDeadline>) + 'a>;
@@ -106,40 +161,29 @@ impl<'a> RealTime<'a> {
                 "a simulator on several ranks cannot run in real time, since their clocks differ",
             ));
         }
-        let (start, origin) = (self.simulator.time(), self.clock.now());
-        let (end, unit, ticks_per_unit) =
-            (not_past(end, start)?, self.unit.as_nanos(), u128::from(Time::from(1).ticks()));
-        if unit == 0 {
-            return Err(Error::invalid("a unit of simulation time must take some wall-clock time"));
-        }
-        let saturated = |count: u128| u64::try_from(count).unwrap_or(u64::MAX);
-        let wall_time = |time: Time| match time.is_finite() {
-            true => Duration::from_nanos(saturated(
-                u128::from((time - start).ticks()).saturating_mul(unit).div_ceil(ticks_per_unit),
-            )),
-            false => Duration::MAX,
-        };
+        let start = self.simulator.time();
+        let origin = self.clock.now();
+        let end = not_past(end, start)?;
+        let pace = Pace::new(start, self.unit, self.tolerance)?;
         let mut missed = Vec::new();
         loop {
             self.simulator.check()?;
             let now = self.clock.now().saturating_sub(origin);
-            let shown = (start + Time::from_ticks(saturated(now.as_nanos() * ticks_per_unit / unit)))
-                .max(self.simulator.time());
+            let shown = pace.time_at(now).max(self.simulator.time());
             let mut is_open = false;
             for channel in &mut self.channels {
                 is_open |= channel(self.simulator, shown)?;
             }
             let next = self.simulator.next_time();
-            if next.is_finite() && next <= end && wall_time(next) <= now {
+            if next.is_finite() && next <= end && pace.wall_time(next) <= now {
                 self.simulator.advance()?;
-                let lateness = self.clock.now().saturating_sub(origin).saturating_sub(wall_time(next));
-                let miss = (lateness > self.tolerance).then_some(MissedDeadline { time: next, lateness });
+                let miss = pace.miss(next, self.clock.now().saturating_sub(origin));
                 self.observers.iter_mut().for_each(|observer| observer(self.simulator, miss));
                 missed.extend(miss);
-            } else if wall_time(end) <= now || !(end.is_finite() || next.is_finite() || is_open) {
+            } else if pace.wall_time(end) <= now || !(end.is_finite() || next.is_finite() || is_open) {
                 return self.simulator.run_until(end).map(|()| missed);
             } else {
-                self.clock.sleep(POLL.min(wall_time(next.min(end)) - now));
+                self.clock.sleep(pace.pause(now, next.min(end)));
             }
         }
     }

@@ -24,6 +24,11 @@ use statistics::Statistics;
 use trace::Trace;
 
 pub(super) trait Recorder {
+    /// Called as soon as an advance is done, since a run in real time then waits before it can [`record`](Self::record).
+    fn announce(&mut self, _outputs: &[Output]) -> Result<()> {
+        Ok(())
+    }
+
     /// Called after each advance, with the values that left `[top]` in it. Nothing more changes before `next`, which
     /// is infinite at the end of the run.
     fn record(&mut self, simulation: &Simulation, outputs: &[Output], next: Time) -> Result<()>;
@@ -45,7 +50,7 @@ pub(super) fn open<'a>(
     let (mut all, padding) = (Recorders::new(), get(matches, "format").unwrap_or_default());
     let sink = |name| path(matches, name).map(|path| folder.create(path)).transpose();
     if let Some(sink) = sink("output")? {
-        all.push(Box::new(Outputs { sink, padding }));
+        all.push(Box::new(Outputs { sink, padding, is_live: matches.contains_id("real-time") }));
     }
     if let Some(path) = path(matches, "log") {
         let types: String = get(matches, "log-types").unwrap_or_default();
