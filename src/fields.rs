@@ -2,12 +2,18 @@
 //!
 //! A position has no value where the cell is masked, or where the field lies in a variant that the cell lacks.
 
-use crate::files::{FileError, Raster, fault};
-use crate::leaves::{Leaf, fields, find};
-use crate::{Model, Space};
-use celldevs_core::untyped::{Chunk, Column, Kind, Scalar, SpaceView};
+use crate::leaves::Leaf;
+use celldevs_core::untyped::{Chunk, Column, Scalar, SpaceView};
+use std::borrow::Cow;
 use std::iter;
 use std::ops::Range;
+
+/// Room for these fields of some cells of `space`.
+pub(crate) fn chunk_for<'f>(space: &dyn SpaceView, fields: impl IntoIterator<Item = &'f Leaf>) -> Chunk {
+    let indices = |field: &'f Leaf| field.variants.iter().map(|variant| variant.0).chain([field.index]);
+    let wanted: Vec<_> = fields.into_iter().flat_map(indices).collect();
+    Chunk::new(space.schema(), &wanted, space.shape().iter().product())
+}
 
 /// Goes over a space once, a chunk at a time.
 pub(crate) struct Chunks<'a> {
@@ -18,12 +24,7 @@ pub(crate) struct Chunks<'a> {
 
 impl<'a> Chunks<'a> {
     pub fn new<'f>(space: &'a dyn SpaceView, fields: impl IntoIterator<Item = &'f Leaf>) -> Self {
-        let indices = |field: &'f Leaf| field.variants.iter().map(|variant| variant.0).chain([field.index]);
-        let mut wanted: Vec<_> = fields.into_iter().flat_map(indices).collect();
-        wanted.sort_unstable();
-        wanted.dedup();
-        let cells = space.shape().iter().product();
-        Self { space, chunk: Chunk::new(space.schema(), &wanted, cells), unread: 0..cells }
+        Self { space, chunk: chunk_for(space, fields), unread: 0..space.shape().iter().product() }
     }
 
     /// With the number of its first cell.
@@ -40,48 +41,63 @@ impl<'a> Chunks<'a> {
     }
 }
 
+/// Hands each of `targets` to `visit` with its cell's index of a variant, in a column of those or of `bool`s.
+#[inline(always)]
+pub(crate) fn zip_variants<T>(column: Column<'_>, targets: &mut [T], visit: impl Fn(&mut T, usize)) {
+    if column.size == 1 {
+        targets.iter_mut().zip(column.bytes).for_each(|(target, &index)| visit(target, index.into()));
+    } else {
+        let indices = column.bytes.as_chunks().0.iter().map(|&bytes| u32::from_ne_bytes(bytes));
+        targets.iter_mut().zip(indices).for_each(|(target, index)| visit(target, index as usize));
+    }
+}
+
+/// Puts `blank` in place of the values that are not present.
+#[inline(always)]
+pub(crate) fn blank_out<T: Copy>(values: &mut [T], is_present: &[bool], blank: T) {
+    if !is_present.iter().fold(true, |all, &is_present| all & is_present) {
+        for (value, &is_present) in values.iter_mut().zip(is_present) {
+            *value = if is_present { *value } else { blank };
+        }
+    }
+}
+
 impl Leaf {
     /// Which cells of the chunk have it.
-    pub fn presence_in(&self, chunk: &Chunk) -> Vec<bool> {
-        let mut is_present = chunk.is_present.clone();
+    pub fn presence_in<'a>(&self, chunk: &'a Chunk) -> Cow<'a, [bool]> {
+        let mut is_present = Cow::Borrowed(&chunk.is_present[..]);
         for &(owner, number) in &self.variants {
-            let Column::Variant(variants) = &chunk.columns[owner] else { unreachable!("it is read with its enums") };
-            for (is_present, &variant) in is_present.iter_mut().zip(variants) {
-                *is_present &= variant == number;
-            }
+            zip_variants(chunk.column(owner), is_present.to_mut(), |is_present, variant| {
+                *is_present &= variant == number
+            });
         }
         is_present
     }
 
     pub fn scalars_in(&self, chunk: &Chunk) -> Vec<Option<Scalar>> {
-        let column = &chunk.columns[self.index];
-        let cells = self.presence_in(chunk).into_iter().enumerate();
-        cells.map(|(cell, is_present)| is_present.then(|| column.get(cell))).collect()
+        let column = chunk.column(self.index);
+        let is_present = self.presence_in(chunk);
+        is_present.iter().enumerate().map(|(cell, is_present)| is_present.then(|| column.get(cell))).collect()
     }
 
-    /// Each cell's [`number`](Self::number).
-    pub fn numbers_in(&self, chunk: &Chunk) -> Vec<f64> {
-        fn convert<T: Copy>(values: &[T], is_present: &[bool], number: impl Fn(T) -> f64) -> Vec<f64> {
-            let cells = values.iter().zip(is_present);
-            cells.map(|(&value, &is_present)| if is_present { number(value) } else { f64::NAN }).collect()
-        }
+    /// Appends each cell's [`number`](Self::number).
+    pub fn add_numbers(&self, chunk: &Chunk, numbers: &mut Vec<f64>) {
+        let first = numbers.len();
         let is_present = self.presence_in(chunk);
-        match (&chunk.columns[self.index], self.kind) {
-            (Column::Bool(values), _) => convert(values, &is_present, f64::from),
-            (Column::Float(values), _) => convert(values, &is_present, |number| number),
-            (Column::Time(values), _) => convert(values, &is_present, crate::Time::as_f64),
-            // The processor converts only the narrower types itself.
-            (Column::Signed(values), Kind::Integer { bits: ..=64, .. }) => {
-                convert(values, &is_present, |number| number as i64 as f64)
-            }
-            (Column::Unsigned(values), Kind::Integer { bits: ..=64, .. }) => {
-                convert(values, &is_present, |number| number as u64 as f64)
-            }
-            (Column::Variant(values), Kind::Enum(_, variants)) => {
-                let numbers: Vec<_> = variants.iter().map(|variant| variant.number as f64).collect();
-                convert(values, &is_present, |variant| numbers[variant])
-            }
-            _ => self.scalars_in(chunk).into_iter().map(|scalar| self.number(scalar)).collect(),
+        if is_present.iter().fold(false, |any, &is_present| any | is_present) {
+            chunk.column(self.index).add_numbers(numbers);
+            blank_out(&mut numbers[first..], &is_present, f64::NAN);
+        } else {
+            numbers.resize(first + is_present.len(), f64::NAN);
+        }
+    }
+
+    /// As that, for a picture. It leaves NaN blank, as masked, so a cell that holds one is drawn as having nothing yet.
+    pub fn add_drawn(&self, chunk: &Chunk, numbers: &mut Vec<f64>) {
+        let first = numbers.len();
+        self.add_numbers(chunk, numbers);
+        for (number, &is_present) in numbers[first..].iter_mut().zip(&*self.presence_in(chunk)) {
+            *number = if is_present & number.is_nan() { f64::INFINITY } else { *number };
         }
     }
 }
@@ -92,29 +108,23 @@ pub(crate) fn column<'a>(space: &'a dyn SpaceView, field: &'a Leaf) -> impl Iter
 
 /// NaN stands for no value.
 pub(crate) fn numbers<'a>(space: &'a dyn SpaceView, field: &'a Leaf) -> impl Iterator<Item = f64> {
-    Chunks::new(space, [field]).flat_map(|chunk| field.numbers_in(chunk))
+    numbers_by(space, field, Leaf::add_numbers)
+}
+
+/// Those that `add` gives.
+pub(crate) fn numbers_by<'a>(
+    space: &'a dyn SpaceView,
+    field: &'a Leaf,
+    add: fn(&Leaf, &Chunk, &mut Vec<f64>),
+) -> impl Iterator<Item = f64> {
+    Chunks::new(space, [field]).flat_map(move |chunk| {
+        let mut numbers = Vec::new();
+        add(field, chunk, &mut numbers);
+        numbers
+    })
 }
 
 /// False where a cell is masked.
 pub(crate) fn presence(space: &dyn SpaceView) -> impl Iterator<Item = bool> {
     Chunks::new(space, []).flat_map(|chunk| chunk.is_present.clone())
-}
-
-impl Raster {
-    /// One field of `space`, in the field's own type. Parts of fields have names such as `wind.speed` and
-    /// `outflow[2]`, as in the runner. Masked cells are no-data, and so are those that lack the part.
-    ///
-    /// # Errors
-    /// If the model has no such field, or memory is short.
-    pub fn of<M: Model>(space: &Space<M>, field: &str) -> Result<Raster, FileError> {
-        Self::of_view(space, field)
-    }
-
-    fn of_view(space: &dyn SpaceView, field: &str) -> Result<Raster, FileError> {
-        let all = fields(space.schema());
-        let field = find(&all, "fields", field).map_err(fault)?;
-        let values = column(space, field).map(|scalar| field.value_or_none(scalar));
-        let raster = Raster::new(&space.shape(), field.sample_type(), values)?;
-        Ok(raster.with_names(field.names()).with_unit(field.quantity.unit))
-    }
 }

@@ -115,8 +115,10 @@ pub mod verify;
 #[cfg(feature = "viewer")]
 pub mod viewer;
 
+#[cfg(feature = "pictures")]
+mod background;
 #[cfg(feature = "files")]
-#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the viewer uses all of it"))]
+#[cfg_attr(not(feature = "runner"), allow(dead_code, reason = "only the runner uses all of it"))]
 mod fields;
 mod integrator;
 #[cfg(feature = "files")]
@@ -129,6 +131,9 @@ mod png_mark;
 #[cfg(feature = "viewer")]
 #[cfg_attr(not(feature = "runner"), allow(dead_code, reason = "only the runner uses all of it"))]
 mod ranges;
+#[cfg(feature = "viewer")]
+#[cfg_attr(not(feature = "runner"), allow(dead_code, reason = "only the runner uses all of it"))]
+mod tracking;
 #[cfg(feature = "files")]
 mod units;
 

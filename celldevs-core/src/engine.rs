@@ -3,6 +3,7 @@
 //! An engine holds the cells and runs rounds. The space keeps the clock, the inputs, the observers and the
 //! structure, so those work alike on every engine. Cells go by their ids.
 
+use crate::chunk::Chunk;
 use crate::error::Error;
 use crate::model::state::State;
 use crate::model::{Effects, Env, Facts, Model};
@@ -161,9 +162,26 @@ pub(crate) trait Backend<M: Model>: Send {
         states.extend(cells.map(|cell| self.get(env, cell)));
     }
 
-    /// Visits ranges of cells that hold every one that has changed at `time` or later.
+    /// Appends them to a chunk.
+    fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk) {
+        let mut states = Vec::with_capacity(cells.len());
+        self.states(env, cells, &mut states);
+        chunk.push(&states);
+    }
+
+    /// Visits ranges of cells that hold every one that has changed at `time` or later, and no cell twice.
     fn changes_since(&self, env: &Env<M>, _time: Time, visit: &mut dyn FnMut(Range<usize>)) {
         visit(0..env.topology.cells);
+    }
+
+    /// Whether it can [`restart`](Self::restart).
+    fn can_restart(&self) -> bool {
+        false
+    }
+
+    /// Becomes a new engine for `env` that keeps its cells, but for those in `lines`, which come from `source`.
+    fn restart(&mut self, _env: &Env<M>, _lines: &[Range<usize>], _source: Source<'_, M>) -> Result<(), Error> {
+        unreachable!("it has said that it cannot")
     }
 
     fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>>;

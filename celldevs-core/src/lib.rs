@@ -17,6 +17,7 @@ pub mod wire;
 
 mod block;
 mod cancel;
+mod changes;
 mod chunk;
 #[cfg(feature = "mpi")]
 mod cluster;
@@ -35,6 +36,7 @@ mod quantity;
 mod random;
 mod schema;
 mod space;
+mod sum;
 mod threads;
 mod time;
 mod timetable;

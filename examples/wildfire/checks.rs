@@ -2,10 +2,10 @@
 
 use super::fire::Wildfire;
 use super::scenario::{North, Scenario};
+use super::survey::Survey;
 use super::wind::WindHeight;
 use celldevs::prelude::*;
 use celldevs::runner::Run;
-use std::collections::BTreeSet;
 use std::error::Error;
 
 type Outcome = Result<(), Box<dyn Error>>;
@@ -20,31 +20,13 @@ pub fn cell_size(fire: &mut Space<Wildfire>) -> Outcome {
 /// A fill that nothing declares may lie within the range of real heights.
 pub fn cliffs(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
     let Some(file) = run.file_of("elevation").map(|path| path.display().to_string()) else { return Ok(()) };
-    if let Some((position, [low, high])) = first_cliff(fire) {
+    if let Some((position, [low, high])) = Survey::of(fire, run).cliff {
         run.warn(format!(
             "{file}: the ground leaps between {low} and {high} m at cell {position:?}; if one of these stands for no \
              data, say so with `--nodata elevation=VALUE`"
         ));
     }
     Ok(())
-}
-
-/// A cell that lies far above or below the one to its left or that over it, and the two elevations.
-fn first_cliff(fire: &Space<Wildfire>) -> Option<([usize; 2], [f64; 2])> {
-    /// Rise over run, and in metres.
-    const STEEPEST: f64 = 10.0;
-    const LOWEST_CLIFF: f64 = 100.0;
-    let [height, width] = fire.cell_size();
-    let most = LOWEST_CLIFF.max(STEEPEST * height.max(width));
-    let [_, cols] = fire.shape();
-    let mut latest = vec![f64::NAN; cols];
-    fire.get_all().enumerate().find_map(|(index, cell)| {
-        let col = index % cols;
-        let own = cell.map_or(f64::NAN, |cell| cell.elevation);
-        let above = std::mem::replace(&mut latest[col], own);
-        let other = [above, latest[col.saturating_sub(1)]].into_iter().find(|other| (other - own).abs() > most)?;
-        Some(([index / cols, col], [own.min(other), own.max(other)]))
-    })
 }
 
 pub fn canopy(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
@@ -67,14 +49,13 @@ pub fn canopy(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
 
 /// Layers in the wrong unit leave the fuel without shelter.
 fn warn_of_odd_trees(fire: &Space<Wildfire>, run: &mut Run) {
-    let trees = || fire.cells().map(|cell| cell.canopy).filter(|canopy| canopy.cover > 0.0);
-    let inverted = trees().filter(|canopy| canopy.base_height > canopy.height).count();
+    let Survey { wooded, inverted, sheltered, .. } = *Survey::of(fire, run);
     // LANDFIRE's own layers disagree in a few cells.
-    if 20 * inverted > trees().count() {
+    if 20 * inverted > wooded {
         run.warn(format!(
             "the crowns' base lies above their top in {inverted} cells; LANDFIRE's needs `--unit canopy.base_height=dm`"
         ));
-    } else if !trees().any(|canopy| canopy.shelters()) {
+    } else if sheltered == 0 {
         run.warn("the canopy shelters no cell: that takes a cover of 15 or more, in percent, and a height of 1.8 m");
     }
 }
@@ -103,9 +84,7 @@ pub fn north(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome {
 }
 
 pub fn wet_fuel(fire: &Space<Wildfire>, run: &mut Run) -> Outcome {
-    let mut fuels = BTreeSet::new();
-    fuels.extend(fire.cells().map(|cell| cell.fuel));
-    for fuel in fuels.into_iter().filter(|fuel| !fuel.burns_at(fire.params().moisture())) {
+    for fuel in Survey::of(fire, run).fuels.iter().filter(|fuel| !fuel.burns_at(fire.params().moisture())) {
         if let Some(bed) = fuel.bed() {
             run.note(format!("the fuel {fuel} is too wet to burn: its moisture of extinction is {}", bed.extinction));
         }
@@ -114,11 +93,8 @@ pub fn wet_fuel(fire: &Space<Wildfire>, run: &mut Run) -> Outcome {
 }
 
 pub fn edge(fire: &Space<Wildfire>, run: &mut Run) -> Outcome {
-    let is_at_edge = |[row, col]: [usize; 2]| {
-        let beside = [[row.wrapping_sub(1), col], [row + 1, col], [row, col.wrapping_sub(1)], [row, col + 1]];
-        beside.into_iter().any(|position| fire.get(position).is_none())
-    };
-    if fire.iter().any(|(position, cell)| cell.ignition.is_finite() && is_at_edge(position)) {
+    let has_burned = |&position: &[usize; 2]| fire.get(position).is_some_and(|cell| cell.ignition.is_finite());
+    if Survey::of(fire, run).edge.iter().any(has_burned) {
         run.note("the fire reached the edge of the data, and may have been cut short there");
     }
     Ok(())

@@ -11,6 +11,7 @@ mod landscape;
 mod rothermel;
 mod scenario;
 mod start;
+mod survey;
 mod terrain;
 mod vector;
 mod wavelet;
@@ -24,9 +25,8 @@ use fire::Wildfire;
 fn main() -> std::process::ExitCode {
     Wildfire::runner([320, 420])
         .cell_size([30.0, 30.0])
-        .init(|site| {
-            let (elevation, fuel) = landscape::at(site.position(), site.shape(), site.params().landscape);
-            Wildfire { elevation, fuel, ..Wildfire::default() }
+        .generate(&["elevation", "fuel"], |site, cell| {
+            (cell.elevation, cell.fuel) = landscape::at(site.position(), site.shape(), site.params().landscape);
         })
         .prepare(checks::cell_size)
         .prepare_with(checks::cliffs)

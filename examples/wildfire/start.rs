@@ -2,9 +2,10 @@
 
 use super::fire::Wildfire;
 use super::fuel::Fuel;
+use super::survey::Survey;
 use super::wavelet::Wavelet;
 use celldevs::prelude::*;
-use celldevs::runner::Run;
+use celldevs::runner::{Run, SkippedStart};
 use std::error::Error;
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -12,8 +13,10 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 /// Lights the point that the parameters give, and the cells of the `start` mask. If neither they nor `ignition` give
 /// any, it lights the middle.
 pub fn light(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<()> {
-    let has_times = light_at_times(fire, run)?;
-    let has_mask = light_mask(fire, run)?;
+    // It must see the cells before any is lit.
+    let survey = Survey::of(fire, run);
+    let has_times = light_at_times(fire, &survey, run)?;
+    let has_mask = light_mask(fire, &survey, run)?;
     let start = match given_point(fire, run)? {
         Some(start) => start,
         None if has_times || has_mask => return Ok(()),
@@ -27,7 +30,7 @@ pub fn light(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<()> {
         None => format!("which has no data or is outside the {rows}x{cols} map"),
     };
     let cure = "choose another with `--set start_row=… --set start_col=…`, or `start_x` and `start_y`";
-    Err(format!("the fire cannot start at cell {start:?}, {found}; {cure}").into())
+    Err(SkippedStart::new(format!("the fire cannot start at cell {start:?}, {found}; {cure}")).into())
 }
 
 /// The row and column that the parameters give, if any.
@@ -57,7 +60,8 @@ fn given_point(fire: &Space<Wildfire>, run: &Run) -> Outcome<Option<[i64; 2]>> {
             || format!("x {x}, y {y}"),
             |[east, north]| format!("{east}° east, {north}° north (x {x:.0}, y {y:.0})"),
         );
-        format!("the fire cannot start at {point}, outside the map: x is {left} to {right}, y {bottom} to {top}")
+        let extent = format!("x is {left} to {right}, y {bottom} to {top}");
+        SkippedStart::new(format!("the fire cannot start at {point}, outside the map: {extent}"))
     })?;
     Ok(Some(position.map(|x| x as i64)))
 }
@@ -70,10 +74,14 @@ fn both(point: [f64; 2], names: &str) -> Result<Option<[f64; 2]>, String> {
     }
 }
 
+fn cells_at(fire: &Space<Wildfire>, positions: &[[usize; 2]]) -> Vec<([usize; 2], Wildfire)> {
+    positions.iter().filter_map(|&position| Some((position, fire.get(position)?))).collect()
+}
+
 /// Says whether there is a mask.
-fn light_mask(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
+fn light_mask(fire: &mut Space<Wildfire>, survey: &Survey, run: &mut Run) -> Outcome<bool> {
     let Some(file) = run.file_of("start").map(|path| path.display().to_string()) else { return Ok(false) };
-    let marked: Vec<_> = fire.iter().filter(|(_, cell)| cell.start.abs() > 0.0).collect();
+    let marked = cells_at(fire, &survey.marked);
     if marked.is_empty() {
         return Err(format!("{file} marks no cell at which to start: it is 0 wherever there is data").into());
     }
@@ -85,10 +93,10 @@ fn light_mask(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
 }
 
 /// Says whether a file gives any cell a time of ignition.
-fn light_at_times(fire: &mut Space<Wildfire>, run: &mut Run) -> Outcome<bool> {
+fn light_at_times(fire: &mut Space<Wildfire>, survey: &Survey, run: &mut Run) -> Outcome<bool> {
     let Some(file) = run.file_of("ignition").map(|path| path.display().to_string()) else { return Ok(false) };
-    let cells = fire.cells().count();
-    let lit: Vec<_> = fire.iter().filter(|(_, cell)| cell.ignition.is_finite()).collect();
+    let cells = survey.cells;
+    let lit = cells_at(fire, &survey.lit);
     let at_once = lit.iter().filter(|(_, cell)| cell.ignition == 0.0).count();
     if 2 * at_once > cells && at_once < cells {
         run.warn(format!(

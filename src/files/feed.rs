@@ -10,6 +10,8 @@ use super::limits::cell_count;
 use super::samples::{PIECE_CELLS, Samples};
 use super::shape::{cell_text, shape_text};
 use super::value::{SampleType, Value};
+#[cfg(feature = "runner")]
+use {crate::leaves::Leaf, celldevs_core::untyped::SpaceView};
 
 type Visitor<'a> = &'a mut dyn FnMut(&Samples) -> Result<()>;
 type Pieces<'a> = Box<dyn Fn(Visitor<'_>) -> Result<()> + 'a>;
@@ -24,10 +26,20 @@ pub(crate) struct Feed<'a> {
     pub unit: Option<&'a str>,
     /// What a Life pattern records as its rule.
     pub rule: Option<&'a Rule>,
+    /// What a GeoTIFF records as the number of runs that a map counts.
+    pub runs: Option<u64>,
     pieces: Pieces<'a>,
 }
 
 impl<'a> Feed<'a> {
+    fn of_pieces(shape: &'a [usize], sample: SampleType, pieces: Pieces<'a>) -> Self {
+        Self { shape, sample, georeference: None, names: BTreeMap::new(), unit: None, rule: None, runs: None, pieces }
+    }
+
+    pub(super) fn of(shape: &'a [usize], samples: &'a Samples) -> Self {
+        Self::of_pieces(shape, samples.sample_type(), Box::new(|visit| visit(samples)))
+    }
+
     /// Each call of `values` must give the same ones, in row-major order. They are stored as `sample` would.
     #[cfg(feature = "runner")]
     pub fn new<I: Iterator<Item = Value<'a>>>(
@@ -39,28 +51,38 @@ impl<'a> Feed<'a> {
             let empty_out = |piece: &mut Samples| visit(piece).map(|()| piece.clear());
             store_in_pieces(shape, sample, values(), empty_out).map(drop)
         };
-        Self {
-            shape,
-            sample,
-            georeference: None,
-            names: BTreeMap::new(),
-            unit: None,
-            rule: None,
-            pieces: Box::new(pieces),
-        }
+        Self::of_pieces(shape, sample, Box::new(pieces))
     }
 
-    pub(super) fn of(shape: &'a [usize], samples: &'a Samples) -> Self {
-        let pieces = Box::new(|visit: Visitor<'_>| visit(samples));
-        Self {
-            shape,
-            sample: samples.sample_type(),
-            georeference: None,
-            names: BTreeMap::new(),
-            unit: None,
-            rule: None,
-            pieces,
-        }
+    /// `shape` must have as many cells as `space`.
+    #[cfg(feature = "runner")]
+    pub fn of_field(shape: &'a [usize], space: &'a dyn SpaceView, field: &'a Leaf) -> Self {
+        let pieces = move |visit: Visitor<'_>| super::columns::each_piece(space, field, &mut |piece| visit(&piece));
+        Self::of_pieces(shape, field.sample_type(), Box::new(pieces))
+    }
+
+    /// The same with no-data in place of infinities.
+    #[cfg(feature = "runner")]
+    pub fn without_infinities(self) -> Self {
+        let all = self.pieces;
+        let pieces = move |visit: Visitor<'_>| {
+            all(&mut |piece| {
+                let mut piece = piece.clone();
+                piece.mask_floats(f64::is_infinite)?;
+                visit(&piece)
+            })
+        };
+        Self { pieces: Box::new(pieces), ..self }
+    }
+
+    /// Makes one pass to see whether any value is no-data.
+    pub(super) fn has_no_data(&self) -> Result<bool> {
+        let mut has_no_data = false;
+        self.each_piece(|piece| {
+            has_no_data = has_no_data || piece.has_no_data();
+            Ok(())
+        })?;
+        Ok(has_no_data)
     }
 
     /// Makes one pass over the pieces.

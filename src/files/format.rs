@@ -52,7 +52,7 @@ impl Format {
     }
 
     /// Among those that are written too.
-    fn of(path: &Path) -> Result<Self, FileError> {
+    pub fn of(path: &Path) -> Result<Self, FileError> {
         const KNOWN: &str = "the raster formats are .asc, .tif, .npy, .csv, .png and .rle";
         let extension = path.extension().ok_or_else(|| fault(format_args!("the name has no extension; {KNOWN}")))?;
         match extension.to_string_lossy().to_lowercase().as_str() {

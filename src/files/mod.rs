@@ -6,6 +6,7 @@ mod ascii;
 mod aux_xml;
 mod band;
 pub(crate) mod checkpoint;
+mod columns;
 mod conversion;
 mod crs;
 mod csv;
@@ -38,7 +39,10 @@ mod shape;
 mod sidecar;
 mod source;
 #[cfg(feature = "runner")]
+mod stack;
+#[cfg(feature = "runner")]
 mod stream;
+mod temporary;
 pub(crate) mod text;
 mod token;
 mod transform;
@@ -57,7 +61,7 @@ pub use polygons::{Contiguity, Polygons, Weights};
 pub use raster::Raster;
 pub use value::{SampleType, Value};
 
-pub(crate) use error::{fault, quoted};
+pub(crate) use error::quoted;
 pub(crate) use memory::afford;
 #[cfg(feature = "runner")]
 pub(crate) use {
@@ -65,8 +69,9 @@ pub(crate) use {
     crs::{Agreement, Doubt},
     feed::Feed,
     life::Rule,
-    output::{OutputFile, unwritable},
+    output::{OutputFile, partial_name, unwritable},
     sidecar::remove_stale_sidecars,
+    stack::Stack,
     stream::{Cursor, RasterFile},
     text::read_text,
 };

@@ -11,7 +11,6 @@ use super::feed::Feed;
 use super::limits::{cell_count, decoded_size};
 use super::memory::grow;
 use super::samples::{PIECE_CELLS, Samples, to_native_order};
-use super::shape::cell_text;
 use super::source::Source;
 use super::value::{SampleType, Value};
 
@@ -165,6 +164,14 @@ fn to_row_major(bytes: &[u8], shape: &[usize], size: usize) -> Result<Vec<u8>> {
 
 pub(super) fn write(feed: &Feed<'_>, out: &mut impl Write) -> Result<()> {
     let sample = stored_type(feed)?;
+    write_header(feed.shape, sample, out)?;
+    feed.each_piece(|piece| {
+        let floats = (sample != feed.sample).then(|| Samples::collect(sample, piece.values())).transpose()?;
+        out.write_all(floats.as_ref().unwrap_or(piece).bytes()).map_err(io_fault)
+    })
+}
+
+pub(super) fn write_header(shape: &[usize], sample: SampleType, out: &mut impl Write) -> Result<()> {
     let order = match sample.size() {
         1 => '|',
         _ if cfg!(target_endian = "big") => '>',
@@ -176,39 +183,26 @@ pub(super) fn write(feed: &Feed<'_>, out: &mut impl Write) -> Result<()> {
         _ if sample.is_signed() => 'i',
         _ => 'u',
     };
-    let shape: String = feed.shape.iter().map(|side| format!("{side},")).collect();
+    let shape: String = shape.iter().map(|side| format!("{side},")).collect();
     let text = format!("{{'descr': '{order}{kind}{}', 'fortran_order': False, 'shape': ({shape}), }}", sample.size());
     // The values start at a multiple of 64 bytes, after the magic, the version, the length, the text and a newline.
     let before = MAGIC.len() + 4;
     let length = (before + text.len() + 1).next_multiple_of(64) - before;
     let text = format!("{text:width$}\n", width = length - 1);
     let parts = [MAGIC, &[1, 0][..], &(length as u16).to_le_bytes(), text.as_bytes()];
-    parts.iter().try_for_each(|part| out.write_all(part)).map_err(io_fault)?;
-    feed.each_piece(|piece| {
-        let floats = (sample != feed.sample).then(|| Samples::collect(sample, piece.values())).transpose()?;
-        out.write_all(floats.as_ref().unwrap_or(piece).bytes()).map_err(io_fault)
-    })
+    parts.iter().try_for_each(|part| out.write_all(part)).map_err(io_fault)
 }
 
 /// NumPy's only no-data is NaN, so integers with no-data go as floats, provided that none is rounded.
 fn stored_type(feed: &Feed<'_>) -> Result<SampleType> {
-    if feed.sample.is_float() {
+    if feed.sample.is_float() || !feed.has_no_data()? {
         return Ok(feed.sample);
     }
-    let (mut has_no_data, mut rounded) = (false, None);
-    feed.each(|index, value| {
-        match value {
-            Value::Integer(n) if Value::Float(n as f64).as_i128() != Some(n) => _ = rounded.get_or_insert((index, n)),
-            _ => has_no_data |= value == Value::NoData,
+    feed.check(|value| match value {
+        Value::Integer(n) if Value::Float(n as f64).as_i128() != Some(n) => {
+            Some(format!("no-data makes this a float array, which would round {n}; write a .tif"))
         }
-        Ok(())
+        _ => None,
     })?;
-    match (has_no_data, rounded) {
-        (false, _) => Ok(feed.sample),
-        (true, None) => Ok(SampleType::F64),
-        (true, Some((index, n))) => {
-            let cause = format!("no-data makes this a float array, which would round {n}; write a .tif");
-            Err(fault(cause).at(cell_text(feed.shape, index)))
-        }
-    }
+    Ok(SampleType::F64)
 }

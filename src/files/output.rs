@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 use super::error::{FileError, Result};
+use super::temporary;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
@@ -69,6 +70,39 @@ impl OutputFile {
         spool.rewind().and_then(|()| io::copy(spool.get_mut(), &mut self.writer)).map(drop).map_err(failed)
     }
 
+    /// Whether it is a pipe or a device.
+    #[cfg(feature = "runner")]
+    pub(crate) fn is_stream(&self) -> bool {
+        self.rename.is_none()
+    }
+
+    /// Puts what has been written on the disk, under `name` until it is committed, and leaves it there if it never is.
+    #[cfg(feature = "runner")]
+    pub(crate) fn keep_as(&mut self, name: &Path) -> Result<()> {
+        let failed = |error| unwritable(name, error);
+        self.writer.flush().map_err(failed)?;
+        let Some((temporary, _)) = &mut self.rename else { return Ok(()) };
+        self.writer.get_ref().sync_all().map_err(failed)?;
+        let kept = std::path::absolute(name).map_err(failed)?;
+        if **temporary != kept {
+            fs::rename(&temporary, &kept).map_err(failed)?;
+            temporary.disable_cleanup(true);
+            *temporary = TempPath::try_from_path(kept).map_err(failed)?;
+            temporary.disable_cleanup(true);
+            _ = self.writer.get_ref().unlock();
+        }
+        Ok(())
+    }
+
+    /// What has been written to a file so far, from its start.
+    #[cfg(feature = "runner")]
+    pub(crate) fn read_back(&mut self) -> Result<File> {
+        let failed = |error| unwritable(&self.path, error);
+        self.writer.flush().map_err(failed)?;
+        _ = self.writer.get_ref().unlock();
+        File::open(&self.rename.as_ref().expect("it is no stream").0).map_err(failed)
+    }
+
     /// Puts the file on the disk, and then in its place.
     pub fn commit(mut self) -> Result<()> {
         let failed = |error| unwritable(&self.path, error);
@@ -92,6 +126,25 @@ impl Write for OutputFile {
     fn flush(&mut self) -> io::Result<()> {
         self.writer.flush()
     }
+}
+
+/// Where the unfinished work for `path` is kept: beside the file that it names, with `.partial` before the extension.
+/// A pipe or a device has no such place.
+#[cfg(feature = "runner")]
+pub(crate) fn partial_name(path: &Path) -> Option<PathBuf> {
+    let Ok(Target::File(target)) = resolve(path) else { return None };
+    let partial = target.with_file_name(path.file_stem()?).with_added_extension("partial");
+    Some(path.extension().map_or(partial.clone(), |extension| partial.with_added_extension(extension)))
+}
+
+/// A file with no name, on the disk where `path` will be.
+#[cfg(feature = "runner")]
+pub(super) fn spool_for(path: &Path) -> Result<File> {
+    let spool = resolve(path).and_then(|target| match target {
+        Target::File(target) => tempfile::tempfile_in(folder_of(&target)),
+        Target::Stream(_) => tempfile::tempfile(),
+    });
+    spool.map_err(|error| unwritable(path, error))
 }
 
 pub(crate) fn unwritable(path: &Path, error: impl Display) -> FileError {
@@ -131,8 +184,7 @@ fn temporary_for(target: &Path) -> io::Result<(File, TempPath)> {
     if old.as_ref().is_some_and(fs::Permissions::readonly) {
         return Err(io::Error::other("the file is read-only"));
     }
-    // `create_new` gives the usual permissions, where a temporary file would be private.
-    let temporary = tempfile::Builder::new().prefix(".celldevs-").make_in(folder, |path| File::create_new(path))?;
+    let temporary = temporary::create_in(folder)?;
     if let Some(permissions) = old {
         // Some file systems have no permissions to set.
         let _ = temporary.as_file().set_permissions(permissions);

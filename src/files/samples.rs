@@ -182,6 +182,15 @@ impl Samples {
         }
     }
 
+    /// Turns each float that `is_marked` into no-data.
+    pub fn mask_floats(&mut self, is_marked: impl Fn(f64) -> bool) -> Result<()> {
+        match self.sample {
+            SampleType::F32 => self.mask_where(0, |own, at| is_marked(f32::from_ne_bytes(own.raw(at)).into())),
+            SampleType::F64 => self.mask_where(0, |own, at| is_marked(f64::from_ne_bytes(own.raw(at)))),
+            _ => Ok(()),
+        }
+    }
+
     fn mask_where(&mut self, first: usize, is_marked: impl Fn(&Self, usize) -> bool) -> Result<()> {
         for index in first..self.len() {
             if is_marked(self, index) {
@@ -191,6 +200,7 @@ impl Samples {
         Ok(())
     }
 
+    #[inline]
     pub fn set_no_data(&mut self, index: usize) -> Result<()> {
         match self.sample {
             SampleType::F32 => self.bytes.as_chunks_mut().0[index] = f32::NAN.to_ne_bytes(),

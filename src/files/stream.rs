@@ -25,15 +25,14 @@ pub(crate) struct RasterFile {
 }
 
 impl RasterFile {
-    /// Values that take at most `kept_bytes` stay in memory. Others are read from the file again on each pass.
-    pub fn open(path: &Path, options: &ReadOptions, kept_bytes: usize) -> Result<Self> {
+    /// Unless it `is_kept` in memory, the file is read again on each pass.
+    pub fn open(path: &Path, options: &ReadOptions, is_kept: bool) -> Result<Self> {
         let open = || {
             let Declared { source, description, body, conversion } = declared::open(path, options)?;
-            let (mut samples, mut is_kept) = (Samples::new(body.sample_type()), true);
+            let mut samples = Samples::new(body.sample_type());
             let (mut decoder, mut more) = (body.decoder()?, true);
             while more {
                 more = decoder.read(&mut samples)?;
-                is_kept &= samples.bytes().len() <= kept_bytes;
                 if !is_kept {
                     samples.clear();
                 }

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use super::figure::Figure;
 use super::frame::Frame;
 use super::inks::Depth;
-use super::{Map, encode, invalid};
+use super::painter::Painter;
+use super::reduce::{Reducer, scan_all};
+use super::{Map, Scale, encode, invalid};
 
 const MOST_FRAMES: usize = 240;
 const MOST_BYTES: usize = 256 << 20;
@@ -19,6 +21,8 @@ const PLAYING_TIME: usize = 800;
 const SHORTEST_DELAY: usize = 5;
 const LONGEST_DELAY: usize = 40;
 const FINAL_REST: u16 = 200;
+
+type Read<'a> = &'a mut dyn FnMut(&mut Reducer, &Scale) -> io::Result<()>;
 
 /// The frames of a [`Map`] over time, made by [`Map::animate`].
 ///
@@ -34,6 +38,8 @@ pub struct Animation {
     map: Map,
     /// Each with its number among those offered.
     frames: Vec<(u64, Frame)>,
+    /// What the last frame was made of.
+    reducer: Option<Reducer>,
     offered: u64,
     /// Frames whose number is a multiple of this are kept.
     stride: u64,
@@ -43,7 +49,7 @@ pub struct Animation {
 impl Map {
     /// Starts an animation of this map, with no frames yet.
     pub fn animate(self) -> Animation {
-        Animation { map: self, frames: Vec::new(), offered: 0, stride: 1, mistake: None }
+        Animation { map: self, frames: Vec::new(), reducer: None, offered: 0, stride: 1, mistake: None }
     }
 }
 
@@ -62,17 +68,43 @@ impl Animation {
     ///
     /// A wrong count of values is reported by [`write_gif`](Self::write_gif).
     pub fn push(&mut self, time: &str, values: impl IntoIterator<Item = f64>) {
+        let mut values = values.into_iter();
+        self.push_with(time, &mut |reducer, scale| {
+            scan_all(&{ reducer.strips }, scale, &mut values, &mut |parts, values| reducer.add(parts, values))
+        });
+    }
+
+    /// Adds a frame, of which `read` gives at least the strips that have changed since the last.
+    pub(crate) fn push_with(&mut self, time: &str, read: Read<'_>) {
         if self.mistake.is_none() {
-            self.mistake = self.try_push(time, values).err().map(|error| error.to_string());
+            self.mistake = self.try_push(time, read).err().map(|error| error.to_string());
         }
         self.offered += 1;
+    }
+
+    /// Those that its frames are read by.
+    #[cfg(feature = "runner")]
+    pub(crate) fn strips(&self) -> io::Result<super::strips::Strips> {
+        Ok(super::reduce::strips_of(self.map.layout()?.blocks))
+    }
+
+    /// Gives the next frame this number, and keeps only those whose numbers are multiples of `stride`.
+    #[cfg(feature = "runner")]
+    pub(crate) fn number_next(&mut self, number: u64, stride: u64) {
+        self.offered = number;
+        self.stride = self.stride.max(stride);
     }
 
     /// Writes the frames so far as a GIF that loops, resting two seconds on the last. All share one colour range.
     ///
     /// # Errors
     /// Fails as [`Map::write_png`] does, and if there are no frames.
-    pub fn write_gif(&self, out: impl Write) -> io::Result<()> {
+    pub fn write_gif(&self, mut out: impl Write) -> io::Result<()> {
+        self.encode(&mut out, false)
+    }
+
+    /// As that. A second thread can compress one frame while the next is drawn.
+    pub(crate) fn encode(&self, out: &mut dyn Write, has_thread: bool) -> io::Result<()> {
         if let Some(mistake) = &self.mistake {
             return Err(invalid(mistake));
         }
@@ -81,23 +113,26 @@ impl Animation {
         let last = frames.len().checked_sub(1).ok_or_else(|| invalid("the animation has no frames"))?;
         let front = frames.len() >= FEWEST_FRAMES_FOR_A_FRONT
             && self.map.style.scale.floor().is_none()
-            && frames[..last].windows(2).any(|pair| pair[1].reached_since(pair[0]).next().is_some());
+            && frames[..last].windows(2).any(|pair| pair[1].has_front(pair[0]));
 
         let figure = Figure::new(&self.map.style, &layout, &frames, front, Depth::INDEXED);
-        let stencil = figure.stencil([0.5, 0.5]);
+        let mut painter = Painter::new(&figure, figure.stencil([0.5, 0.5]));
         let delay = (PLAYING_TIME / frames.len()).clamp(SHORTEST_DELAY, LONGEST_DELAY) as u16;
         let lag = frames.len().div_ceil(FRONTS_PER_RUN);
-        let pages = frames.iter().enumerate().map(|(index, frame)| {
-            let before = (front && 0 < index && index < last).then(|| frames[index.saturating_sub(lag)]);
-            (figure.draw(frame, before, &stencil), if index == last { FINAL_REST } else { delay })
-        });
-        encode::gif(figure.size(), &figure.inks.table, pages, out)
+        let mut gif = encode::Gif::new(figure.size(), &figure.inks.table, out, has_thread)?;
+        for (index, &frame) in frames.iter().enumerate() {
+            let before = if front && index < last { frames[index.saturating_sub(lag)] } else { frame };
+            gif.add(painter.draw(frame, before), if index == last { FINAL_REST } else { delay })?;
+        }
+        gif.finish()
     }
 
-    fn try_push(&mut self, time: &str, values: impl IntoIterator<Item = f64>) -> io::Result<()> {
+    fn try_push(&mut self, time: &str, read: Read<'_>) -> io::Result<()> {
         let blocks = self.map.layout()?.blocks;
-        let origin = self.frames.iter().find_map(|(_, frame)| frame.origin);
-        let frame = Frame::new(&blocks, &self.map.style.scale, origin, time, values)?;
+        let scale = &self.map.style.scale;
+        let reducer = self.reducer.get_or_insert_with(|| Reducer::new(blocks, scale));
+        read(reducer, scale)?;
+        let frame = Frame::new(reducer, scale, self.frames.last().map(|(_, frame)| frame), time);
         let budget = (MOST_BYTES / (blocks.count() * Frame::BYTES_PER_BLOCK)).min(MOST_FRAMES);
         self.thin();
         // One place stays free for a last frame between strides, so that pushing it never thins the others.

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::Rgb;
 use super::canvas::Canvas;
+use crate::background::Background;
 use crate::png_mark::PICTURE_MARK;
 
 /// The index that leaves a pixel as it was.
@@ -22,29 +23,50 @@ pub(super) fn png(size: [usize; 2], pixels: &[Rgb], mut out: impl Write) -> io::
     out.flush()
 }
 
-/// Writes a looping GIF of pages, each with its delay in hundredths of a second.
-pub(super) fn gif(
-    size: [usize; 2],
-    table: &[Rgb],
-    pages: impl Iterator<Item = (Canvas, u16)>,
-    out: impl Write,
-) -> io::Result<()> {
-    let mut palette = table.to_vec();
-    palette.resize(256, [255; 3]);
-    let out = io::BufWriter::new(out);
-    let mut encoder = gif::Encoder::new(out, size[1] as u16, size[0] as u16, palette.as_flattened()).map_err(to_io)?;
-    encoder.set_repeat(gif::Repeat::Infinite).map_err(to_io)?;
-    let mut shown = None;
-    for (page, delay) in pages {
-        let mut frame = match &shown {
-            Some(shown) => difference(shown, &page),
-            None => patch([0, 0], size, page.pixels.iter().map(|&ink| ink as u8).collect()),
+/// A looping GIF on its way out.
+pub(super) struct Gif<'a> {
+    encoder: gif::Encoder<io::BufWriter<&'a mut dyn Write>>,
+    shown: Option<Canvas>,
+    /// The last frame, which is not yet written.
+    compressed: Background<Option<gif::Frame<'static>>>,
+}
+
+impl<'a> Gif<'a> {
+    pub fn new(size: [usize; 2], table: &[Rgb], out: &'a mut dyn Write, has_thread: bool) -> io::Result<Self> {
+        let mut palette = table.to_vec();
+        palette.resize(256, [255; 3]);
+        let [height, width] = size.map(|length| length as u16);
+        let mut encoder =
+            gif::Encoder::new(io::BufWriter::new(out), width, height, palette.as_flattened()).map_err(to_io)?;
+        encoder.set_repeat(gif::Repeat::Infinite).map_err(to_io)?;
+        Ok(Self { encoder, shown: None, compressed: Background::new(None, has_thread) })
+    }
+
+    /// The delay is in hundredths of a second.
+    pub fn add(&mut self, page: &Canvas, delay: u16) -> io::Result<()> {
+        let mut frame = match &self.shown {
+            Some(shown) => difference(shown, page),
+            None => patch([0, 0], page.size, page.pixels.iter().map(|&ink| ink as u8).collect()),
         };
         frame.delay = delay;
-        encoder.write_frame(&frame).map_err(to_io)?;
-        shown = Some(page);
+        self.shown.get_or_insert_with(|| page.clone()).pixels.copy_from_slice(&page.pixels);
+        self.write_last()?;
+        self.compressed.start(frame.buffer.len(), move |compressed| {
+            frame.make_lzw_pre_encoded();
+            *compressed = Some(frame);
+        });
+        Ok(())
     }
-    encoder.into_inner().map_err(to_io)?.flush()
+
+    fn write_last(&mut self) -> io::Result<()> {
+        let Some(frame) = self.compressed.get().take() else { return Ok(()) };
+        self.encoder.write_lzw_pre_encoded_frame(&frame).map_err(to_io)
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        self.write_last()?;
+        self.encoder.into_inner().map_err(to_io)?.flush()
+    }
 }
 
 /// The smallest rectangle that turns `before` into `after`.

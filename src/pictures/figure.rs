@@ -6,6 +6,7 @@ use super::inks::{Depth, Ink, Inks};
 use super::key::Key;
 use super::layout::{LABEL_HEIGHT, Layout};
 use super::legend::Legend;
+use super::painter::Painter;
 use super::style::Style;
 use super::{Rgb, Tiling};
 
@@ -15,15 +16,20 @@ const LINE_GAP: usize = 5;
 const WIDEST_HEADING: usize = 960;
 
 /// The block under each pixel of a panel, counted within the panel.
-pub(super) struct Stencil(Vec<Option<u32>>);
+pub(super) struct Stencil(pub Vec<u32>);
+
+/// In a stencil, bare paper.
+pub(super) const NO_BLOCK: u32 = u32::MAX;
 
 pub(super) struct Figure<'a> {
     pub inks: Inks,
-    layout: &'a Layout,
+    pub layout: &'a Layout,
     key: Key,
+    /// By category, on level ground.
+    pub category_inks: Vec<Ink>,
     /// The light on each block, NaN where the relief is masked.
-    light: Vec<f32>,
-    page: Canvas,
+    pub light: Vec<f32>,
+    pub page: Canvas,
     time_corner: [usize; 2],
     map_corner: [usize; 2],
 }
@@ -56,7 +62,10 @@ impl<'a> Figure<'a> {
         page.write([MARGIN - LINE_GAP, MARGIN], &Pen::TITLE.fit(&style.title, right - MARGIN), Pen::TITLE, &inks);
         page.write([note_top, MARGIN], &note, Pen::NOTE, &inks);
         legend.draw(&mut page, legend_corner, &inks);
-        let mut figure = Self { inks, layout, key, light, page, time_corner, map_corner };
+        let categories = if let Key::Categories { places, .. } = &key { places.len() } else { 0 };
+        let ink = |position: usize| inks.level(key.level(position as f64, inks.levels), 0.0);
+        let category_inks = (0..categories).map(ink).collect();
+        let mut figure = Self { inks, layout, key, category_inks, light, page, time_corner, map_corner };
         figure.frame_panels();
         figure
     }
@@ -70,30 +79,14 @@ impl<'a> Figure<'a> {
         let [height, width] = self.layout.panel;
         let points = (0..height).flat_map(|y| (0..width).map(move |x| [y as f64 + within[0], x as f64 + within[1]]));
         let number = |[row, col]: [usize; 2]| self.layout.blocks.index([0, row, col]) as u32;
-        Stencil(points.map(|point| self.layout.block_at(point).map(number)).collect())
+        Stencil(points.map(|point| self.layout.block_at(point).map_or(NO_BLOCK, number)).collect())
     }
 
-    /// Draws a frame. Blocks that had nothing in `before` and now have a value are drawn as the front.
-    pub fn draw(&self, frame: &Frame, before: Option<&Frame>, stencil: &Stencil) -> Canvas {
-        let mut colors: Vec<Ink> =
-            frame.values().zip(&self.light).map(|(value, &light)| self.ink(value, light)).collect();
-        if let Some(before) = before {
-            for block in frame.reached_since(before).filter(|&block| !self.light[block].is_nan()) {
-                colors[block] = self.inks.front();
-            }
-        }
-        let mut page = self.page.clone();
-        page.write(self.time_corner, &Pen::TIME.fit(&frame.time, page.size[1] - 2 * MARGIN), Pen::TIME, &self.inks);
-        let (width, paper) = (self.layout.panel[1], self.inks.paper());
-        for (panel, colors) in colors.chunks(colors.len() / self.layout.panels()).enumerate() {
-            let [top, left] = self.corner(panel);
-            for (y, blocks) in stencil.0.chunks(width).enumerate() {
-                for (pixel, block) in page.row_mut([top + y, left], width).iter_mut().zip(blocks) {
-                    *pixel = block.map_or(paper, |block| colors[block as usize]);
-                }
-            }
-        }
-        page
+    /// Writes the time on a copy of the page, in place of any other.
+    pub fn write_time(&self, page: &mut Canvas, time: &str) {
+        let lines = ..self.map_corner[0] * page.size[1];
+        page.pixels[lines].copy_from_slice(&self.page.pixels[lines]);
+        page.write(self.time_corner, &Pen::TIME.fit(time, page.size[1] - 2 * MARGIN), Pen::TIME, &self.inks);
     }
 
     /// Draws a frame in full colour, averaging several points in each pixel where cells have slanting sides.
@@ -102,7 +95,8 @@ impl<'a> Figure<'a> {
         let mut sums = vec![[0u16; 3]; self.page.pixels.len()];
         for point in 0..side * side {
             let within = [point / side, point % side].map(|step| (f64::from(step) + 0.5) / f64::from(side));
-            for (sum, ink) in sums.iter_mut().zip(self.draw(frame, None, &self.stencil(within)).pixels) {
+            let mut painter = Painter::new(self, self.stencil(within));
+            for (sum, &ink) in sums.iter_mut().zip(&painter.draw(frame, frame).pixels) {
                 let color = self.inks.table[usize::from(ink)];
                 *sum = [0, 1, 2].map(|channel| sum[channel] + u16::from(color[channel]));
             }
@@ -110,7 +104,8 @@ impl<'a> Figure<'a> {
         sums.into_iter().map(|sum| sum.map(|channel| (channel / (side * side)) as u8)).collect()
     }
 
-    fn ink(&self, value: f64, light: f32) -> Ink {
+    #[inline]
+    pub fn ink(&self, value: f64, light: f32) -> Ink {
         if value.is_nan() || light.is_nan() {
             self.inks.paper()
         } else if value.is_infinite() {
@@ -120,7 +115,7 @@ impl<'a> Figure<'a> {
         }
     }
 
-    fn corner(&self, panel: usize) -> [usize; 2] {
+    pub fn corner(&self, panel: usize) -> [usize; 2] {
         [0, 1].map(|axis| self.map_corner[axis] + self.layout.corner(panel)[axis])
     }
 

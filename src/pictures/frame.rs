@@ -1,10 +1,9 @@
 //! One moment of a field, reduced and packed until the colours are known.
 
-use std::io;
+use std::sync::Arc;
 
-use super::blocks::Blocks;
-use super::reduce;
-use super::scale::{Category, Kind, Palette, Scale, position_among};
+use super::reduce::{BARE, BLANK, Code, Reducer, Values};
+use super::scale::{Kind, Scale};
 
 #[derive(Clone, Debug)]
 pub(super) struct Frame {
@@ -14,80 +13,90 @@ pub(super) struct Frame {
     /// Whether each category occurs, and last whether any other value does.
     pub occurs: Vec<bool>,
     /// A value within the colour range. Packing is relative to it, so that 10⁹ + 1 and 10⁹ + 2 stay apart.
-    pub origin: Option<f64>,
-    packed: Vec<u32>,
+    origin: Option<f64>,
+    /// Frames share those that have not changed.
+    strips: Vec<Packed>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Packed {
+    Numbers(Arc<[u32]>),
+    Codes(Arc<[Code]>),
 }
 
 impl Frame {
+    /// At most.
     pub const BYTES_PER_BLOCK: usize = size_of::<u32>();
 
-    /// Frames that share an `origin` round alike, so a cell that keeps its value keeps its colour.
-    pub fn new(
-        blocks: &Blocks,
-        scale: &Scale,
-        origin: Option<f64>,
-        time: &str,
-        values: impl IntoIterator<Item = f64>,
-    ) -> io::Result<Self> {
-        let mut frame = Self { time: time.to_owned(), extremes: None, occurs: Vec::new(), origin, packed: Vec::new() };
-        let shown = match scale.0 {
-            Kind::Continuous { palette, low, high, floor } => {
-                let mut shown = frame.read_numbers(blocks, palette, values)?;
-                let hidden = shown.iter_mut().filter(|value| floor.is_some_and(|floor| **value < floor));
-                hidden.for_each(|value| *value = f64::INFINITY);
-                frame.origin = origin.or(low).or(high).or(frame.extremes.map(|(least, _)| least));
-                shown
+    /// `last` is the frame that `reducer` gave before. The two round alike, so a cell that keeps its value keeps its
+    /// colour.
+    pub fn new(reducer: &mut Reducer, scale: &Scale, last: Option<&Self>, time: &str) -> Self {
+        let changed = reducer.finish();
+        let extremes = reducer.extremes();
+        let mut origin = last.and_then(|last| last.origin);
+        if let Kind::Continuous { low, high, .. } = scale.0 {
+            origin = origin.or(low).or(high).or(extremes.map(|(least, _)| least));
+        }
+        let floor = scale.floor().unwrap_or(f64::NEG_INFINITY);
+        let pack = |&value: &f64| pack(if value < floor { f64::INFINITY } else { value }, origin.unwrap_or(0.0));
+        let mut strips = last.map(|last| last.strips.clone()).unwrap_or_default();
+        for strip in changed {
+            let packed = match reducer.shown(strip) {
+                Values::Numbers(numbers) => Packed::Numbers(numbers.iter().map(pack).collect()),
+                Values::Codes(codes) => Packed::Codes(codes.into()),
+            };
+            match strips.get_mut(strip) {
+                Some(old) if *old == packed => {}
+                Some(old) => *old = packed,
+                None => strips.push(packed),
             }
-            Kind::Categories(ref categories) => frame.read_categories(blocks, categories, values)?,
-        };
-        frame.packed = shown.iter().map(|&value| pack(value, frame.origin.unwrap_or(0.0))).collect();
-        Ok(frame)
+        }
+        Self { time: time.to_owned(), extremes, occurs: reducer.occurs(), origin, strips }
     }
 
-    /// Each block's number, or the position of its category.
-    pub fn values(&self) -> impl Iterator<Item = f64> {
-        self.packed.iter().map(|&bits| unpack(bits, self.origin.unwrap_or(0.0)))
+    pub fn strip(&self, strip: usize) -> &Packed {
+        &self.strips[strip]
     }
 
-    /// The blocks that have a value now, and had nothing yet in `before`.
-    pub fn reached_since(&self, before: &Self) -> impl Iterator<Item = usize> {
-        let pairs = self.values().zip(before.values()).enumerate();
-        pairs.filter(|(_, (now, before))| before.is_infinite() && now.is_finite()).map(|(block, _)| block)
+    /// Whether it is known to show the same there as `other`.
+    pub fn shares(&self, other: &Self, strip: usize) -> bool {
+        match (&self.strips[strip], &other.strips[strip]) {
+            (Packed::Numbers(own), Packed::Numbers(other)) => Arc::ptr_eq(own, other),
+            (Packed::Codes(own), Packed::Codes(other)) => Arc::ptr_eq(own, other),
+            _ => false,
+        }
     }
 
-    fn read_numbers(
-        &mut self,
-        blocks: &Blocks,
-        palette: Palette,
-        values: impl IntoIterator<Item = f64>,
-    ) -> io::Result<Vec<f64>> {
-        let (mut least, mut greatest) = (f64::INFINITY, f64::NEG_INFINITY);
-        let values = values.into_iter().inspect(|&value| {
-            if (value < least || value > greatest) && value.is_finite() {
-                (least, greatest) = (least.min(value), greatest.max(value));
+    pub fn unpack(&self, bits: u32) -> f64 {
+        (f64::from_bits(u64::from(bits) << 32) + self.origin.unwrap_or(0.0) / 2.0) * 2.0
+    }
+
+    /// A bit for each block of a strip that has a value now, and had nothing yet in `before`.
+    pub fn reached_since(&self, before: &Self, strip: usize) -> u128 {
+        fn bits<T: Copy>(now: &[T], before: &[T], is_reached: impl Fn(T, T) -> bool) -> u128 {
+            let pairs = || now.iter().zip(before).map(|(&now, &before)| is_reached(now, before));
+            // Most strips have none, which takes no time to see.
+            if pairs().fold(false, |any, is_so| any | is_so) {
+                pairs().rfold(0, |bits, is_so| bits << 1 | u128::from(is_so))
+            } else {
+                0
             }
-        });
-        let shown = reduce::numbers(blocks, palette, values);
-        self.extremes = (least <= greatest).then_some((least, greatest));
-        shown
+        }
+        match (&self.strips[strip], &before.strips[strip]) {
+            _ if self.shares(before, strip) => 0,
+            (Packed::Numbers(own), Packed::Numbers(other)) => {
+                bits(own, other, |now, then| before.unpack(then).is_infinite() & self.unpack(now).is_finite())
+            }
+            (Packed::Codes(own), Packed::Codes(other)) => {
+                bits(own, other, |now, then| (then == BARE) & (now != BARE) & (now != BLANK))
+            }
+            _ => 0,
+        }
     }
 
-    fn read_categories(
-        &mut self,
-        blocks: &Blocks,
-        categories: &[Category],
-        values: impl IntoIterator<Item = f64>,
-    ) -> io::Result<Vec<f64>> {
-        self.occurs = vec![false; categories.len() + 1];
-        let positions = values.into_iter().map(|value| {
-            if !value.is_finite() {
-                return value;
-            }
-            let position = position_among(categories, value);
-            self.occurs[position] = true;
-            position as f64
-        });
-        reduce::categories(blocks, positions)
+    /// Whether any block is reached.
+    pub fn has_front(&self, before: &Self) -> bool {
+        (0..self.strips.len()).any(|strip| self.reached_since(before, strip) != 0)
     }
 }
 
@@ -95,8 +104,4 @@ impl Frame {
 fn pack(value: f64, origin: f64) -> u32 {
     let offset = if value.is_nan() { f64::NAN } else { value / 2.0 - origin / 2.0 };
     (offset.to_bits() >> 32) as u32
-}
-
-fn unpack(bits: u32, origin: f64) -> f64 {
-    (f64::from_bits(u64::from(bits) << 32) + origin / 2.0) * 2.0
 }

@@ -6,6 +6,7 @@ use super::figure::Figure;
 use super::frame::Frame;
 use super::inks::Depth;
 use super::layout::Layout;
+use super::reduce::{Reducer, scan_all};
 use super::relief::Relief;
 use super::style::Style;
 use super::{Scale, Tiling, encode, invalid};
@@ -83,9 +84,16 @@ impl Map {
     /// # Errors
     /// Fails with [`io::ErrorKind::InvalidInput`], before writing anything, if the values or the relief do not match
     /// the shape, the shape has no cells, or the cell size is zero or not finite. Errors from `out` are passed on.
-    pub fn write_png(&self, time: &str, values: impl IntoIterator<Item = f64>, out: impl Write) -> io::Result<()> {
+    pub fn write_png(&self, time: &str, values: impl IntoIterator<Item = f64>, mut out: impl Write) -> io::Result<()> {
+        self.write_png_of(time, &mut values.into_iter(), &mut out)
+    }
+
+    fn write_png_of(&self, time: &str, values: &mut dyn Iterator<Item = f64>, out: &mut dyn Write) -> io::Result<()> {
         let layout = self.layout()?;
-        let frame = Frame::new(&layout.blocks, &self.style.scale, None, time, values)?;
+        let scale = &self.style.scale;
+        let mut reducer = Reducer::new(layout.blocks, scale);
+        scan_all(&{ reducer.strips }, scale, values, &mut |parts, values| reducer.add(parts, values))?;
+        let frame = Frame::new(&mut reducer, scale, None, time);
         let figure = Figure::new(&self.style, &layout, &[&frame], false, Depth::FULL);
         encode::png(figure.size(), &figure.draw_smoothly(&frame), out)
     }

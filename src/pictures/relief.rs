@@ -18,7 +18,7 @@ pub(crate) struct Relief {
 
 impl Relief {
     /// The `count` values of `elevation` cover every cell, or one layer that stands for all.
-    pub fn new(mut blocks: Blocks, count: usize, elevation: impl Iterator<Item = f64>) -> io::Result<Self> {
+    pub fn new(mut blocks: Blocks, count: usize, mut elevation: impl Iterator<Item = f64>) -> io::Result<Self> {
         let [_, rows, cols] = blocks.cells;
         if blocks.cells[0] > 1 && count == rows * cols {
             blocks.cells[0] = 1;
@@ -27,7 +27,7 @@ impl Relief {
         if count != blocks.values {
             return Err(invalid(format!("the map has {} cells, but its relief has {count}", blocks.values)));
         }
-        Ok(Self { heights: reduce::means(&blocks, elevation)?, blocks })
+        Ok(Self { heights: reduce::means(blocks, &mut elevation)?, blocks })
     }
 
     /// The light on each of the `shown` blocks: -1 in shadow, 0 if level, 1 facing the sun, NaN if masked.

@@ -23,7 +23,7 @@ pub(super) enum Response {
 impl Response {
     /// A file must be open to inspection whatever it holds, and a saved run must be able to go on.
     pub fn of(settings: &Settings, end: Time) -> Self {
-        if end == Time::ZERO || settings.resume.is_some() { Self::Warn } else { Self::Refuse }
+        if end == Time::ZERO || settings.resumed_run().is_some() { Self::Warn } else { Self::Refuse }
     }
 
     pub fn to(self, faults: impl IntoIterator<Item = String>) -> Result<(), Failure> {
@@ -111,7 +111,7 @@ pub(super) fn of_cells(
 ) -> Vec<String> {
     let tables = [&settings.cadmium, &settings.cells, &settings.links].into_iter().flatten();
     let given = tables.chain(settings.inputs.iter().map(|input| &input.path));
-    let files: Vec<_> = settings.resume.as_ref().map_or_else(|| given.collect(), |path| vec![path]);
+    let files: Vec<_> = settings.resumed_run().map_or_else(|| given.collect(), |path| vec![path]);
     if files.is_empty() {
         return Vec::new();
     }

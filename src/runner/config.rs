@@ -11,6 +11,7 @@ use clap::Arg;
 use std::path::Path;
 use toml::Value;
 
+const BACKSLASH_HINT: &str = "put a path with backslashes in single quotes";
 const MOST_MIB: u64 = 1;
 /// Of a name such as `wind.speed`, of which each value below it gets a copy.
 const LONGEST_NAME: usize = 256;
@@ -30,10 +31,11 @@ pub(super) fn apply(outline: &Outline, path: &Path, settings: &mut Settings) -> 
         return Err(FileError::new(path, unknown("settings", key, known.iter().map(|flag| flag.name))).into());
     }
     let folder = path.parent().unwrap_or(Path::new(""));
+    let mut command = flags::command(outline);
     for flag in &known {
         let Some(value) = table.get(flag.name) else { continue };
         check_kind(&flag.arg, value)
-            .and_then(|()| flags::command(outline).try_get_matches_from(arguments(flag, value)).map_err(first_line))
+            .and_then(|()| command.try_get_matches_from_mut(arguments(flag, value)).map_err(first_line))
             .and_then(|matches| flags::apply(outline, &matches, folder, settings))
             .map_err(|cause| FileError::new(path, cause).at(format!("key `{}`", flag.name)))?;
     }
@@ -50,8 +52,21 @@ fn check_kind(flag: &Arg, value: &Value) -> Result<(), String> {
     match value {
         _ if form == "FILE" && !value.is_str() => Err("this must be a file's name, in quotes".to_owned()),
         Value::Table(_) if !form.contains('=') => Err("this takes a value, not a table".to_owned()),
+        _ if form.contains("FILE") && has_escape(value) => {
+            Err(format!("a backslash has become a tab, a line break or the like; {BACKSLASH_HINT}"))
+        }
         _ if longest_name(value) > LONGEST_NAME => Err(format!("a name is over the limit of {LONGEST_NAME} bytes")),
         _ => Ok(()),
+    }
+}
+
+/// Whether any text in it holds what no path does, as `"C:\temp\new.tif"` comes to.
+fn has_escape(value: &Value) -> bool {
+    match value {
+        Value::String(text) => text.contains(char::is_control),
+        Value::Table(table) => table.values().any(has_escape),
+        Value::Array(values) => values.iter().any(has_escape),
+        _ => false,
     }
 }
 
@@ -73,7 +88,7 @@ fn syntax_error(text: &str, offset: usize, message: &str) -> (String, usize) {
     let hint = match line {
         _ if line.contains('\u{a0}') => "; the line holds a no-break space",
         _ if line.contains(['“', '”', '‘', '’']) => "; write straight quotes",
-        _ if line.contains('\\') => "; put a path with backslashes in single quotes",
+        _ if line.contains('\\') => &format!("; {BACKSLASH_HINT}"),
         _ if has_comma && !line.contains('[') => "; write decimals with a point",
         _ => "",
     };

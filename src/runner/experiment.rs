@@ -11,7 +11,7 @@ use std::sync::mpsc::sync_channel;
 use std::thread;
 
 /// How many results a thread may hold ready, so that one long run does not idle the others at once.
-const BACKLOG: usize = 2;
+pub(super) const BACKLOG: usize = 2;
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
 
@@ -122,34 +122,43 @@ impl Plan {
         Trial { number, seed, params: (), patch, settings }
     }
 
-    pub fn workers(&self) -> usize {
-        let cores = || thread::available_parallelism().map_or(1, usize::from);
-        let threads = if self.threads == 0 { cores() } else { self.threads };
-        threads.min(self.count().try_into().unwrap_or(usize::MAX))
+    /// How many runs go on at once, on a machine with so many `cores`.
+    pub fn workers(&self, share: Share, cores: usize) -> usize {
+        let threads = if self.threads == 0 { cores } else { self.threads };
+        threads.min(self.numbers(share).take(threads).count()).max(1)
     }
 
-    /// Calls `run` for each trial on some thread, and `take` with each result in order on this one.
-    pub fn run<T: Send, E: Send>(
+    pub fn numbers(&self, share: Share) -> impl Iterator<Item = u64> + Send + use<> {
+        (share.first..self.count()).step_by(share.step)
+    }
+
+    /// Calls `run` for each trial of a share on one of so many threads, and `take` with each result in order on this
+    /// one. Each thread keeps a state from run to run.
+    pub fn run<S: Default, T: Send, E>(
         &self,
-        run: impl Fn(&Trial<()>) -> Result<T, E> + Sync,
+        share: Share,
+        workers: usize,
+        run: impl Fn(&mut S, &Trial<()>) -> T + Sync,
         mut take: impl FnMut(&Trial<()>, T) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (count, workers, run) = (self.count(), self.workers(), &run);
+        let run = &run;
         thread::scope(|scope| {
-            let start = |first: usize| {
+            let start = |worker: usize| {
                 let (results, receiver) = sync_channel(BACKLOG);
                 let work = move || {
-                    let mut trials = (first as u64..count).step_by(workers).map(|number| self.trial(number));
-                    _ = trials.try_for_each(|trial| results.send(run(&trial)).map_err(drop));
+                    let mut state = S::default();
+                    let mut trials = self.numbers(share).skip(worker).step_by(workers).map(|number| self.trial(number));
+                    _ = trials.try_for_each(|trial| results.send(run(&mut state, &trial)).map_err(drop));
                 };
                 thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok().map(|_| receiver)
             };
             let receivers: Vec<_> = (0..workers).map(start).collect();
-            for (number, receiver) in (0..count).zip(receivers.iter().cycle()) {
+            let mut state = S::default();
+            for (number, receiver) in self.numbers(share).zip(receivers.iter().cycle()) {
                 let trial = self.trial(number);
                 // Where the system gave no thread, this one does the work.
-                match receiver.as_ref().map_or_else(|| Ok(run(&trial)), |receiver| receiver.recv()) {
-                    Ok(result) => take(&trial, result?)?,
+                match receiver.as_ref().map_or_else(|| Ok(run(&mut state, &trial)), |receiver| receiver.recv()) {
+                    Ok(result) => take(&trial, result)?,
                     // `run` has panicked, and the scope passes that on.
                     Err(_) => break,
                 }
@@ -157,4 +166,16 @@ impl Plan {
             Ok(())
         })
     }
+}
+
+/// The runs that one process does: that with the `first` number, and every `step`th after it.
+#[derive(Clone, Copy)]
+pub(super) struct Share {
+    pub first: u64,
+    pub step: usize,
+}
+
+/// Those of this machine.
+pub(super) fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
 }

@@ -1,18 +1,22 @@
 //! The ways in which a run can end early, and their exit statuses.
 
 use crate::files::FileError;
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub(super) enum Failure {
     /// A wrong call, or a request for help.
     Flags(clap::Error),
     Call(String),
-    /// A bad file or a failed run.
+    /// A bad file, which is so for every run.
+    File(String),
     Run(String),
+    /// A run that the scenario does not start.
+    Skipped(String),
     Interrupted,
-    /// Interrupted, with a checkpoint.
+    /// Interrupted, with what has been kept.
     Suspended(String),
 }
 
@@ -22,25 +26,36 @@ impl Failure {
     }
 
     pub fn report(self) -> ExitCode {
-        let (status, message) = match self {
+        let status = match &self {
             Self::Flags(error) => {
                 _ = error.print();
                 return ExitCode::from(if error.use_stderr() { 2 } else { 0 });
             }
-            Self::Call(message) => (2, message),
-            Self::Run(message) => (1, message),
-            Self::Suspended(message) => (130, message),
-            Self::Interrupted => (130, "interrupted; no output was written".to_owned()),
+            Self::Call(_) => 2,
+            Self::File(_) | Self::Run(_) | Self::Skipped(_) => 1,
+            Self::Interrupted | Self::Suspended(_) => 130,
         };
         // With nowhere to say it, the status must do.
-        _ = writeln!(io::stderr(), "error: {message}");
+        _ = writeln!(io::stderr(), "error: {self}");
         ExitCode::from(status)
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Flags(error) => error.fmt(f),
+            Self::Call(text) | Self::File(text) | Self::Run(text) | Self::Skipped(text) | Self::Suspended(text) => {
+                f.write_str(text)
+            }
+            Self::Interrupted => f.write_str("interrupted; no output was written"),
+        }
     }
 }
 
 impl From<FileError> for Failure {
     fn from(error: FileError) -> Self {
-        Self::Run(error.to_string())
+        Self::File(error.to_string())
     }
 }
 
@@ -50,6 +65,11 @@ impl From<crate::Error> for Failure {
     }
 }
 
+/// Set on the ranks that leave the talking to rank 0.
+pub(super) static IS_QUIET: AtomicBool = AtomicBool::new(false);
+
 pub(super) fn warn(message: impl Display) {
-    _ = writeln!(io::stderr(), "warning: {message}");
+    if !IS_QUIET.load(Ordering::Relaxed) {
+        _ = writeln!(io::stderr(), "warning: {message}");
+    }
 }

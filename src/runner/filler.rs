@@ -11,6 +11,9 @@ use crate::leaves::{Leaf, apply, spell};
 use crate::units::metres_in;
 use celldevs_core::untyped::Scalar;
 
+/// Maps repeat a few classes or heights, whose conversion need not be repeated.
+const KNOWN: usize = 1 << 11;
+
 struct Reader<'a> {
     layer: &'a Layer<'a>,
     cursor: Cursor<'a>,
@@ -22,6 +25,8 @@ struct Reader<'a> {
     out_of_range: Option<(usize, FileError)>,
     /// A stored value that usually stands for no data, which conversion has brought into the field's range.
     likely_fill: Option<i128>,
+    /// Whole numbers that the file has stored and the field has taken, each in the place that its low bits give.
+    known: Vec<Option<(i128, Scalar)>>,
 }
 
 /// A field that no file gives.
@@ -57,6 +62,7 @@ impl<'a> Filler<'a> {
                 unused: 0,
                 out_of_range: None,
                 likely_fill: None,
+                known: vec![None; KNOWN],
             })
         };
         let mut readers = inputs.layers.iter().map(reader).collect::<Result<Vec<_>, FileError>>()?;
@@ -82,13 +88,21 @@ impl<'a> Filler<'a> {
         self.layout.is_some() || !self.readers.is_empty()
     }
 
+    pub fn has_layout(&self) -> bool {
+        self.layout.is_some()
+    }
+
+    /// Sees a state that the scenario has made.
+    pub fn note_made_up(&mut self, state: &[Scalar]) {
+        for unread in &mut self.unread {
+            unread.is_invented |= !state[unread.field.index].is_alike(unread.default);
+        }
+    }
+
     /// Puts the files' values in the `state` of a cell that is not masked.
     pub fn fill(&mut self, cell: usize, state: &mut [Scalar]) {
         if let Some(layout) = self.layout {
             apply(&layout.group(cell).state, state);
-        }
-        for unread in &mut self.unread {
-            unread.is_invented |= !state[unread.field.index].is_alike(unread.default);
         }
         if let Err(error) = self.read_scalars(cell, state) {
             self.fail(error);
@@ -133,12 +147,18 @@ impl<'a> Filler<'a> {
     }
 
     fn read_scalars(&mut self, cell: usize, state: &mut [Scalar]) -> Result<(), FileError> {
-        for Reader { layer, cursor, unused, out_of_range, likely_fill, .. } in &mut self.readers {
+        for Reader { layer, cursor, unused, out_of_range, likely_fill, known, .. } in &mut self.readers {
             let Input { field, path, fill, .. } = layer.input;
             let stored = layer.value(cursor, self.shape, cell)?;
             let is_blank = matches!(stored, Value::NoData);
             if !field.is_chosen(state) {
                 *unused += usize::from(!is_blank);
+                continue;
+            }
+            let whole = if let Value::Integer(whole) = stored { Some(whole) } else { None };
+            let known = &mut known[whole.unwrap_or(0) as usize % KNOWN];
+            if let Some((_, scalar)) = known.filter(|known| Some(known.0) == whole) {
+                state[field.index] = scalar;
                 continue;
             }
             let fault = |cause: String| {
@@ -152,6 +172,7 @@ impl<'a> Filler<'a> {
             let scalar = scalar.ok_or_else(|| fault(field.refusal(&spell(value)) + &advice(layer, stored)))?;
             state[field.index] = scalar;
             if field.admits(scalar) {
+                *known = whole.map(|whole| (whole, scalar));
                 if matches!(layer.file.conversion, Conversion::Linear { .. }) && likely_fill.is_none() {
                     *likely_fill = stored.as_i128().filter(|&number| is_usual_fill(number, layer.file.sample_type()));
                 }

@@ -161,6 +161,8 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     outputs(list.flag("out", "A field or the whole run; the extension picks the format"), Span::End)?;
     let flag = list.flag("history", "A space-time diagram: a raster or .png with a row for each frame");
     outputs(flag.with(|arg| arg.hide(dims > 1)), Span::History)?;
+    let help = "A field at each interval: one .tif or .npy, or files with their number in place of {}";
+    outputs(list.flag("snapshots", help), Span::Snapshots)?;
     let flag = list.flag("infinity-as-nodata", "Write infinite values in rasters as no-data, which suits a GIS");
     flag.switch(&mut settings.infinity_as_nodata);
     list.flag("serve", "Show the run live in a browser, with pause and step [default: any free port]")
@@ -173,11 +175,11 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     list.flag("json", "Print the summary as one JSON object").switch(&mut settings.json);
 
     list.heading = Some("Checkpoints");
-    let flag = list.flag("checkpoint", "Save the run now and then, at its end, and on Ctrl-C or SIGTERM");
+    let flag = list.flag("checkpoint", "Save the run or experiment now and then, at its end, and on Ctrl-C or SIGTERM");
     flag.file(&mut settings.checkpoint);
     let flag = list.flag("checkpoint-every", "The time on the clock between saves [default: 1, doubling up to 300]");
     flag.value("SECONDS", seconds, &mut settings.checkpoint_every);
-    list.flag("resume", "Go on from a checkpoint, which needs no input files").file(&mut settings.resume);
+    list.flag("resume", "Go on from a checkpoint; that of one run needs no input files").file(&mut settings.resume);
 
     list.heading = Some("Inputs");
     let for_graphs = |arg: Arg| arg.hide(!outline.schema.is_graph());

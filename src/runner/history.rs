@@ -1,9 +1,10 @@
 //! `--history`: a field of a model with one axis, with a row for each frame.
 
+use super::intervals::Intervals;
 use super::rasters::RasterWriter;
 use super::settings::has_extension;
 use crate::Time;
-use crate::files::{FileError, OutputFile, Raster};
+use crate::files::{Feed, FileError, OutputFile, Raster};
 use crate::leaves::Leaf;
 use crate::pictures::{Map, Scale, Tiling};
 use celldevs_core::untyped::Scalar;
@@ -15,7 +16,7 @@ pub(super) struct History {
     cells: usize,
     /// `None` once they have outgrown the memory.
     rows: Option<Vec<Option<Scalar>>>,
-    /// Of the first two rows.
+    /// By row.
     times: Vec<Time>,
     title: String,
     scale: Scale,
@@ -40,13 +41,20 @@ impl History {
     }
 
     pub fn add(&mut self, time: Time, row: impl Iterator<Item = Option<Scalar>>) {
-        if self.times.len() < 2 {
-            self.times.push(time);
-        }
+        self.times.push(time);
         self.rows.take_if(|rows| rows.len() + self.cells > MOST_VALUES || rows.try_reserve(self.cells).is_err());
         if let Some(rows) = &mut self.rows {
             rows.extend(row);
         }
+    }
+
+    /// Drops the rows that `intervals` no longer wants, but for the first.
+    pub fn thin(&mut self, intervals: Intervals) {
+        let first = self.times.first().copied();
+        let is_kept = |time: &Time| intervals.keeps(*time) || Some(*time) == first;
+        let mut times = self.times.iter().flat_map(|time| std::iter::repeat_n(is_kept(time), self.cells));
+        self.rows.iter_mut().for_each(|rows| rows.retain(|_| times.next() == Some(true)));
+        self.times.retain(is_kept);
     }
 
     pub fn check(&self, path: &Path) -> Result<(), FileError> {
@@ -70,12 +78,13 @@ impl History {
             let map = Map::new(&shape, Tiling::Squares).cell_size([aspect.clamp(0.4, 1.5) / aspect, 1.0]);
             let map = map.title(&self.title).scale(self.scale.clone());
             let caption = match self.times[..] {
-                [first, second] => format!("from {first} at the top to {end}, in rows of {}", second - first),
+                [first, second, ..] => format!("from {first} at the top to {end}, in rows of {}", second - first),
                 _ => end.to_owned(),
             };
             let numbers = rows.iter().map(|&scalar| field.number(scalar));
             return OutputFile::write_whole(path, |file| map.write_png(&caption, numbers, file));
         }
-        self.writer.write(path, &shape, field, || rows.iter().copied())
+        let values = || rows.iter().map(|&scalar| field.value_or_none(scalar));
+        self.writer.describe(Feed::new(&shape, field.sample_type(), values), field).write(path)
     }
 }

@@ -3,9 +3,10 @@
 use super::failure::warn;
 use super::inputs::Inputs;
 use crate::files::Georeference;
+use std::any::Any;
 use std::fmt::{self, Display};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 /// The runs of an experiment may each have something of their own to say.
 const MOST_REMARKS: usize = 20;
@@ -16,11 +17,39 @@ pub struct Run<'a> {
     inputs: &'a Inputs<'a>,
     warnings: &'a Warnings,
     pub(super) notes: Vec<String>,
+    /// The warnings that it has given.
+    pub(super) doubts: Vec<String>,
+    /// Those of all runs, if they start from the same cells.
+    pub(super) values: Arc<Values>,
 }
+
+/// What [`Run::once`] has worked out.
+pub(super) type Values = Mutex<Vec<Arc<dyn Any + Send + Sync>>>;
+
+/// An error of `prepare` that is nobody's mistake, such as a random start that falls in a lake.
+///
+/// An [experiment](super#runs-that-are-left-out) leaves the run out, and still succeeds. A single run fails.
+#[derive(Clone, Debug)]
+pub struct SkippedStart(String);
+
+impl SkippedStart {
+    /// One that gives this reason.
+    pub fn new(reason: impl Display) -> Self {
+        Self(reason.to_string())
+    }
+}
+
+impl Display for SkippedStart {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for SkippedStart {}
 
 impl<'a> Run<'a> {
     pub(super) fn new(inputs: &'a Inputs<'a>, warnings: &'a Warnings) -> Self {
-        Self { inputs, warnings, notes: Vec::new() }
+        Self { inputs, warnings, notes: Vec::new(), doubts: Vec::new(), values: Arc::default() }
     }
 
     /// Where the input files lie on the map, if they say.
@@ -34,9 +63,27 @@ impl<'a> Run<'a> {
         Some(&layer.input.path)
     }
 
+    /// What `make` gives, which is called once for each type `T`. If the first states depend neither on the parameters
+    /// nor on the seed, the runs of an experiment share the value, so `make` must not depend on those either.
+    ///
+    /// It is for what takes a pass over all cells, such as a check of the terrain.
+    pub fn once<T: Send + Sync + 'static>(&self, make: impl FnOnce() -> T) -> Arc<T> {
+        let values = || self.values.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = values().iter().find_map(|value| Arc::clone(value).downcast().ok());
+        known.unwrap_or_else(|| {
+            let value = Arc::new(make());
+            values().push(value.clone());
+            value
+        })
+    }
+
     /// Prints a warning, once however many runs give it.
     pub fn warn(&mut self, message: impl Display) {
-        self.warnings.add(message.to_string());
+        let message = message.to_string();
+        if self.doubts.len() <= MOST_REMARKS && !self.doubts.contains(&message) {
+            self.doubts.push(message.clone());
+        }
+        self.warnings.add(message);
     }
 
     /// Adds a line to the summary. That of an experiment says how many runs gave it.
@@ -59,7 +106,7 @@ impl fmt::Debug for Run<'_> {
 pub(super) struct Warnings(Mutex<Vec<String>>);
 
 impl Warnings {
-    fn add(&self, message: String) {
+    pub fn add(&self, message: String) {
         let mut given = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if given.len() > MOST_REMARKS || given.contains(&message) {
             return;
@@ -72,8 +119,8 @@ impl Warnings {
 /// The notes of an experiment's runs, each with the number of runs that gave it.
 #[derive(Default)]
 pub(super) struct NoteCounts {
-    counts: Vec<(String, u64)>,
-    is_cut: bool,
+    pub counts: Vec<(String, u64)>,
+    pub is_cut: bool,
 }
 
 impl NoteCounts {

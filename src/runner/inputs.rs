@@ -10,9 +10,6 @@ use crate::files::{Cursor, FileError, Georeference, RasterFile, Value};
 use crate::leaves::Leaf;
 use celldevs_core::untyped::Kind;
 
-/// An experiment builds many spaces, so it keeps the values of a file that take no more than this.
-const KEPT_BYTES: usize = 16 << 20;
-
 pub(super) struct Layer<'a> {
     pub input: &'a Input,
     pub file: RasterFile,
@@ -41,8 +38,8 @@ impl<'a> Inputs<'a> {
         let dims = given.as_ref().map_or(default_shape.len(), |(_, shape)| shape.len());
         let mut layers = Vec::new();
         for input in &settings.inputs {
-            let kept_bytes = if settings.is_experiment() { KEPT_BYTES } else { 0 };
-            let file = RasterFile::open(&input.path, &input.options(), kept_bytes)?;
+            // An experiment builds many spaces, so it keeps the values.
+            let file = RasterFile::open(&input.path, &input.options(), settings.is_experiment())?;
             file.description.warnings.iter().for_each(warn);
             let is_value = |label: &String| input.field.scalar(Value::Name(label)).is_some();
             if let Some(label) = file.description.labels.iter().find(|label| is_value(label)) {

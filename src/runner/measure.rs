@@ -1,7 +1,7 @@
 //! What `--mean` and `--probability` take from a cell.
 
 use super::outline::Outline;
-use crate::fields::Chunks;
+use crate::fields::{Chunks, blank_out};
 use crate::leaves::Leaf;
 use celldevs_core::untyped::{Kind, SpaceView};
 use std::cmp::Ordering::{self, Equal, Greater, Less};
@@ -60,19 +60,29 @@ impl Measure {
 
     /// At each position. A masked one gives NaN.
     pub fn of(&self, space: &dyn SpaceView) -> Vec<f64> {
-        let values = Chunks::new(space, [&self.field]).flat_map(|chunk| {
-            let cells = self.field.numbers_in(chunk).into_iter().zip(&chunk.is_present);
-            cells.map(|(number, &is_present)| if is_present { self.of_number(number) } else { f64::NAN }).collect()
-        });
-        values.collect()
+        let mut values = Vec::with_capacity(space.shape().iter().product());
+        let mut chunks = Chunks::new(space, [&self.field]);
+        while let Some((first, chunk)) = chunks.next() {
+            self.field.add_numbers(chunk, &mut values);
+            self.test.into_iter().for_each(|test| test.apply(&mut values[first..]));
+            blank_out(&mut values[first..], &chunk.is_present, f64::NAN);
+        }
+        values
     }
+}
 
-    fn of_number(&self, number: f64) -> f64 {
-        match self.test {
-            None => number,
-            Some(Test::Finite) => number.is_finite().into(),
-            Some(Test::Compare(orders, value)) => {
-                number.partial_cmp(&value).is_some_and(|order| orders.contains(&order)).into()
+impl Test {
+    /// Replaces each number by 1 if it passes, and otherwise by 0.
+    fn apply(self, numbers: &mut [f64]) {
+        let outcome = |passes: bool| if passes { 1.0 } else { 0.0 };
+        match self {
+            Self::Finite => numbers.iter_mut().for_each(|number| *number = outcome(number.abs() < f64::INFINITY)),
+            Self::Compare(orders, value) => {
+                let [less, equal, greater] = [Less, Equal, Greater].map(|order| orders.contains(&order));
+                for number in numbers {
+                    *number =
+                        outcome(less & (*number < value) | equal & (*number == value) | greater & (*number > value));
+                }
             }
         }
     }

@@ -1,17 +1,23 @@
-//! Writes the files of `--out` and `--history`, each whole or not at all.
+//! Writes the files of `--out`, `--history` and `--snapshots`, each whole or not at all.
 
 use super::failure::{Failure, warn};
 use super::history::History;
+use super::intervals::Intervals;
 use super::places::{Places, with_dims};
 use super::rasters::RasterWriter;
 use super::settings::{Output, Span, has_extension};
 use super::setup::Setup;
 use super::sheet::{Sheet, column_name};
+use super::snapshots::{self, Stacked};
+use super::written::Written;
 use crate::Time;
-use crate::fields::{Chunks, column, numbers};
-use crate::files::{FileError, Georeference, OutputFile, Raster, remove_stale_sidecars};
+use crate::fields::{column, numbers, numbers_by};
+use crate::files::{
+    Feed, FileError, Georeference, OutputFile, Raster, partial_name, remove_stale_sidecars, unwritable,
+};
 use crate::leaves::{Leaf, first_changing};
 use crate::pictures::{Animation, Map, Scale, Tiling};
+use crate::tracking::{Decoder, Tracker};
 use celldevs_core::untyped::{Scalar, SpaceView};
 use std::path::{Path, PathBuf};
 
@@ -24,6 +30,8 @@ pub(super) type Column<'a> = Box<dyn Iterator<Item = Option<Scalar>> + 'a>;
 /// What outputs are made of.
 pub(super) trait Fields {
     fn column<'a>(&'a self, field: &'a Leaf) -> Column<'a>;
+    /// As a raster takes them.
+    fn feed<'a>(&'a self, shape: &'a [usize], field: &'a Leaf) -> Feed<'a>;
     /// As a picture takes them.
     fn drawn<'a>(&'a self, field: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a>;
 }
@@ -33,17 +41,12 @@ impl Fields for &dyn SpaceView {
         Box::new(column(*self, field))
     }
 
-    /// A picture leaves NaN blank, as masked, so a cell that holds one is drawn as having nothing yet.
+    fn feed<'a>(&'a self, shape: &'a [usize], field: &'a Leaf) -> Feed<'a> {
+        Feed::of_field(shape, *self, field)
+    }
+
     fn drawn<'a>(&'a self, field: &'a Leaf) -> Box<dyn Iterator<Item = f64> + 'a> {
-        Box::new(Chunks::new(*self, [field]).flat_map(|chunk| {
-            let mut numbers = field.numbers_in(chunk);
-            for (number, is_present) in numbers.iter_mut().zip(field.presence_in(chunk)) {
-                if is_present && number.is_nan() {
-                    *number = f64::INFINITY;
-                }
-            }
-            numbers
-        }))
+        Box::new(numbers_by(*self, field, Leaf::add_drawn))
     }
 }
 
@@ -52,14 +55,26 @@ enum Format {
     /// A row for each cell of a graph, with all these fields or else the one.
     Table(Option<Vec<Leaf>>),
     Picture(Box<Map>),
-    Animation(Box<Animation>),
+    Animation(Box<(Animation, Tracker, Decoder)>),
     History(Box<History>),
+    Stacked(Box<Stacked>),
+}
+
+struct File {
+    path: PathBuf,
+    field: Leaf,
+    format: Format,
+    /// Whether it is written anew at each interval, under a name with a number.
+    is_numbered: bool,
+    /// That of the first snapshot that failed.
+    outcome: Result<(), FileError>,
 }
 
 pub(super) struct Outputs<'a> {
-    files: Vec<(PathBuf, Leaf, Format)>,
+    files: Vec<File>,
     places: &'a Places,
     time_unit: String,
+    has_thread: bool,
 }
 
 impl<'a> Outputs<'a> {
@@ -94,10 +109,23 @@ impl<'a> Outputs<'a> {
             }
             _ => None,
         });
-        let mut outputs = Self { files: Vec::new(), places: &layout.places, time_unit: scenario.time_unit.clone() };
+        let mut outputs = Self {
+            files: Vec::new(),
+            places: &layout.places,
+            time_unit: scenario.time_unit.clone(),
+            has_thread: setup.settings.has_second_thread(),
+        };
         for Output { span, field, path, scale } in wanted.iter().filter(|output| !output.is_page()) {
             let (whole, field) = (field.is_none().then(|| outline.fields.clone()), field.as_ref().unwrap_or(shown));
+            let is_numbered = *span == Span::Snapshots && snapshots::is_numbered(path);
+            if is_numbered {
+                snapshots::count(setup, space.time())?;
+            }
             let format = match path {
+                _ if *span == Span::Snapshots && !is_numbered => {
+                    let writer = RasterWriter::new(setup, field, georeference.as_ref());
+                    Ok(Format::Stacked(Box::new(Stacked::plan(setup, path, space, field, writer)?)))
+                }
                 _ if *span == Span::History => {
                     let writer = RasterWriter::new(setup, field, None);
                     let history = History::plan(path, layout.places.count(), field, writer, look(field, scale));
@@ -110,7 +138,11 @@ impl<'a> Outputs<'a> {
                     OutputFile::check(path).map(|()| Format::Picture(Box::new(map(field, scale))))
                 }
                 _ if has_extension(path, "gif") => {
-                    OutputFile::check(path).map(|()| Format::Animation(Box::new(map(field, scale).animate())))
+                    let animation = map(field, scale).animate();
+                    let strips = animation.strips().map_err(|error| unwritable(path, error))?;
+                    let tracker = Tracker::new(space, strips, [field]);
+                    let decoder = Decoder::new(field.clone(), look(field, scale).1).drawn();
+                    OutputFile::check(path).map(|()| Format::Animation(Box::new((animation, tracker, decoder))))
                 }
                 _ if !Raster::has_format(path) => Err(FileError::new(path, FORMATS)),
                 _ => Raster::check_writable(path, &outputs.shape_for(path), field.sample_type())
@@ -125,7 +157,7 @@ impl<'a> Outputs<'a> {
                     path.display()
                 ));
             }
-            outputs.files.push((path.clone(), field.clone(), format));
+            outputs.files.push(File { path: path.clone(), field: field.clone(), format, is_numbered, outcome: Ok(()) });
         }
         Ok(outputs)
     }
@@ -138,21 +170,42 @@ impl<'a> Outputs<'a> {
     }
 
     pub fn wants_frames(&self) -> bool {
-        self.files.iter().any(|file| matches!(file.2, Format::Animation(_) | Format::History(_)))
+        let spans_time =
+            |format: &Format| matches!(format, Format::Animation(_) | Format::History(_) | Format::Stacked(_));
+        self.files.iter().any(|file| file.is_numbered || spans_time(&file.format))
     }
 
-    /// Fails once a history has outgrown the memory.
+    /// Fails once a history has outgrown the memory, or a snapshot could not be written.
     pub fn check(&self) -> Result<(), FileError> {
-        self.files.iter().try_for_each(|(path, _, format)| match format {
-            Format::History(history) => history.check(path),
-            _ => Ok(()),
+        self.files.iter().try_for_each(|file| match &file.format {
+            Format::History(history) => history.check(&file.path),
+            _ => file.outcome.clone(),
         })
     }
 
-    pub fn add_row(&mut self, space: &dyn Fields, time: Time) {
-        for (_, field, format) in &mut self.files {
-            if let Format::History(history) = format {
-                history.add(time, space.column(field));
+    /// Adds the space to the histories and the snapshots.
+    pub fn add_rows(&mut self, space: &dyn SpaceView, interval: Time) {
+        let caption = self.caption(space.time());
+        let exact_time = format!("t = {}{}", space.time(), self.time_unit);
+        let mut files = std::mem::take(&mut self.files);
+        for File { path, field, format, is_numbered, outcome } in files.iter_mut().filter(|file| file.outcome.is_ok()) {
+            match format {
+                Format::History(history) => history.add(space.time(), column(space, field)),
+                Format::Stacked(stacked) => *outcome = stacked.add(&exact_time, space, field),
+                _ if *is_numbered => {
+                    let path = snapshots::numbered(path, space.time(), interval);
+                    *outcome = self.write_file(&path, field, format, &space, &caption);
+                }
+                _ => {}
+            }
+        }
+        self.files = files;
+    }
+
+    pub fn thin_rows(&mut self, intervals: Intervals) {
+        for file in &mut self.files {
+            if let Format::History(history) = &mut file.format {
+                history.thin(intervals);
             }
         }
     }
@@ -163,30 +216,67 @@ impl<'a> Outputs<'a> {
         format!("t = {time}{}", self.time_unit)
     }
 
-    pub fn add_frame(&mut self, space: &dyn Fields, time: Time, is_last: bool) {
-        let caption = self.caption(time);
-        for (_, field, format) in &mut self.files {
-            match format {
-                Format::Animation(animation) if is_last || animation.wants_frame() => {
-                    animation.push(&caption, space.drawn(field))
-                }
-                Format::Animation(animation) => animation.skip(),
-                Format::Data(_) | Format::Table(_) | Format::Picture(_) | Format::History(_) => {}
+    /// `numbering` is that of [`Intervals::numbering`].
+    pub fn add_frame(&mut self, space: &dyn SpaceView, numbering: Option<(u64, u64)>, is_last: bool) {
+        let caption = self.caption(space.time());
+        for file in &mut self.files {
+            let Format::Animation(parts) = &mut file.format else { continue };
+            let (animation, tracker, decoder) = &mut **parts;
+            if let Some((number, stride)) = numbering {
+                animation.number_next(number, stride);
+            }
+            if is_last || animation.wants_frame() {
+                animation.push_with(&caption, &mut |reducer, _| {
+                    tracker.look(space, &mut |_, chunk, parts| reducer.add(parts, decoder.values(chunk)));
+                    Ok(())
+                });
+            } else {
+                animation.skip();
             }
         }
     }
 
-    pub fn write(&self, space: &dyn Fields, caption: &str) -> Result<(), FileError> {
-        self.files.iter().try_for_each(|(path, field, format)| match format {
+    /// Those of work that `is_partial` go under their partial names.
+    pub fn write(mut self, space: &dyn Fields, caption: &str, is_partial: bool, written: &mut Written) {
+        for File { path, field, format, is_numbered, outcome } in std::mem::take(&mut self.files) {
+            let write = |path: &Path| match format {
+                _ if is_numbered || outcome.is_err() => outcome,
+                Format::Stacked(stacked) => stacked.finish(path, &field),
+                format => self.write_file(path, &field, &format, space, caption),
+            };
+            if is_partial {
+                written.note_partial(partial_name(&path).map(|path| write(&path).map(|()| path)).transpose());
+            } else {
+                written.note(&path, write(&path));
+            }
+        }
+    }
+
+    /// Writes the snapshots of an interrupted run that are not yet in files.
+    pub fn keep_snapshots(mut self, space: &dyn SpaceView, written: &mut Written) {
+        self.files.retain(|file| matches!(&file.format, Format::Stacked(stacked) if !stacked.is_empty()));
+        self.write(&space, "", true, written);
+    }
+
+    fn write_file(
+        &self,
+        path: &Path,
+        field: &Leaf,
+        format: &Format,
+        space: &dyn Fields,
+        caption: &str,
+    ) -> Result<(), FileError> {
+        match format {
             Format::Picture(map) => {
                 OutputFile::write_whole(path, |file| map.write_png(caption, space.drawn(field), file))?;
                 remove_stale_sidecars(path)
             }
-            Format::Animation(animation) => OutputFile::write_whole(path, |file| animation.write_gif(file)),
+            Format::Animation(parts) => OutputFile::write_whole(path, |file| parts.0.encode(file, self.has_thread)),
             Format::History(history) => history.write(path, field, caption),
             Format::Table(whole) => self.write_table(path, space, whole.as_deref(), field),
-            Format::Data(writer) => writer.write(path, &self.shape_for(path), field, || space.column(field)),
-        })
+            Format::Data(writer) => writer.describe(space.feed(&self.shape_for(path), field), field).write(path),
+            Format::Stacked(_) => unreachable!("it is finished in one go"),
+        }
     }
 
     fn write_table(

@@ -3,7 +3,8 @@
 use super::failure::Failure;
 use super::interrupts::is_interrupted;
 use super::setup::Setup;
-use crate::files::{FileError, OutputFile};
+use super::written::Written;
+use crate::files::OutputFile;
 use crate::viewer::Server;
 use crate::viewer::recorder::Recorder;
 use crate::viewer::settings::PageSettings;
@@ -33,6 +34,8 @@ impl<'a> Pages<'a> {
                 opening: field.map(str::to_owned),
                 relief: scenario.relief.clone(),
                 names: layout.places.names.clone(),
+                // A live page shows each frame at once.
+                has_thread: settings.has_second_thread() && settings.serve.is_none(),
                 ..PageSettings::new(setup.outline.schema.name())
             };
             settings.start(space).map_err(failed)
@@ -56,22 +59,39 @@ impl<'a> Pages<'a> {
         !self.recordings.is_empty()
     }
 
-    /// Returns once the live page, if there is one, lets the run go on.
-    pub fn add_frame(&mut self, space: &dyn SpaceView, is_last: bool) {
+    pub fn is_live(&self) -> bool {
+        self.server.is_some()
+    }
+
+    /// `numbering` is that of [`Intervals`](super::intervals::Intervals::numbering).
+    pub fn add_frame(&mut self, space: &dyn SpaceView, numbering: Option<(u64, u64)>, is_last: bool) {
         for (_, recorder) in &mut self.recordings {
+            if let Some((number, spacing)) = numbering {
+                recorder.number_next(space.time(), number, spacing);
+            }
             recorder.add(space.time(), space, is_last || self.server.is_some());
         }
-        if let Some(server) = self.server.as_ref().filter(|_| !is_last) {
+    }
+
+    /// Returns once the live page, if there is one, lets the run go on.
+    pub fn wait(&self) {
+        if let Some(server) = &self.server {
             while !is_interrupted() && !server.wait_for(POLL) {}
         }
     }
 
-    /// Writes the files, and gives the server for [`linger`].
-    pub fn finish(self) -> Result<Option<Server>, FileError> {
-        for (path, recording) in self.recordings.iter().filter_map(|(path, recording)| Some(((*path)?, recording))) {
-            OutputFile::write_whole(path, |file| recording.write_html(file))?;
+    pub fn write(&mut self, written: &mut Written) {
+        for (path, recording) in &mut self.recordings {
+            recording.flush();
+            if let Some(path) = path {
+                written.note(path, OutputFile::write_whole(path, |file| recording.write_html(file)));
+            }
         }
-        Ok(self.server)
+    }
+
+    /// For [`linger`].
+    pub fn into_server(self) -> Option<Server> {
+        self.server
     }
 }
 

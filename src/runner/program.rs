@@ -30,8 +30,17 @@ pub(super) struct Contents<'a> {
     pub links: &'a [(usize, usize, f64)],
     /// Whether cells start from the scenario's `init`, and not from the model's default.
     pub uses_init: bool,
-    /// Whether each rank is to call that for its own cells.
+    /// By generator, whether it is called. None is if this is empty.
+    pub generates: &'a [bool],
+    /// Whether each rank is to call those for its own cells.
     pub is_made_on_ranks: bool,
+}
+
+/// A space with its first states.
+pub(super) struct Built {
+    pub space: Box<dyn AnySpace>,
+    /// Whether those would be the same with any parameters and seed.
+    pub is_common: bool,
 }
 
 /// A scenario's functions, and the model's engines.
@@ -39,12 +48,14 @@ pub(super) trait Program: Sync {
     fn schema(&self) -> &'static Schema;
     /// The first thing that `configure` sets, of those that have a method or a flag of their own.
     fn misplaced_setting(&self, shape: &[usize]) -> Option<&'static str>;
+    /// `old` must have been built with common first states, and by the same `execution`.
     fn build(
         &self,
         contents: &Contents<'_>,
         filler: &mut Filler<'_>,
         execution: &Execution<'_>,
-    ) -> Result<Box<dyn AnySpace>, Error>;
+        old: Option<Box<dyn AnySpace>>,
+    ) -> Result<Built, Error>;
     fn restore(
         &self,
         snapshot: &Snapshot,

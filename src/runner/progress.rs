@@ -16,6 +16,9 @@ const LENGTH: u64 = 1000;
 /// After so long, a debug build says that it is one.
 const PATIENCE: Duration = Duration::from_secs(3);
 
+/// What came of a stretch of a run.
+type Ran = Result<(), Error>;
+
 /// It is cleared when dropped.
 pub(super) struct Bar<'a> {
     bar: ProgressBar,
@@ -39,8 +42,10 @@ impl<'a> Bar<'a> {
         Self::new(LENGTH, template, end, unit)
     }
 
-    pub fn of_runs(count: u64) -> Self {
+    pub fn of_runs(done: u64, count: u64) -> Self {
         let runs = Self::new(count, "{wide_bar} {pos} of {len} runs  {eta} left", Time::INFINITY, "");
+        runs.bar.set_position(done);
+        runs.bar.reset_eta();
         runs.bar.tick();
         runs
     }
@@ -66,7 +71,7 @@ impl<'a> Bar<'a> {
     }
 
     /// Calls `run` until it is no longer cancelled.
-    pub fn follow(self, canceller: Canceller, run: &mut dyn FnMut() -> Result<(), Error>) -> Result<(), Failure> {
+    pub fn follow(self, canceller: Canceller, run: &mut dyn FnMut() -> Result<Ran, Failure>) -> Result<(), Failure> {
         self.show(Time::ZERO);
         std::thread::scope(|scope| {
             let (_running, done) = mpsc::channel::<()>();
@@ -76,7 +81,7 @@ impl<'a> Bar<'a> {
                 }
             });
             loop {
-                match run() {
+                match run()? {
                     _ if is_interrupted() => return Err(Failure::Interrupted),
                     Err(error) if error.kind() == ErrorKind::Cancelled => self.show(error.time().unwrap_or_default()),
                     outcome => return Ok(outcome?),

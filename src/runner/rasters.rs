@@ -3,11 +3,10 @@
 use super::inputs::{Inputs, Layer};
 use super::patterns;
 use super::setup::Setup;
-use crate::files::{Feed, FileError, Georeference, Rule, Value};
+use crate::files::{Feed, Georeference, Rule};
 use crate::leaves::Leaf;
 use crate::units::metres_in;
-use celldevs_core::untyped::{Kind, Scalar};
-use std::path::Path;
+use celldevs_core::untyped::Kind;
 
 pub(super) struct RasterWriter {
     pub georeference: Option<Georeference>,
@@ -34,24 +33,13 @@ impl RasterWriter {
         Self { georeference, unit, rule, hides_infinity: setup.settings.infinity_as_nodata }
     }
 
-    /// Each call of `scalars` must give the same ones.
-    pub fn write<I: Iterator<Item = Option<Scalar>>>(
-        &self,
-        path: &Path,
-        shape: &[usize],
-        field: &Leaf,
-        scalars: impl Fn() -> I,
-    ) -> Result<(), FileError> {
-        let value = |scalar| match field.value_or_none(scalar) {
-            Value::Float(x) if self.hides_infinity && x.is_infinite() => Value::NoData,
-            value => value,
-        };
-        let mut feed = Feed::new(shape, field.sample_type(), || scalars().map(value));
+    /// Adds what the file should declare of a field's values.
+    pub fn describe<'a>(&'a self, mut feed: Feed<'a>, field: &Leaf) -> Feed<'a> {
         feed.georeference = self.georeference.as_ref();
         feed.names = field.names().into_iter().collect();
         feed.unit = self.unit.as_deref();
         feed.rule = self.rule.as_ref();
-        feed.write(path)
+        if self.hides_infinity { feed.without_infinities() } else { feed }
     }
 }
 

@@ -1,20 +1,50 @@
-//! `--resume`.
+//! What the checkpoint of one run holds beside the space, and `--resume`.
 
 use super::checks::{self, Response};
 use super::failure::{Failure, warn};
 use super::outline::Outline;
+use super::partial::SavedSheet;
 use super::places::{Places, spell_shape};
 use super::scenario::Scenario;
 use super::settings::Settings;
+use super::setup::Setup;
+use super::table::SavedTable;
 use crate::Time;
 use crate::files::{Checkpoint, FileError, Georeference, Reading};
 use crate::leaves::patched;
+use celldevs_core::untyped::AnySpace;
 use celldevs_core::wire::Wire;
 use std::path::Path;
 
 /// What the runner keeps beside the space: the end time, the place on the map, and the shape, origin and names
 /// that tables give the cells. This is part of the checkpoint format.
-pub(super) type Notes = (Time, Option<Georeference>, Vec<usize>, Vec<i64>, Vec<String>);
+type Notes = (Time, Option<Georeference>, Vec<usize>, Vec<i64>, Vec<String>);
+
+/// How far the tables had come. If there are any, this follows the notes.
+#[derive(Default)]
+pub(super) struct SavedRecords {
+    pub table: Option<SavedTable>,
+    /// That of an interval that doubles.
+    pub base: Option<Time>,
+    pub log: Option<SavedSheet>,
+    pub cadmium_log: Option<SavedSheet>,
+}
+
+pub(super) fn save(
+    setup: &Setup<'_>,
+    space: &dyn AnySpace,
+    records: SavedRecords,
+    path: &Path,
+) -> Result<(), FileError> {
+    let Places { shape, origin, names, .. } = setup.layout.places.clone();
+    let mut notes = Vec::new();
+    Notes::put(&(setup.end, setup.inputs.georeference.clone(), shape, origin, names), &mut notes);
+    let SavedRecords { table, base, log, cadmium_log } = records;
+    if table.is_some() || log.is_some() || cadmium_log.is_some() {
+        (table, base, log, cadmium_log).put(&mut notes);
+    }
+    Checkpoint::save_with_notes(space, path, notes)
+}
 
 /// A run to take up again.
 pub(super) struct Resumed {
@@ -24,6 +54,7 @@ pub(super) struct Resumed {
     pub end: Option<Time>,
     pub georeference: Option<Georeference>,
     pub places: Places,
+    pub records: SavedRecords,
 }
 
 /// Parameters that the file lacks are the scenario's, unless they are set.
@@ -45,12 +76,20 @@ impl Resumed {
         let (snapshot, refuse) = (&*reading.snapshot, |cause: String| Failure::from(FileError::new(path, cause)));
         let (mut end, mut georeference, mut places) = (None, None, Places::grid(&snapshot.shape));
         let damaged = || refuse("its contents are not those of a checkpoint".to_owned());
-        if !checkpoint.notes.is_empty() {
-            let (saved_end, map, shape, origin, names): Notes =
-                Wire::get(&mut &checkpoint.notes[..]).map_err(|_| damaged())?;
+        let mut notes = &checkpoint.notes[..];
+        if !notes.is_empty() {
+            let (saved_end, map, shape, origin, names): Notes = Wire::get(&mut notes).map_err(|_| damaged())?;
             (end, georeference, places) = (Some(saved_end), map, Places::grid(&shape));
             names.iter().for_each(|name| _ = places.add(name));
             places.origin = origin;
+        }
+        let mut records = SavedRecords::default();
+        if !notes.is_empty() {
+            let (table, base, log, cadmium_log) = Wire::get(&mut notes).map_err(|_| damaged())?;
+            records = SavedRecords { table, base, log, cadmium_log };
+        }
+        if records.base == Some(Time::ZERO) {
+            return Err(damaged());
         }
         let count = |shape: &[usize]| shape.iter().try_fold(1_usize, |cells, &side| cells.checked_mul(side));
         let is_graph = outline.schema.is_graph()
@@ -93,6 +132,6 @@ impl Resumed {
         }
         Response::Warn.to(checks::of_saved(path, outline, &snapshot.params))?;
         let seed = snapshot.seed;
-        Ok(Self { checkpoint, seed, end, georeference, places })
+        Ok(Self { checkpoint, seed, end, georeference, places, records })
     }
 }

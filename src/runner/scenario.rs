@@ -22,6 +22,8 @@ pub(super) struct Scenario {
     pub seed: u64,
     /// The earlier versions of the model.
     pub versions: Vec<Changes>,
+    /// For each of its generators, the fields that it makes.
+    pub generated: Vec<Vec<String>>,
     pub links: Vec<(usize, usize, f64)>,
     pub events: Vec<(GivenTime, Vec<Range<usize>>, Vec<Scalar>)>,
     pub outputs: Vec<(Span, String)>,

@@ -1,8 +1,9 @@
 //! What the flags and the config file ask for.
 
+use super::experiment::cores;
 use super::measure::Measure;
 use super::outline::Outline;
-use crate::files::{ReadOptions, Value};
+use crate::files::{ReadOptions, Value, partial_name};
 use crate::leaves::{Leaf, Patch};
 use crate::pictures::Scale;
 use crate::{Engine, Time};
@@ -50,9 +51,11 @@ pub(super) enum Span {
     End,
     /// A row for each frame.
     History,
+    /// A raster for each frame.
+    Snapshots,
 }
 
-/// `--out` or `--history`.
+/// `--out`, `--history` or `--snapshots`.
 #[derive(Clone)]
 pub(super) struct Output {
     pub span: Span,
@@ -76,6 +79,9 @@ impl Output {
             }
             Span::History if output.is_page() || has_extension(&output.path, "gif") => {
                 Err("a history is one raster or .png; this format goes with `--out`".to_owned())
+            }
+            Span::Snapshots if output.is_page() || has_extension(&output.path, "gif") => {
+                Err("snapshots are rasters or .png files; this format goes with `--out`".to_owned())
             }
             _ => Ok(output),
         }
@@ -139,6 +145,16 @@ impl Settings {
         self.runs.is_some() || !(self.sweeps.is_empty() && self.draws.is_empty() && self.maps.is_empty())
     }
 
+    /// The checkpoint of one run, which takes the place of the input files.
+    pub fn resumed_run(&self) -> Option<&PathBuf> {
+        self.resume.as_ref().filter(|_| !self.is_experiment())
+    }
+
+    /// Whether outputs may be encoded beside the run.
+    pub fn has_second_thread(&self) -> bool {
+        self.threads > 1 || (self.threads == 0 && cores() > 1)
+    }
+
     pub fn has_page(&self) -> bool {
         self.serve.is_some() || self.outputs.iter().any(Output::is_page)
     }
@@ -153,7 +169,8 @@ impl Settings {
         let follows_one_run = !self.outputs.is_empty() || self.log.is_some() || self.cadmium_log.is_some();
         if self.is_experiment() && follows_one_run {
             return Err(
-                "`--out`, `--history` and the logs follow one run; for many, use `--stats`, `--mean` or `--probability`".into()
+                "`--out`, `--history`, `--snapshots` and the logs follow one run; for many, use `--stats`, `--mean` or \
+                 `--probability`".into()
             );
         }
         if self.is_experiment() && self.serve.is_some() {
@@ -161,9 +178,6 @@ impl Settings {
         }
         if self.is_experiment() && self.verify {
             return Err("`--verify` checks one run; give its `--seed` and `--set` its parameters".into());
-        }
-        if self.is_experiment() && (self.checkpoint.is_some() || self.resume.is_some()) {
-            return Err("a checkpoint holds one run, and cannot go with many".into());
         }
         if self.checkpoint_every.is_some() && self.checkpoint.is_none() {
             return Err("`--checkpoint-every` needs `--checkpoint FILE`".into());
@@ -188,6 +202,10 @@ impl Settings {
         let mut in_place: Vec<_> = self.outputs.iter().flat_map(|output| self.renewed_by(output)).collect();
         in_place.extend(self.resume.as_ref().zip(self.checkpoint.as_ref()));
         let mut written = Vec::new();
+        let mut partial = self.written().filter_map(|path| partial_name(path));
+        if let Some(path) = partial.find(|path| read.contains(&whole(path))) {
+            return Err(format!("an unfinished output would replace the input {}", path.display()));
+        }
         for (path, own) in self.written().map(|path| (path, whole(path))) {
             let renewed = in_place.iter().filter(|&&(input, output)| output == path && whole(input) == own).count();
             if read.iter().filter(|&input| *input == own).count() > renewed {
@@ -204,7 +222,7 @@ impl Settings {
     /// The input that `output` holds a later state of, with the output's own path.
     fn renewed_by<'a>(&'a self, output: &'a Output) -> Option<(&'a PathBuf, &'a PathBuf)> {
         let input = match &output.field {
-            _ if output.span == Span::History || has_extension(&output.path, "png") => None,
+            _ if output.span != Span::End || has_extension(&output.path, "png") => None,
             Some(field) => self.inputs.iter().find(|input| input.field.index == field.index).map(|input| &input.path),
             None => self.cells.as_ref(),
         };

@@ -6,13 +6,13 @@ use super::failure::{Failure, warn};
 use super::filler::Filler;
 use super::graph::Links;
 use super::ground;
-use super::hooks::{Run, Warnings};
+use super::hooks::{Run, SkippedStart, Values, Warnings};
 use super::inputs::Inputs;
 use super::layout::Layout;
 use super::outline::Outline;
 use super::places::{Places, spell_shape};
-use super::program::{Contents, Execution, Program};
-use super::resume::{self, Resumed};
+use super::program::{Built, Contents, Execution, Program};
+use super::resume::{self, Resumed, SavedRecords};
 use super::scenario::Scenario;
 use super::settings::Settings;
 use crate::files::Checkpoint;
@@ -20,6 +20,7 @@ use crate::leaves::{checked, patched};
 use crate::{Engine, Time};
 use celldevs_core::untyped::{AnySpace, Scalar, Schema};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// How many steps a run takes, and how many frames it draws, unless told.
 pub(super) const USUAL_COUNT: u64 = 100;
@@ -36,8 +37,13 @@ pub(super) struct Setup<'a> {
     events: Option<Events>,
     resumed: Option<Checkpoint>,
     /// Whether other ranks can make their own cells.
-    has_followers: bool,
-    warnings: Warnings,
+    pub has_followers: bool,
+    pub saved_records: SavedRecords,
+    /// By generator of the scenario, whether any of its fields has no file.
+    generates: Vec<bool>,
+    pub warnings: Warnings,
+    /// Those of the runs that start from the same cells.
+    values: Arc<Values>,
 }
 
 /// The layout, if files give it, and the name of the one that sets its shape.
@@ -80,6 +86,12 @@ impl<'a> Setup<'a> {
             )));
         }
         let seed = settings.seed.unwrap_or(scenario.seed);
+        let is_missing = |name: &String| {
+            let index = outline.field(name).map_err(Failure::in_scenario)?.index;
+            Ok::<_, Failure>(settings.inputs.iter().all(|input| input.field.index != index))
+        };
+        let is_needed = |fields: &Vec<String>| fields.iter().try_fold(false, |any, name| Ok(any | is_missing(name)?));
+        let generates = scenario.generated.iter().map(is_needed).collect::<Result<Vec<_>, Failure>>()?;
         let of = |inputs, layout, end, events| Self {
             scenario,
             program,
@@ -92,15 +104,18 @@ impl<'a> Setup<'a> {
             events,
             resumed: None,
             has_followers,
+            saved_records: SavedRecords::default(),
+            generates: generates.clone(),
             warnings: Warnings::default(),
+            values: Arc::default(),
         };
-        if let Some(path) = &settings.resume {
-            let Resumed { checkpoint, seed, end, georeference, places } =
+        if let Some(path) = settings.resumed_run() {
+            let Resumed { checkpoint, seed, end, georeference, places, records } =
                 Resumed::read(path, scenario, outline, settings)?;
             let usual = end.filter(|&end| end > Time::ZERO).map_or_else(|| usual_end(scenario, schema, false), Ok)?;
             let end = settings.until.unwrap_or(usual.max(checkpoint.time()));
             let setup = of(Inputs::none(places.shape.clone(), georeference), Layout::new(schema, places), end, None);
-            return Ok(Self { seed, resumed: Some(checkpoint), ..setup });
+            return Ok(Self { seed, resumed: Some(checkpoint), saved_records: records, ..setup });
         }
         let end = settings.until.map_or_else(|| usual_end(scenario, schema, settings.reads_no_cells()), Ok)?;
         let response = Response::of(settings, end);
@@ -149,57 +164,75 @@ impl<'a> Setup<'a> {
         self.settings.has_page() && self.end > Time::ZERO && cells * steps.max(USUAL_COUNT as f64) <= MOST_CELL_STEPS
     }
 
-    /// `varied` holds the parameters that an experiment sets.
-    pub fn build(
-        &self,
-        run: &mut Run<'_>,
-        varied: &[(usize, Scalar)],
-        seed: u64,
-        threads: usize,
-    ) -> Result<Box<dyn AnySpace>, Failure> {
-        self.build_on(self.settings.engine, run, varied, seed, threads)
-    }
-
-    pub fn build_on(
-        &self,
-        engine: Engine,
-        run: &mut Run<'_>,
-        varied: &[(usize, Scalar)],
-        seed: u64,
-        threads: usize,
-    ) -> Result<Box<dyn AnySpace>, Failure> {
-        let partition = self.settings.partition.as_deref();
-        let execution = Execution { engine, threads, partition, counts_activity: self.maps_activity() };
+    /// The space of a single run, ready to go.
+    pub fn build(&self, engine: Engine, run: &mut Run<'_>) -> Result<Box<dyn AnySpace>, Failure> {
+        let execution = self.execution(engine, self.settings.threads);
         if let Some(checkpoint) = &self.resumed {
             let space = self.restore(checkpoint, &execution)?;
             self.check_cells(&*space, run)?;
             return Ok(space);
         }
+        let mut space = self.build_cells(&execution, run, &[], self.seed, None)?.space;
+        self.prepare(&mut *space, run)?;
+        Ok(space)
+    }
+
+    pub fn execution(&self, engine: Engine, threads: usize) -> Execution<'_> {
+        let partition = self.settings.partition.as_deref();
+        Execution { engine, threads, partition, counts_activity: self.maps_activity() }
+    }
+
+    fn is_run(&self) -> bool {
+        self.end > Time::ZERO || (self.settings.checkpoint.is_some() && !self.settings.is_experiment())
+    }
+
+    /// A space with its first states. `varied` holds the parameters that an experiment sets, and `old` is an earlier
+    /// run's space, if those of all runs start alike.
+    pub fn build_cells(
+        &self,
+        execution: &Execution<'_>,
+        run: &mut Run<'_>,
+        varied: &[(usize, Scalar)],
+        seed: u64,
+        old: Option<Box<dyn AnySpace>>,
+    ) -> Result<Built, Failure> {
         let contents = self.contents(varied, seed)?;
-        let is_run = self.end > Time::ZERO || self.settings.checkpoint.is_some();
         let listed = self.settings.has_layout().then_some(&self.layout);
         let mut filler = Filler::start(&self.inputs, listed, Response::of(self.settings, self.end))?;
-        if is_run && listed.is_none() {
+        if self.is_run() && listed.is_none() {
             filler.watch_other_fields(self.outline);
         }
-        let space = self.program.build(&contents, &mut filler, &execution);
+        let is_first = old.is_none();
+        let built = self.program.build(&contents, &mut filler, execution, old);
         let warnings = filler.finish()?;
-        let mut space = space?;
-        for warning in warnings {
+        let built = built?;
+        // Later ones have seen only some of the cells.
+        for warning in warnings.into_iter().filter(|_| is_first) {
             run.warn(warning);
         }
-        self.check_cells(&*space, run)?;
-        if is_run {
-            self.program.prepare(&mut *space, run).map_err(|error| Failure::Run(error.to_string()))?;
+        if built.is_common {
+            run.values = Arc::clone(&self.values);
+        }
+        self.check_cells(&*built.space, run)?;
+        Ok(built)
+    }
+
+    /// Lets the scenario prepare a space with its first states, and gives it the events.
+    pub fn prepare(&self, space: &mut dyn AnySpace, run: &mut Run<'_>) -> Result<(), Failure> {
+        if self.is_run() {
+            self.program.prepare(space, run).map_err(|error| match error.is::<SkippedStart>() {
+                true => Failure::Skipped(error.to_string()),
+                false => Failure::Run(error.to_string()),
+            })?;
             for event in self.events() {
                 let (time, to, input) = event?;
                 space.inject(time, &to, input)?;
             }
         }
-        if let Some(warning) = self.lost_events(&*space) {
+        if let Some(warning) = self.lost_events(space) {
             run.warn(warning);
         }
-        Ok(space)
+        Ok(())
     }
 
     fn restore(&self, checkpoint: &Checkpoint, execution: &Execution<'_>) -> Result<Box<dyn AnySpace>, Failure> {
@@ -226,6 +259,7 @@ impl<'a> Setup<'a> {
             params: patched(&self.params()?, varied),
             links: if uses_scenario { &scenario.links } else { &[] },
             uses_init: uses_scenario,
+            generates: if uses_scenario { &self.generates } else { &[] },
             is_made_on_ranks: self.has_followers && settings.reads_no_cells(),
         })
     }
@@ -233,7 +267,7 @@ impl<'a> Setup<'a> {
     fn check_cells(&self, space: &dyn AnySpace, run: &mut Run<'_>) -> Result<(), Failure> {
         for fault in checks::of_cells(self.program, space, &self.layout, self.settings) {
             match Response::of(self.settings, self.end) {
-                Response::Refuse => return Err(Failure::Run(fault)),
+                Response::Refuse => return Err(Failure::File(fault)),
                 Response::Warn => run.warn(fault),
             }
         }

@@ -1,8 +1,10 @@
 //! Writes CSV row by row, such that a spreadsheet takes no user's text for a formula.
 
 use crate::files::{FileError, OutputFile, unwritable};
+use flate2::Crc;
 use std::fmt::{Display, Write as _};
-use std::io::Write;
+use std::fs;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
@@ -10,13 +12,20 @@ const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 const BREAKS: [char; 5] = [',', ';', '\t', '\n', '\r'];
 
 pub(super) struct Sheet {
-    path: PathBuf,
-    file: OutputFile,
+    pub path: PathBuf,
+    pub file: OutputFile,
     separator: char,
     /// The row so far, with a separator after each field.
     row: String,
+    /// Of all that has been written.
+    pub length: u64,
+    pub checksum: Crc,
+    /// The partial file that has some of its rows.
+    pub superseded: Option<PathBuf>,
     /// Observers cannot fail, so the first error waits here.
     error: Option<FileError>,
+    /// Whether that is a pipe's reader having left.
+    is_closed: bool,
 }
 
 /// Whether this part of a field, up to and with its break, is written with an apostrophe before it.
@@ -42,12 +51,30 @@ impl Sheet {
         if extension.is_some_and(|extension| !["csv", "txt", "log"].contains(&extension.as_str())) {
             return Err(FileError::new(path, "this output is a CSV table; name it .csv"));
         }
-        Ok(Self { path: path.to_owned(), file: OutputFile::create(path)?, separator, row: String::new(), error: None })
+        Ok(Self {
+            path: path.to_owned(),
+            file: OutputFile::create(path)?,
+            separator,
+            row: String::new(),
+            length: 0,
+            checksum: Crc::new(),
+            superseded: None,
+            error: None,
+            is_closed: false,
+        })
     }
 
     /// Adds a number, or an identifier of the program's.
     pub fn plain(&mut self, value: impl Display) -> &mut Self {
-        _ = write!(self.row, "{value}{}", self.separator);
+        _ = write!(self.row, "{value}");
+        self.row.push(self.separator);
+        self
+    }
+
+    /// As that, and quicker.
+    pub fn word(&mut self, word: &str) -> &mut Self {
+        self.row.push_str(word);
+        self.row.push(self.separator);
         self
     }
 
@@ -59,7 +86,7 @@ impl Sheet {
         if text.contains([self.separator, ';', '\t', '"', '\n', '\r']) || text.starts_with('#') {
             self.plain(format_args!("\"{}\"", text.replace('"', "\"\"")))
         } else {
-            self.plain(text)
+            self.word(&text)
         }
     }
 
@@ -68,21 +95,42 @@ impl Sheet {
     }
 
     pub fn end_row(&mut self) {
-        self.row.pop();
-        self.row.push('\n');
-        if self.error.is_none() {
-            let written = self.file.write_all(self.row.as_bytes());
-            self.error = written.err().map(|error| unwritable(&self.path, error));
-        }
-        self.row.clear();
+        let mut row = std::mem::take(&mut self.row);
+        row.pop();
+        row.push('\n');
+        self.write(row.as_bytes());
+        row.clear();
+        self.row = row;
     }
 
+    pub fn write(&mut self, bytes: &[u8]) {
+        if self.error.is_some() {
+            return;
+        }
+        self.length += bytes.len() as u64;
+        self.checksum.update(bytes);
+        if let Err(error) = self.file.write_all(bytes) {
+            self.is_closed = error.kind() == io::ErrorKind::BrokenPipe;
+            self.error = Some(unwritable(&self.path, error));
+        }
+    }
+
+    /// Fails if a row could not be written, unless the pipe was only closed.
     pub fn check(&self) -> Result<(), FileError> {
+        self.error.clone().filter(|_| !self.is_closed).map_or(Ok(()), Err)
+    }
+
+    /// Fails if a row could not be written.
+    pub fn check_open(&self) -> Result<(), FileError> {
         self.error.clone().map_or(Ok(()), Err)
     }
 
     pub fn finish(self) -> Result<(), FileError> {
-        self.check()?;
-        self.file.commit()
+        self.check_open()?;
+        self.file.commit()?;
+        if let Some(partial) = self.superseded {
+            _ = fs::remove_file(partial);
+        }
+        Ok(())
     }
 }

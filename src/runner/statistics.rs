@@ -1,85 +1,54 @@
 //! Counts and totals over a space, and a CSV table of them.
 
+use super::census::Census;
 use super::experiment::Trial;
 use super::sheet::{Sheet, column_name};
-use crate::fields::Chunks;
 use crate::files::{FileError, Value};
-use crate::leaves::{Leaf, fields, leaves, spell};
-use crate::{CellValue, Model, Space, Time};
-use celldevs_core::untyped::{Chunk, Column, Kind, SpaceView};
+use crate::leaves::{Leaf, fields, spell};
+use crate::pictures::Scale;
+use crate::pictures::blocks::Blocks;
+use crate::pictures::reduce::scan_all;
+use crate::pictures::strips::Strips;
+use crate::tracking::{Figures, Tally};
+use crate::{Model, Space, Time};
+use celldevs_core::untyped::{Kind, SpaceView};
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 
 /// [Figures for each field](super#statistics) at one time.
 #[derive(Clone)]
 pub struct Statistics {
-    time: Time,
+    pub(super) time: Time,
     pub(super) cells: usize,
-    pub(super) fields: Vec<(Leaf, Figures)>,
+    pub(super) fields: Arc<[Leaf]>,
+    pub(super) figures: Vec<Figures>,
 }
 
-#[derive(Clone)]
-pub(super) enum Figures {
-    /// How many cells have each value.
-    Counts(Vec<(&'static str, usize)>),
-    /// Of the finite values. Without any, the least and the greatest are NaN.
-    Numbers { count: usize, min: f64, max: f64, sum: f64 },
+/// What each figure of a field is called.
+pub(super) fn figure_names(field: &Leaf) -> Vec<&'static str> {
+    match field.kind {
+        Kind::Bool => vec!["false", "true"],
+        Kind::Enum(_, variants) => variants.iter().map(|variant| variant.name).collect(),
+        _ => vec!["finite", "sum", "min", "max"],
+    }
 }
 
-impl Figures {
-    fn new(kind: Kind) -> Self {
-        match kind {
-            Kind::Bool => Self::Counts(vec![("false", 0), ("true", 0)]),
-            Kind::Enum(_, variants) => Self::Counts(variants.iter().map(|variant| (variant.name, 0)).collect()),
-            _ => Self::Numbers { count: 0, min: f64::NAN, max: f64::NAN, sum: 0.0 },
-        }
-    }
-
-    fn add(&mut self, field: &Leaf, chunk: &Chunk) {
-        match (self, &chunk.columns[field.index]) {
-            (Self::Counts(counts), Column::Variant(variants)) => {
-                for (&variant, is_present) in variants.iter().zip(field.presence_in(chunk)) {
-                    counts[variant].1 += usize::from(is_present);
-                }
-            }
-            (Self::Counts(counts), _) => {
-                let truths = field.numbers_in(chunk);
-                counts[0].1 += truths.iter().filter(|&&truth| truth == 0.0).count();
-                counts[1].1 += truths.iter().filter(|&&truth| truth == 1.0).count();
-            }
-            (figures, _) => figures.add_numbers(field.numbers_in(chunk)),
-        }
-    }
-
-    fn add_numbers(&mut self, numbers: impl IntoIterator<Item = f64>) {
-        let Self::Numbers { count, min, max, sum } = self else { return };
-        for number in numbers.into_iter().filter(|number| number.is_finite()) {
-            *count += 1;
-            *min = number.min(*min);
-            *max = number.max(*max);
-            *sum += number;
-        }
-    }
+/// Those of the figures of these fields.
+pub(super) fn column_names(fields: &[Leaf]) -> impl Iterator<Item = String> {
+    let of_field =
+        |field: &Leaf| Vec::from_iter(figure_names(field).iter().map(|name| format!("{}.{name}", field.name)));
+    ["cells".to_owned()].into_iter().chain(fields.iter().flat_map(of_field))
 }
 
 impl Statistics {
-    /// Goes over the cells once, in row-major order, so that sums do not depend on the engine or the threads.
+    /// Goes over the cells once. Sums are exact before their one rounding, so no order of the cells shows in them.
     pub fn of<M: Model>(space: &Space<M>) -> Self {
         Self::of_view(space)
     }
 
-    pub(super) fn of_view(space: &dyn SpaceView) -> Self {
-        let leaves = fields(space.schema());
-        let mut chunks = Chunks::new(space, &leaves);
-        let mut fields: Vec<_> = leaves.into_iter().map(|field| (field.clone(), Figures::new(field.kind))).collect();
-        let mut cells = 0;
-        while let Some((_, chunk)) = chunks.next() {
-            cells += chunk.is_present.iter().filter(|&&is_present| is_present).count();
-            for (field, figures) in &mut fields {
-                figures.add(field, chunk);
-            }
-        }
-        Self { time: space.time(), cells, fields }
+    fn of_view(space: &dyn SpaceView) -> Self {
+        Census::once(space, fields(space.schema()))
     }
 
     /// When they were taken.
@@ -89,16 +58,31 @@ impl Statistics {
 
     /// Each figure with its column's name: `cells`, then such as `alive.true` or `depth.max`.
     pub fn values(&self) -> impl Iterator<Item = (String, f64)> {
-        let of_fields = self.fields.iter().flat_map(|(field, figures)| {
-            let figures = match *figures {
-                Figures::Counts(ref counts) => counts.iter().map(|&(name, count)| (name, count as f64)).collect(),
-                Figures::Numbers { count, min, max, sum } => {
-                    vec![("finite", count as f64), ("sum", sum), ("min", min), ("max", max)]
-                }
-            };
-            figures.into_iter().map(|(name, figure)| (format!("{}.{name}", field.name), figure))
-        });
-        [("cells".to_owned(), self.cells as f64)].into_iter().chain(of_fields)
+        column_names(&self.fields).zip(self.numbers())
+    }
+
+    fn numbers(&self) -> Vec<f64> {
+        let mut numbers = vec![self.cells as f64];
+        for figures in &self.figures {
+            match *figures {
+                // No cell has another value than its variants.
+                Figures::Counts(ref counts) => numbers.extend(counts[..counts.len() - 1].iter().map(|&n| n as f64)),
+                Figures::Numbers { count, min, max, sum } => numbers.extend([count as f64, sum, min, max]),
+            }
+        }
+        numbers
+    }
+
+    /// The time and the figures, as a table has them.
+    pub(super) fn row(&self) -> String {
+        let mut row = self.time.to_string();
+        for number in self.numbers() {
+            row.push(',');
+            if !number.is_nan() {
+                row += &spell(Value::Float(number));
+            }
+        }
+        row
     }
 }
 
@@ -108,10 +92,25 @@ impl fmt::Debug for Statistics {
     }
 }
 
+/// The name and the entry of each column that tells a run from the others.
+pub(super) fn labels<P>(trial: &Trial<P>) -> Vec<(String, String)> {
+    let own = [("run", trial.number()), ("seed", trial.seed())].map(|(name, n)| (name.to_owned(), n.to_string()));
+    let varied =
+        |(name, value): &(String, String)| (column_name(name, &["run", "seed", "time", "cells"]), value.clone());
+    own.into_iter().chain(trial.settings.iter().map(varied)).collect()
+}
+
+impl Sheet {
+    /// Adds the names of the columns of statistics to the row.
+    pub fn statistics_header(&mut self, labels: &[(String, String)], fields: &[Leaf]) -> &mut Self {
+        self.extend(labels.iter().map(|label| &label.0)).word("time");
+        column_names(fields).fold(self, |sheet, name| sheet.text(&name))
+    }
+}
+
 /// A CSV file with a row for each [`Statistics`] added. The first row added sets the columns.
 pub struct StatisticsFile {
-    pub(super) sheet: Sheet,
-    has_header: bool,
+    sheet: Sheet,
 }
 
 impl StatisticsFile {
@@ -120,7 +119,7 @@ impl StatisticsFile {
     /// # Errors
     /// If it cannot be written.
     pub fn create(path: impl AsRef<Path>) -> Result<Self, FileError> {
-        Ok(Self { sheet: Sheet::create(path.as_ref(), ',')?, has_header: false })
+        Ok(Self { sheet: Sheet::create(path.as_ref(), ',')? })
     }
 
     /// Adds a row.
@@ -130,23 +129,14 @@ impl StatisticsFile {
 
     /// Adds a row that starts with the run's number, its seed and the parameters that vary.
     pub fn add_trial<P>(&mut self, trial: &Trial<P>, statistics: &Statistics) {
-        let own = [("run", trial.number()), ("seed", trial.seed())].map(|(name, n)| (name.to_owned(), n.to_string()));
-        let settings = trial.settings.iter();
-        let settings =
-            settings.map(|(name, value)| (column_name(name, &["run", "seed", "time", "cells"]), value.clone()));
-        self.add_row(&own.into_iter().chain(settings).collect::<Vec<_>>(), statistics);
+        self.add_row(&labels(trial), statistics);
     }
 
     fn add_row(&mut self, labels: &[(String, String)], statistics: &Statistics) {
-        if !std::mem::replace(&mut self.has_header, true) {
-            self.sheet.extend(labels.iter().map(|label| &label.0)).plain("time");
-            for (name, _) in statistics.values() {
-                self.sheet.text(&name);
-            }
-            self.sheet.end_row();
+        if self.sheet.length == 0 {
+            self.sheet.statistics_header(labels, &statistics.fields).end_row();
         }
-        let figures = statistics.values().map(|(_, x)| if x.is_nan() { String::new() } else { spell(Value::Float(x)) });
-        self.sheet.extend(labels.iter().map(|label| &label.1)).plain(statistics.time).extend(figures).end_row();
+        self.sheet.extend(labels.iter().map(|label| &label.1)).word(&statistics.row()).end_row();
     }
 
     /// Puts the file in its place.
@@ -159,7 +149,7 @@ impl StatisticsFile {
 }
 
 /// For a model that is known only at run time: adds a row for each of `times`, at all of which its `fields`, each
-/// with a name, have the same numbers.
+/// with a name and a number for each cell, are the same.
 ///
 /// # Errors
 /// If a row cannot be written.
@@ -169,17 +159,20 @@ pub fn add_statistics(
     cells: usize,
     fields: impl IntoIterator<Item = (String, impl Iterator<Item = f64>)>,
 ) -> Result<(), FileError> {
-    let mut statistics = Statistics { time: Time::ZERO, cells, fields: Vec::new() };
-    for (name, numbers) in fields {
-        let field = Leaf { name, ..leaves(f64::KIND).remove(0) };
-        let mut figures = Figures::new(field.kind);
-        figures.add_numbers(numbers);
-        statistics.fields.push((field, figures));
-    }
+    let scale = Scale::default();
+    let whole = Strips::new(Blocks::line(cells), cells);
+    let tally = |(name, mut numbers): (String, _)| {
+        let mut tally = Tally::new(1, &scale);
+        scan_all(&whole, &scale, &mut numbers, &mut |parts, values| tally.add(parts, values))
+            .expect("there is a number for each cell");
+        (Leaf::float(&name, 0), tally.figures())
+    };
+    let (fields, figures): (Vec<_>, _) = fields.into_iter().map(tally).unzip();
+    let mut statistics = Statistics { time: Time::ZERO, cells, fields: fields.into(), figures };
     for time in times {
         statistics.time = time;
         file.add(&statistics);
-        file.sheet.check()?;
+        file.sheet.check_open()?;
     }
     Ok(())
 }

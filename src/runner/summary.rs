@@ -1,20 +1,44 @@
 //! The closing summary, for people or as JSON.
 
+use super::batch::Counts;
+use super::failure::Failure;
 use super::places::spell_shape;
 use super::ranks::add_ranks;
 use super::setup::Setup;
-use super::statistics::{Figures, Statistics};
+use super::statistics::{Statistics, figure_names};
+use super::written::Written;
 use crate::Ranks;
 use crate::leaves::Leaf;
+use crate::tracking::Figures;
+use crate::viewer::Server;
 use serde_json::{Map, Value, json};
 use std::fmt::Write;
+use std::path::PathBuf;
 use std::time::Duration;
+
+/// A call that has something to show, whether or not all went well.
+pub(super) struct Ending {
+    pub summary: Summary,
+    pub failure: Option<Failure>,
+    /// That of a live page, which outlasts the run.
+    pub server: Option<Server>,
+}
+
+/// On the clock.
+pub(super) struct Timing {
+    /// The files, and building the space.
+    pub reading: Duration,
+    pub running: Duration,
+    /// Statistics, frames, checkpoints and files, as far as the run has waited for them.
+    pub writing: Duration,
+}
 
 pub(super) struct Summary {
     model: &'static str,
     shape: Vec<usize>,
     time_unit: String,
-    spent: Duration,
+    pub timing: Timing,
+    is_interrupted: bool,
     seed: u64,
     outcome: Outcome,
     /// The parameters that were set and declare a unit or a range, each with its value.
@@ -29,20 +53,36 @@ pub(super) struct Summary {
 
 pub(super) enum Outcome {
     Run { engine: String, statistics: Statistics, ranks: Option<Ranks> },
-    Runs { count: u64, workers: usize },
+    Runs { count: u64, workers: usize, ranks: usize, counts: Counts },
 }
 
 /// The parts of arrays and structs are too many to list.
-fn listed(statistics: &Statistics) -> impl Iterator<Item = &(Leaf, Figures)> {
-    statistics.fields.iter().filter(|(field, _)| !field.name.contains(['.', '[']))
+pub(super) fn is_listed(field: &Leaf) -> bool {
+    !field.name.contains(['.', '['])
 }
 
-fn occurring(counts: &[(&'static str, usize)]) -> impl Iterator<Item = (&'static str, usize)> {
-    counts.iter().copied().filter(|&(_, count)| count > 0)
+fn listed(statistics: &Statistics) -> impl Iterator<Item = (&Leaf, &Figures)> {
+    statistics.fields.iter().zip(&statistics.figures).filter(|(field, _)| is_listed(field))
+}
+
+fn occurring(field: &Leaf, counts: &[usize]) -> impl Iterator<Item = (&'static str, usize)> {
+    figure_names(field).into_iter().zip(counts.iter().copied()).filter(|&(_, count)| count > 0)
 }
 
 impl Summary {
-    pub fn new(setup: &Setup<'_>, spent: Duration, outcome: Outcome, notes: Vec<String>) -> Self {
+    pub fn new(
+        setup: &Setup<'_>,
+        timing: Timing,
+        outcome: Outcome,
+        notes: Vec<String>,
+        written: &Written,
+        is_interrupted: bool,
+    ) -> Self {
+        let settings = setup.settings;
+        let is_written = |path: &&PathBuf| {
+            !written.lost.contains(path) && (!is_interrupted || settings.checkpoint.as_ref() == Some(path))
+        };
+        let outputs = settings.written().filter(is_written).chain(&written.partial);
         let declares = |leaf: &&Leaf| leaf.quantity_text().is_some();
         let with_value = |param: &Leaf| {
             let (_, value) = setup.settings.params.iter().rfind(|set| set.0 == param.index)?;
@@ -52,24 +92,35 @@ impl Summary {
             model: setup.outline.schema.name(),
             shape: setup.inputs.shape.clone(),
             time_unit: setup.scenario.time_unit.clone(),
-            spent,
+            timing,
+            is_interrupted,
             seed: setup.seed,
             outcome,
             params: setup.outline.params.iter().filter(declares).filter_map(with_value).collect(),
             quantities: setup.outline.fields.iter().chain(&setup.outline.params).filter(declares).cloned().collect(),
             notes,
-            outputs: setup.settings.written().map(|path| path.display().to_string()).collect(),
+            outputs: outputs.map(|path| path.display().to_string()).collect(),
             verified: None,
         }
     }
 
     pub fn json(&self) -> String {
-        let mut summary =
-            json!({ "model": self.model, "shape": self.shape, "seed": self.seed, "seconds": self.spent.as_secs_f64() });
+        let Timing { reading, running, writing } = self.timing;
+        let [reading, running, writing] = [reading, running, writing].map(|spent| spent.as_secs_f64());
+        let mut summary = json!({ "model": self.model, "shape": self.shape, "seed": self.seed, "seconds": running });
+        summary["timing"] = json!({ "reading": reading, "running": running, "writing": writing });
+        if self.is_interrupted {
+            summary["interrupted"] = json!(true);
+        }
         match &self.outcome {
-            Outcome::Runs { count, .. } => summary["runs"] = json!(count),
+            Outcome::Runs { count, counts, .. } => {
+                summary["runs"] = json!(count);
+                summary["counted"] = json!(counts.counted);
+                summary["skipped"] = json!(counts.skipped);
+                summary["failed"] = json!(counts.failed);
+            }
             Outcome::Run { engine, statistics, ranks } => {
-                let fields = listed(statistics).map(|(field, figures)| (field.name.clone(), as_json(figures)));
+                let fields = listed(statistics).map(|(field, figures)| (field.name.clone(), as_json(field, figures)));
                 summary["engine"] = json!(engine);
                 summary["cells"] = json!(statistics.cells);
                 summary["time"] = json!(statistics.time().as_f64());
@@ -89,17 +140,23 @@ impl Summary {
     }
 
     pub fn text(&self) -> String {
-        let (Self { model, time_unit, spent, .. }, shape) = (self, spell_shape(&self.shape));
+        let Self { model, time_unit, timing: Timing { reading, running, writing }, .. } = self;
+        let shape = spell_shape(&self.shape);
+        let spent = format!("{running:.2?}, with {reading:.2?} for reading and {writing:.2?} for writing");
         let mut text = String::new();
         match &self.outcome {
-            Outcome::Runs { count, workers } => {
-                _ = writeln!(text, "{model}: {count} runs on {shape} cells, {workers} at a time, in {spent:.2?}");
+            Outcome::Runs { count, workers, ranks, counts } => {
+                let place = if *ranks > 1 { format!(" on each of {ranks} ranks") } else { String::new() };
+                _ = writeln!(text, "{model}: {count} runs on {shape} cells, {workers} at a time{place}, in {spent}");
+                if counts.counted < *count {
+                    _ = writeln!(text, "{}", counts.describe(*count));
+                }
             }
             Outcome::Run { engine, statistics, ranks } => {
                 let (cells, time) = (statistics.cells, statistics.time());
                 _ = writeln!(
                     text,
-                    "{model}: {cells} cells in {shape}, run to t = {time}{time_unit} in {spent:.2?}\n{engine}"
+                    "{model}: {cells} cells in {shape}, run to t = {time}{time_unit} in {spent}\n{engine}"
                 );
                 let width = listed(statistics).map(|(field, _)| field.name.len()).max().unwrap_or(0);
                 for (field, figures) in listed(statistics) {
@@ -107,7 +164,7 @@ impl Summary {
                         text,
                         "  {:width$}  {}{}",
                         field.name,
-                        as_text(figures, cells),
+                        as_text(field, figures, cells),
                         field.bracketed_quantity()
                     );
                 }
@@ -123,6 +180,9 @@ impl Summary {
         self.verified
             .iter()
             .for_each(|count| _ = writeln!(text, "verified: both engines agree at all {count} instants"));
+        if self.is_interrupted {
+            text += "interrupted before the end\n";
+        }
         self.outputs.iter().for_each(|path| _ = writeln!(text, "wrote {path}"));
         text
     }
@@ -135,21 +195,22 @@ fn quantity_json(leaf: &Leaf) -> Value {
     json!({ "unit": unit, "range": range })
 }
 
-fn as_json(figures: &Figures) -> Value {
+fn as_json(field: &Leaf, figures: &Figures) -> Value {
     match figures {
         Figures::Counts(counts) => {
-            let counts: Map<_, _> = occurring(counts).map(|(name, count)| (name.to_owned(), json!(count))).collect();
+            let counts: Map<_, _> =
+                occurring(field, counts).map(|(name, count)| (name.to_owned(), json!(count))).collect();
             json!({ "counts": counts })
         }
         Figures::Numbers { count, min, max, sum } => json!({ "finite": count, "min": min, "max": max, "sum": sum }),
     }
 }
 
-fn as_text(figures: &Figures, cells: usize) -> String {
+fn as_text(field: &Leaf, figures: &Figures, cells: usize) -> String {
     let short = |x: f64| format!("{:?}", format!("{x:.5e}").parse().unwrap_or(x)).trim_end_matches(".0").to_owned();
     match *figures {
         Figures::Counts(ref counts) => {
-            occurring(counts).map(|(name, count)| format!("{name} {count}")).collect::<Vec<_>>().join(", ")
+            occurring(field, counts).map(|(name, count)| format!("{name} {count}")).collect::<Vec<_>>().join(", ")
         }
         Figures::Numbers { count: 0, .. } => "finite in no cell".to_owned(),
         Figures::Numbers { count, min, max, sum } => {

@@ -10,18 +10,17 @@ use celldevs_core::untyped::Comparison;
 
 /// Gives the number of steps or instants that were compared.
 pub(super) fn run(setup: &Setup<'_>) -> Result<u64, Failure> {
-    let settings = setup.settings;
-    let build = |engine| setup.build_on(engine, &mut setup.new_run(), &[], setup.seed, settings.threads);
+    let build = |engine| setup.build(engine, &mut setup.new_run());
     let [modular, block, unwatched] = Comparison::ENGINES;
     let mut engines = Comparison::new([build(modular)?, build(block)?, build(unwatched)?]);
     catch_interrupts();
     Bar::of_time(setup.end, &setup.scenario.time_unit).follow(engines.canceller(), &mut || {
-        engines.run_until(setup.end).map_err(|failure| match failure {
+        Ok(engines.run_until(setup.end).map_err(|failure| match failure {
             verify::Failure::Error(error) => error,
             mismatch => {
                 Error::custom(format!("the engines part: {mismatch}; a rule must depend only on `self` and `cx`"))
             }
-        })
+        }))
     })?;
     Ok(engines.instants())
 }

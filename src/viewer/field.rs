@@ -1,15 +1,11 @@
-//! One recorded field: its colours, and how its values become a column and a row of statistics.
+//! One recorded field: its name, its colours, and the values that it has had.
 
-use super::column::{self, BLANK, Column};
+use super::column::BLANK;
 use crate::leaves::Leaf;
-use crate::pictures::blocks::Blocks;
-use crate::pictures::scale::{Kind, OTHER, position_among};
-use crate::pictures::{Rgb, Scale, reduce};
+use crate::pictures::scale::{Kind, OTHER};
+use crate::pictures::{Rgb, Scale};
+use crate::tracking::Figures;
 use serde_json::{Value, json};
-use std::io;
-
-/// Values this close together, for their size, would lose their pattern if they were rounded.
-const NARROW_RANGE: f64 = 1.0 / 256.0;
 
 pub(super) struct Field {
     name: String,
@@ -17,19 +13,12 @@ pub(super) struct Field {
     /// The heading of its legend.
     label: String,
     unit: &'static str,
-    scale: Scale,
+    pub scale: Scale,
     is_activity: bool,
     /// The least and greatest finite value so far.
     extremes: Option<(f64, f64)>,
     /// Whether each category has occurred, and last whether any other value has.
     occurs: Vec<bool>,
-}
-
-/// A field at one time.
-pub(super) struct Reading {
-    pub column: Column,
-    /// The cells in each category; or the count, minimum, maximum and sum of the finite values.
-    pub figures: Vec<f64>,
 }
 
 impl Field {
@@ -57,32 +46,20 @@ impl Field {
         matches!(self.scale.0, Kind::Continuous { .. })
     }
 
-    pub fn read(&mut self, blocks: &Blocks, values: impl Iterator<Item = f64>) -> io::Result<Reading> {
-        match self.scale.0 {
-            Kind::Categories(ref categories) => {
-                let mut counts = vec![0.0; categories.len() + 1];
-                let positions = values.map(|value| {
-                    let position = value.is_finite().then(|| position_among(categories, value));
-                    position.inspect(|&position| counts[position] += 1.0).map_or(f64::NAN, |position| position as f64)
-                });
-                let column = column::of_bytes(reduce::categories(blocks, positions)?);
+    /// Takes note of the field's figures at one time, and gives them as the page wants them: the cells in each category;
+    /// or the count, minimum, maximum and sum of the finite values.
+    pub fn note(&mut self, figures: &Figures) -> Vec<f64> {
+        match *figures {
+            Figures::Counts(ref counts) => {
                 self.occurs.resize(counts.len(), false);
-                self.occurs.iter_mut().zip(&counts).for_each(|(occurs, &count)| *occurs |= count > 0.0);
-                Ok(Reading { column, figures: counts })
+                self.occurs.iter_mut().zip(counts).for_each(|(occurs, &count)| *occurs |= count > 0);
+                counts.iter().map(|&count| count as f64).collect()
             }
-            Kind::Continuous { palette, .. } => {
-                let (mut count, mut min, mut max, mut sum) = (0.0, f64::INFINITY, f64::NEG_INFINITY, 0.0);
-                let values = values.inspect(|&value| {
-                    if value.is_finite() {
-                        (count, min, max, sum) = (count + 1.0, min.min(value), max.max(value), sum + value);
-                    }
-                });
-                let shown = reduce::numbers(blocks, palette, values)?;
-                if count > 0.0 {
+            Figures::Numbers { count, min, max, sum } => {
+                if count > 0 {
                     self.extremes = Some(self.extremes.map_or((min, max), |(low, high)| (low.min(min), high.max(max))));
                 }
-                let is_narrow = max - min < NARROW_RANGE * max.abs();
-                Ok(Reading { column: column::of_numbers(shown, is_narrow), figures: vec![count, min, max, sum] })
+                vec![count as f64, min, max, sum]
             }
         }
     }

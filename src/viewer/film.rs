@@ -1,6 +1,6 @@
 //! The frames of a run, each stored as its difference from the one before, within a budget.
 
-use super::column::{Change, Column};
+use super::column::Change;
 use super::thinned::Thinned;
 use crate::Time;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -24,19 +24,16 @@ struct Frame {
 
 pub(super) struct Film {
     frames: Thinned<Frame>,
-    places: usize,
     budget: usize,
     last_id: u64,
-    last_columns: Vec<Column>,
     last_links: Option<Vec<Link>>,
     /// Whether some frame's links could not be kept. Then none are shown.
     lacks_links: bool,
 }
 
 impl Film {
-    pub fn new(places: usize, budget: usize) -> Self {
-        let (last_columns, last_links, lacks_links) = Default::default();
-        Self { frames: Thinned::new(), places, budget, last_id: 0, last_columns, last_links, lacks_links }
+    pub fn new(budget: usize) -> Self {
+        Self { frames: Thinned::new(), budget, last_id: 0, last_links: None, lacks_links: false }
     }
 
     /// One frame in this many is kept.
@@ -44,22 +41,25 @@ impl Film {
         self.frames.stride()
     }
 
+    /// From the next frame on, keeps at most one in `stride`.
+    pub fn widen(&mut self, stride: u64) {
+        self.frames.widen(stride);
+    }
+
     pub fn wants(&self, number: u64) -> bool {
         self.frames.wants(number)
     }
 
-    pub fn push(&mut self, number: u64, time: Time, columns: Vec<Column>, links: Option<Vec<Link>>) {
-        let Self { places, budget, .. } = *self;
+    pub fn push(&mut self, number: u64, time: Time, changes: Vec<Change>, links: Option<Vec<Link>>) {
+        let budget = self.budget;
         let mut new_id = || {
             self.last_id += 1;
             self.last_id
         };
-        self.last_columns.resize(columns.len(), Vec::new());
-        let changes = self.last_columns.iter().zip(&columns).map(|(last, now)| Change::between(last, now));
         self.lacks_links |= links.is_none();
         let new_links = links.clone().filter(|_| links != self.last_links && !self.lacks_links);
-        let frame = Frame { id: new_id(), time, changes: changes.collect(), links: new_links };
-        (self.last_columns, self.last_links) = (columns, links);
+        let frame = Frame { id: new_id(), time, changes, links: new_links };
+        self.last_links = links;
 
         let is_too_much = |frames: &Thinned<Frame>| {
             frames.iter().len() > MOST_FRAMES || frames.iter().map(Frame::bytes).sum::<usize>() > budget
@@ -67,7 +67,7 @@ impl Film {
         self.frames.push_merging(number, frame, is_too_much, |dropped, later| Frame {
             id: new_id(),
             time: later.time,
-            changes: dropped.changes.into_iter().zip(later.changes).map(|(a, b)| a.then(b, places)).collect(),
+            changes: dropped.changes.into_iter().zip(later.changes).map(|(a, b)| a.then(b)).collect(),
             links: later.links.or(dropped.links),
         });
     }

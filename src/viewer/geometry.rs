@@ -1,6 +1,6 @@
 //! The shape of a space as the page draws it, in blocks if it is too large to record whole.
 
-use super::column::{self, Change};
+use super::column::{BLANK, Difference};
 use crate::pictures::Tiling;
 use crate::pictures::blocks::Blocks;
 use crate::pictures::relief::Relief;
@@ -46,8 +46,12 @@ impl Geometry {
     /// The relief's shading, as a packed column.
     pub fn light(&self, elevation: impl Iterator<Item = f64>) -> io::Result<String> {
         let light = Relief::new(self.blocks, self.blocks.values, elevation)?.light(&self.blocks, self.pitch);
-        let bytes = column::of_bytes(light.iter().map(|&light| (127.0 * (f64::from(light) + 1.0)).round()));
-        Ok(BASE64_STANDARD.encode(Change::between(&[], &bytes).0))
+        let mut bytes = Difference::default();
+        for (place, light) in light.into_iter().enumerate() {
+            let byte = if light.is_nan() { BLANK } else { (127.0 * (f64::from(light) + 1.0)).round() as u8 };
+            bytes.add(place, byte.into());
+        }
+        Ok(BASE64_STANDARD.encode(bytes.compressed().0))
     }
 
     pub fn note(&self) -> Option<String> {

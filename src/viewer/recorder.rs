@@ -1,11 +1,14 @@
 //! Takes frames from a space as it runs.
 
 use super::film::Link;
+use super::intake::Intake;
+use super::layer::Layer;
 use super::page;
-use super::store::{Shared, Values};
-use crate::fields::{Chunks, numbers, presence};
+use super::store::Shared;
 use crate::leaves::Leaf;
 use crate::pictures::invalid;
+use crate::pictures::reduce::{Values, strips_of};
+use crate::tracking::{Decoder, Tracker};
 use crate::{Counts, Time};
 use celldevs_core::untyped::SpaceView;
 use serde_json::Value;
@@ -13,25 +16,45 @@ use std::io::{self, Write};
 
 /// A larger graph is drawn as a grid, and a larger space goes without names.
 pub(super) const MOST_NODES: usize = 2000;
-/// Up to this many values, one pass over the cells reads all fields. Beyond it each takes a pass, and no memory.
-const MOST_BUFFERED: usize = 16 << 20;
+
+/// In the order of their fields.
+const COUNTERS: [fn(&Counts) -> u64; 2] = [|counts| counts.transitions, |counts| counts.publications];
 
 /// What a [`Recording`](super::Recording) does, for a space of any model.
 pub(crate) struct Recorder {
     pub(super) store: Shared,
-    leaves: Vec<Leaf>,
+    intake: Intake,
+    tracker: Tracker,
+    /// For all layers but those of the activity, which come last.
+    decoders: Vec<Decoder>,
+    shape: Vec<usize>,
     has_activity: bool,
-    /// The number and time of the latest frame offered.
-    latest: (u64, Time),
     mistake: Option<String>,
 }
 
 impl Recorder {
-    pub(super) fn new(space: &dyn SpaceView, store: Shared, leaves: Vec<Leaf>) -> Self {
+    pub(super) fn new(space: &dyn SpaceView, store: Shared, leaves: &[&Leaf], has_thread: bool) -> Self {
+        let intake = Intake::new(store.clone(), space.time(), has_thread);
+        let tracker = Tracker::new(space, strips_of(store.lock().geometry.blocks), leaves.iter().copied());
+        let decoder = |(&leaf, layer): (&&Leaf, &Layer)| Decoder::new(leaf.clone(), layer.scale.clone());
+        let decoders = leaves.iter().zip(&intake.layers).map(decoder).collect();
         let has_activity = space.counts().is_some();
-        let mut recorder = Self { store, leaves, has_activity, latest: (0, space.time()), mistake: None };
+        let mut recorder = Self { store, intake, tracker, decoders, shape: space.shape(), has_activity, mistake: None };
         recorder.add(space.time(), space, true);
         recorder
+    }
+
+    /// Gives the frame at `time` this number, and keeps only those whose numbers are multiples of `spacing`.
+    #[cfg(feature = "runner")]
+    pub fn number_next(&mut self, time: Time, number: u64, spacing: u64) {
+        self.intake.store().lock().set_spacing(spacing);
+        self.intake.latest = (number, time);
+    }
+
+    /// Waits until all frames are in the store.
+    #[cfg(feature = "runner")]
+    pub fn flush(&mut self) {
+        self.intake.store();
     }
 
     pub fn add_outputs(&mut self, lane: &str, messages: &mut dyn Iterator<Item = (Time, String)>) {
@@ -56,48 +79,39 @@ impl Recorder {
     }
 
     fn try_add(&mut self, time: Time, space: &dyn SpaceView, is_forced: bool) -> io::Result<()> {
-        let (mut store, (number, last)) = (self.store.lock(), self.latest);
+        let (_, last) = self.intake.latest;
         if time < last || !time.is_finite() {
             return Err(invalid(format!("a frame at time {time} cannot follow one at time {last}")));
         }
-        if space.shape() != store.geometry.shape || space.counts().is_some() != self.has_activity {
+        if space.shape() != self.shape || space.counts().is_some() != self.has_activity {
             return Err(invalid(format!("the frame at time {time} is not of the space that the recording began with")));
         }
-        self.latest = (number + u64::from(time > last), time);
-        if is_forced || store.wants(self.latest.0) {
-            let values = self.values(space, store.geometry.blocks.values);
-            store.add(self.latest, values, links(space), is_forced)?;
+        if self.intake.offer(time) || is_forced {
+            self.read_changes(space);
+            self.intake.take(links(space), is_forced);
         }
         Ok(())
     }
 
-    /// In the order of the store's fields.
-    fn values<'a>(&'a self, space: &'a dyn SpaceView, cells: usize) -> Vec<Values<'a>> {
-        let mut all: Vec<Values<'a>> = Vec::new();
-        if self.leaves.len() > 1 && cells.saturating_mul(self.leaves.len()) <= MOST_BUFFERED {
-            let mut columns: Vec<_> = self.leaves.iter().map(|_| Vec::with_capacity(cells)).collect();
-            let mut chunks = Chunks::new(space, &self.leaves);
-            while let Some((_, chunk)) = chunks.next() {
-                for (column, leaf) in columns.iter_mut().zip(&self.leaves) {
-                    column.extend(leaf.numbers_in(chunk));
-                }
+    fn read_changes(&mut self, space: &dyn SpaceView) {
+        let (fields, activity) = self.intake.layers.split_at_mut(self.decoders.len());
+        let mut numbers = Vec::new();
+        self.tracker.look(space, &mut |cells, chunk, parts| {
+            for (layer, decoder) in fields.iter_mut().zip(&mut self.decoders) {
+                layer.add(parts, decoder.values(chunk));
             }
-            all.extend(columns.into_iter().map(|column| Box::new(column.into_iter()) as Values<'a>));
-        } else {
-            all.extend(self.leaves.iter().map(|leaf| Box::new(numbers(space, leaf)) as Values<'a>));
-        }
-        if let Some(activity) = space.counts() {
-            let counters: [fn(&Counts) -> u64; 2] = [|counts| counts.transitions, |counts| counts.publications];
-            for counter in counters {
+            let Some(counts) = space.counts() else { return };
+            for (layer, counter) in activity.iter_mut().zip(COUNTERS) {
                 // A cell that has been removed keeps its count.
-                let number = move |(is_present, counts): (bool, _)| match counter(counts) {
+                let number = |(counts, &is_present): (&Counts, &bool)| match counter(counts) {
                     0 if !is_present => f64::NAN,
                     count => count as f64,
                 };
-                all.push(Box::new(presence(space).zip(activity).map(number)));
+                numbers.clear();
+                numbers.extend(counts[cells.clone()].iter().zip(&chunk.is_present).map(number));
+                layer.add(parts, Values::Numbers(&numbers));
             }
-        }
-        all
+        });
     }
 }
 

@@ -24,6 +24,8 @@ pub(crate) struct PageSettings {
     pub relief: Option<String>,
     pub names: Vec<String>,
     pub budget: usize,
+    /// Whether a second thread may compress frames. They are then in the store only once the recorder is flushed.
+    pub has_thread: bool,
 }
 
 impl PageSettings {
@@ -36,6 +38,7 @@ impl PageSettings {
             relief: None,
             names: Vec::new(),
             budget: USUAL_BUDGET,
+            has_thread: false,
         }
     }
 
@@ -76,7 +79,7 @@ impl PageSettings {
             names: if cells <= MOST_NODES { self.names } else { Vec::new() },
             notes: omission.into_iter().collect(),
         };
-        Ok(Recorder::new(space, Shared::new(heading, geometry, fields, budget), kept.into_iter().cloned().collect()))
+        Ok(Recorder::new(space, Shared::new(heading, geometry, fields, budget), &kept, self.has_thread))
     }
 
     fn fields(&self, space: &dyn SpaceView, leaves: &[&Leaf]) -> Vec<Field> {

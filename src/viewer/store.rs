@@ -1,19 +1,18 @@
 //! All that has been recorded, whatever the model, and its description for the page (`page/run.js`).
 
+use super::column::Change;
 use super::field::Field;
 use super::film::{Film, Link};
 use super::geometry::Geometry;
 use super::lanes::Lanes;
+use super::layer::Layer;
 use super::thinned::Thinned;
 use crate::Time;
+use crate::tracking::Figures;
 use serde_json::{Value, json};
-use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 const MOST_ROWS: usize = 2048;
-
-/// A field's value in every cell, NaN where there is none.
-pub(super) type Values<'a> = Box<dyn Iterator<Item = f64> + 'a>;
 
 /// What is settled before the first frame.
 pub(super) struct Heading {
@@ -33,6 +32,8 @@ pub(super) struct Store {
     fields: Vec<Field>,
     film: Film,
     rows: Thinned<(Time, Vec<Vec<f64>>)>,
+    /// The distance between the numbers of the frames that are offered.
+    spacing: u64,
     pub lanes: Lanes,
     /// Counts the changes, so that a live page can wait for the next.
     pub version: u64,
@@ -44,8 +45,18 @@ pub(super) struct Shared(Arc<Mutex<Store>>);
 
 impl Shared {
     pub fn new(heading: Heading, geometry: Geometry, fields: Vec<Field>, budget: usize) -> Self {
-        let (film, rows) = (Film::new(geometry.blocks.count(), budget), Thinned::new());
-        Self(Arc::new(Mutex::new(Store { heading, geometry, fields, film, rows, lanes: Lanes::default(), version: 0 })))
+        let film = Film::new(budget);
+        let rows = Thinned::new();
+        Self(Arc::new(Mutex::new(Store {
+            heading,
+            geometry,
+            fields,
+            film,
+            rows,
+            spacing: 1,
+            lanes: Lanes::default(),
+            version: 0,
+        })))
     }
 
     /// Only a user's `Debug` or iterator can panic under the lock, and that leaves the store whole.
@@ -55,35 +66,49 @@ impl Shared {
 }
 
 impl Store {
-    /// Whether anything of this frame would outlast the next. Rows are thinned less than frames.
-    pub fn wants(&self, number: u64) -> bool {
+    /// One for each field, with nothing read.
+    pub fn layers(&self) -> Vec<Layer> {
+        self.fields.iter().map(|field| Layer::new(self.geometry.blocks, &field.scale)).collect()
+    }
+
+    /// Keeps only what has a multiple of `spacing` for its number.
+    #[cfg_attr(not(feature = "runner"), allow(dead_code))]
+    pub fn set_spacing(&mut self, spacing: u64) {
+        self.spacing = spacing;
+        self.rows.widen(spacing);
+        self.film.widen(spacing);
+    }
+
+    /// Whether the statistics with this number would outlast the next. They are thinned less than frames.
+    pub fn wants_row(&self, number: u64) -> bool {
         self.rows.wants(number)
     }
 
-    /// Unless `is_forced`, a frame that would not last gives only its statistics.
+    pub fn wants_frame(&self, number: u64) -> bool {
+        self.film.wants(number)
+    }
+
+    /// Adds each field's figures and, for a frame, its change since the last.
     pub fn add(
         &mut self,
-        (number, time): (u64, Time),
-        values: Vec<Values<'_>>,
+        number: u64,
+        time: Time,
+        figures: &[Figures],
+        changes: Option<Vec<Change>>,
         links: Option<Vec<Link>>,
-        is_forced: bool,
-    ) -> io::Result<()> {
-        let readings =
-            self.fields.iter_mut().zip(values).map(|(field, values)| field.read(&self.geometry.blocks, values));
-        let (columns, figures) =
-            readings.map(|reading| reading.map(|read| (read.column, read.figures))).collect::<io::Result<_>>()?;
+    ) {
+        let figures = self.fields.iter_mut().zip(figures).map(|(field, figures)| field.note(figures)).collect();
         self.rows.push(number, (time, figures), MOST_ROWS);
-        if is_forced || self.film.wants(number) {
-            self.film.push(number, time, columns, links);
+        if let Some(changes) = changes {
+            self.film.push(number, time, changes, links);
         }
         self.version += 1;
-        Ok(())
     }
 
     /// Frames whose id is at most `known` are only named.
     pub fn describe(&self, known: u64, live: Value) -> Value {
         let Heading { title, about, time_unit, shown, light, names, notes } = &self.heading;
-        let stride = self.film.stride();
+        let stride = self.film.stride() / self.spacing;
         let thinning = (stride > 1).then(|| format!("One frame in {stride} was kept."));
         let notes: Vec<_> =
             notes.iter().cloned().chain(self.geometry.note()).chain(thinning).chain(self.lanes.note()).collect();

@@ -4,11 +4,13 @@
 pub(super) struct Thinned<T> {
     items: Vec<(u64, T)>,
     stride: u64,
+    /// The stride that the items have been thinned to.
+    kept_stride: u64,
 }
 
 impl<T> Thinned<T> {
     pub fn new() -> Self {
-        Self { items: Vec::new(), stride: 1 }
+        Self { items: Vec::new(), stride: 1, kept_stride: 1 }
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &T> {
@@ -17,6 +19,11 @@ impl<T> Thinned<T> {
 
     pub fn stride(&self) -> u64 {
         self.stride
+    }
+
+    /// From the next item on, keeps at most one in `stride`, which is a power of two.
+    pub fn widen(&mut self, stride: u64) {
+        self.stride = self.stride.max(stride);
     }
 
     /// Whether an item of this number would outlast the next.
@@ -38,8 +45,9 @@ impl<T> Thinned<T> {
         mut merge: impl FnMut(T, T) -> T,
     ) {
         self.append(number, item, &mut merge);
-        while self.items.len() > 2 && is_too_much(self) {
-            self.stride *= 2;
+        while self.kept_stride < self.stride || (self.items.len() > 2 && is_too_much(self)) {
+            self.stride = self.stride.max(2 * self.kept_stride);
+            self.kept_stride = self.stride;
             for (number, item) in std::mem::take(&mut self.items) {
                 self.append(number, item, &mut merge);
             }

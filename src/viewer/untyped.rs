@@ -2,18 +2,22 @@
 
 use super::field::Field;
 use super::geometry::Geometry;
+use super::intake::Intake;
 use super::page;
 use super::settings::{MOST_FIELDS, USUAL_BUDGET, most_places};
-use super::store::{Heading, Shared, Values};
+use super::store::{Heading, Shared};
 use crate::Time;
+use crate::pictures::reduce::{scan_all, strips_of};
 use crate::pictures::{Scale, Tiling};
 use std::io::{self, Write};
+
+/// A field's value in every cell, NaN where there is none.
+type Values<'a> = Box<dyn Iterator<Item = f64> + 'a>;
 
 /// Like a [`Recording`](super::Recording), with the same budgets. The page opens on the first field.
 pub struct UntypedRecording {
     store: Shared,
-    /// The number and time of the latest frame offered.
-    latest: (u64, Time),
+    intake: Intake,
 }
 
 impl UntypedRecording {
@@ -26,15 +30,21 @@ impl UntypedRecording {
         let geometry = Geometry::new(shape, Some(tiling), &[], most_places(&fields, USUAL_BUDGET));
         let (title, time_unit, notes) = (title.to_owned(), "s".to_owned(), omission.into_iter().collect());
         let heading = Heading { title, about: "", time_unit, shown: 0, light: None, names: Vec::new(), notes };
-        Self { store: Shared::new(heading, geometry, fields, USUAL_BUDGET), latest: (0, Time::ZERO) }
+        let store = Shared::new(heading, geometry, fields, USUAL_BUDGET);
+        Self { intake: Intake::new(store.clone(), Time::ZERO, false), store }
     }
 
     /// Offers a frame of each field's values, at no earlier a time than the last. Unless `is_forced`, one that
     /// thinning would drop is not read.
     pub fn add(&mut self, time: Time, values: Vec<Values<'_>>, is_forced: bool) -> io::Result<()> {
-        self.latest = (self.latest.0 + u64::from(time > self.latest.1), time);
-        let mut store = self.store.lock();
-        if is_forced || store.wants(self.latest.0) { store.add(self.latest, values, None, is_forced) } else { Ok(()) }
+        if self.intake.offer(time) || is_forced {
+            let strips = strips_of(self.store.lock().geometry.blocks);
+            for (layer, mut values) in self.intake.layers.iter_mut().zip(values) {
+                scan_all(&strips, &layer.scale.clone(), &mut values, &mut |parts, values| layer.add(parts, values))?;
+            }
+            self.intake.take(None, is_forced);
+        }
+        Ok(())
     }
 
     /// Adds a message to the timeline's lane of this name.

@@ -5,6 +5,7 @@ use celldevs::prelude::*;
 use celldevs::{Builder, Error, Model, Position, Watch};
 use celldevs_core::runtime::mix;
 use celldevs_core::tuning::{Size, Tuning, Vectors, tune};
+use celldevs_core::untyped::building::build_over;
 use celldevs_core::untyped::{Scalar, Snapshot, SpaceView, flattened};
 use std::cell::RefCell;
 
@@ -177,25 +178,35 @@ type Setup<M> = Box<dyn Fn(Builder<'_, M>) -> Builder<'_, M>>;
 fn play<M: Subject>(seed: u64, setup: &Setup<M>, paths: &mut String) -> Vec<String> {
     let (dice, log) = (&mut Dice(seed), Log::default());
     let shape: M::Position = shape(dice);
-    let (mut cells, mut mask, mut zones) = (Dice(dice.roll()), Dice(dice.roll()), Dice(dice.roll()));
+    let [cells, mask, settings] = [(); 3].map(|()| dice.roll());
     let (usual, oddness, masking) = (M::random(dice), dice.pick(&[1, 1, 40]), dice.pick(&[0, 0, 3, 60]));
-    let mut builder = M::link(celldevs_core::untyped::building::builder::<M>(shape), shape, dice)
-        .init(|_| if cells.below(oddness) == 0 { M::random(&mut cells) } else { usual })
-        .mask(|_| masking > 0 && mask.below(masking) == 0)
-        .params(Recipe::random(dice))
-        .seed(dice.roll())
-        .max_rounds(3);
-    if dice.below(3) == 0 {
-        let mut zone = 0;
-        builder = builder.zone_params(2, Recipe::random(dice)).zones(move |_| {
-            zone = if zones.below(8) == 0 { zones.below(3) as u8 } else { zone };
-            zone
-        });
-    }
-    if dice.below(6) == 0 {
-        builder = builder.count_activity();
-    }
-    let Ok(mut space) = setup(builder).build() else { return Vec::new() };
+    let dice_at =
+        |key: u64, position: M::Position| Dice(position.as_ref().iter().fold(key, |key, &x| mix(key ^ x as u64)));
+    let make = |params: Recipe, seed: u64| {
+        let dice = &mut Dice(settings);
+        let mut builder = M::link(celldevs_core::untyped::building::builder::<M>(shape), shape, dice)
+            .init(move |position| {
+                let dice = &mut dice_at(cells, position);
+                if dice.below(oddness) == 0 { M::random(dice) } else { usual }
+            })
+            .mask(move |position| masking > 0 && dice_at(mask, position).below(masking) == 0)
+            .params(params)
+            .seed(seed)
+            .max_rounds(3);
+        if dice.below(3) == 0 {
+            let mut zones = Dice(dice.roll());
+            let mut zone = 0;
+            builder = builder.zone_params(2, Recipe::random(dice)).zones(move |_| {
+                zone = if zones.below(8) == 0 { zones.below(3) as u8 } else { zone };
+                zone
+            });
+        }
+        setup(if dice.below(4) == 0 { builder.count_activity() } else { builder })
+    };
+    // Half of the engines' spaces are built over one that has had another run. The oracle's never is.
+    let earlier = mix(seed ^ paths.len() as u64);
+    let old = earlier.is_multiple_of(2).then(|| used(make, &mut Dice(earlier))).flatten();
+    let Ok(mut space) = build_over(make(Recipe::random(dice), dice.roll()), old) else { return Vec::new() };
 
     let mut last_look = None;
     for _ in 0..6 {
@@ -217,11 +228,11 @@ fn play<M: Subject>(seed: u64, setup: &Setup<M>, paths: &mut String) -> Vec<Stri
         log.borrow_mut().extend(cells.iter().enumerate().map(|(id, cell)| format!("cell {id} of {shape:?}: {cell:?}")));
         log.borrow_mut().push(space.time().to_string());
         paths.push_str(&space.describe());
-        if let Some((time, before)) = last_look.replace((space.time(), cells.clone())).filter(|_| outcome.is_ok()) {
+        if let Some((mark, before)) = last_look.replace((space.mark(), cells.clone())).filter(|_| outcome.is_ok()) {
             let mut is_listed = vec![false; cells.len()];
-            space.changes_since(time, &mut |range| is_listed[range].fill(true));
+            space.changes_since(mark, &mut |range| is_listed[range].fill(true));
             let missed = (0..cells.len()).find(|&cell| !is_listed[cell] && before[cell] != cells[cell]);
-            assert_eq!(missed, None, "a change since {time} is not on record, with seed {seed}");
+            assert_eq!(missed, None, "a change since {mark:?} is not on record, with seed {seed}");
         }
 
         for _ in 0..dice.below(4) {
@@ -244,6 +255,16 @@ fn play<M: Subject>(seed: u64, setup: &Setup<M>, paths: &mut String) -> Vec<Stri
         }
     }
     log.into_inner()
+}
+
+/// A space that has been changed and run.
+fn used<'a, M: Subject>(make: impl Fn(Recipe, u64) -> Builder<'a, M>, dice: &mut Dice) -> Option<Space<M>> {
+    let mut space = make(Recipe::random(dice), dice.roll()).build().ok()?;
+    _ = space.add_cell(dice.position(space.shape()), M::random(dice));
+    _ = space.remove_cell(dice.position(space.shape()));
+    _ = M::feed(&mut space, dice);
+    _ = space.run_until(dice.pick(&[0, 1, 4]));
+    Some(space)
 }
 
 fn restored<M: Subject>(space: Space<M>, setup: &Setup<M>) -> Space<M> {

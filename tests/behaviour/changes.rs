@@ -2,7 +2,7 @@
 
 use celldevs::Model;
 use celldevs::prelude::*;
-use celldevs_core::untyped::SpaceView;
+use celldevs_core::untyped::{Mark, SpaceView};
 
 const SHAPE: [usize; 2] = [600, 1500];
 
@@ -37,24 +37,29 @@ drifting! {
     Timed: u8, 1, => Next, Next::transport(1);
 }
 
-fn listed<M: Model>(space: &Space<M>, since: u64) -> Vec<usize> {
+fn listed<M: Model>(space: &Space<M>, since: Mark) -> Vec<usize> {
     let mut cells = Vec::new();
-    space.changes_since(Time::new(since), &mut |range| cells.extend(range));
+    space.changes_since(since, &mut |range| cells.extend(range));
     cells
 }
 
 fn follows_the_mark<M: Model>(mut space: Space<M>) {
+    space.run_until(29).unwrap();
+    let before = space.mark();
     space.run_until(30).unwrap();
     // Rank 0 keeps no record of other ranks' cells.
     if space.ranks().is_some() {
-        return assert_eq!(listed(&space, 30).len(), SHAPE[0] * SHAPE[1]);
+        return assert_eq!(listed(&space, before).len(), SHAPE[0] * SHAPE[1]);
     }
-    let cells = listed(&space, 30);
+    let cells = listed(&space, before);
     assert!(cells.contains(&(300 * SHAPE[1] + 49)) && cells.contains(&(300 * SHAPE[1] + 50)));
     assert!(cells.len() <= 512, "{} cells are listed by {}", cells.len(), space.describe());
     // The mark has left the space by then.
+    space.run_until(1500).unwrap();
+    let quiet = space.mark();
     space.run_until(2000).unwrap();
-    assert_eq!(listed(&space, 1500).len(), 0);
+    assert_eq!(listed(&space, quiet).len(), 0);
+    assert_eq!(listed(&OnRows::start(), quiet).len(), SHAPE[0] * SHAPE[1]);
 }
 
 #[test]

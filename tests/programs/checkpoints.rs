@@ -44,7 +44,7 @@ fn a_graph_keeps_its_names_and_the_events_to_come() {
 fn what_cannot_be_resumed_is_refused() {
     let folder = Folder::new();
     folder.call("sir --until 3 --checkpoint run");
-    folder.assert_fails("heat --resume run", 1, &["run: it was saved by another model"]);
+    folder.assert_fails("heat --resume run", 1, &["run: it was saved by another model", "`Sir`", "`Heat`"]);
     folder.assert_fails("sir --resume run --seed 1", 1, &["its seed is 0"]);
     folder.assert_fails("sir --resume run --set rec=0.9", 1, &["its `rec` is 0.15, but `--set` gives 0.9"]);
     folder.assert_fails("sir --resume run --until 2", 1, &["saved at 3"]);

@@ -111,3 +111,13 @@ fn a_damaged_file_never_panics() {
         }
     }
 }
+
+#[test]
+fn a_windows_path_whose_backslashes_are_escapes_gets_the_hint() {
+    let folder = Folder::new();
+    for entry in [r#"stats = "C:\temp\new.csv""#, r#"out = ["C:\temp\new.tif"]"#, r#"init.temperature = "D:\b\f.tif""#]
+    {
+        folder.put("run.toml", entry);
+        folder.assert_fails("heat --config run.toml", 1, &["run.toml", "single quotes"]);
+    }
+}

@@ -87,10 +87,41 @@ fn each_run_has_its_own_seed() {
 }
 
 #[test]
-fn a_failed_run_is_named_and_a_wrong_plan_refused() {
+fn a_start_that_is_skipped_gets_a_row_and_the_others_go_on() {
     let folder = Folder::new();
-    let failing = "wildfire --size 3x3 --sweep start_row=1,1,7,8 --threads 4";
-    folder.assert_fails(failing, 1, &["run 2 (--seed 0 --set start_row=7): the fire cannot start at cell [7, 1]"]);
+    let fire = "wildfire --size 3x3 --threads 4 --stats runs.csv --probability ignition=p.tif";
+    let summary = folder.summary(&format!("{fire} --sweep start_row=1,7,0,8,2"));
+    assert_eq!(["runs", "counted", "skipped", "failed"].map(|key| summary[key].as_u64().unwrap()), [5, 3, 2, 0]);
+    let table = celldevs::files::Table::read(folder.path("runs.csv")).unwrap();
+    let entries = |name| Vec::from_iter(table.rows().map(|row| row.text(table.column(name).unwrap()).to_owned()));
+    assert_eq!(entries("ignition.finite"), ["9", "", "9", "", "9"]);
+    let reasons = entries("error");
+    assert!(reasons[0].is_empty() && reasons[3].contains("cannot start at cell [8, 1]"), "{reasons:?}");
+    let map = std::fs::read(folder.path("p.tif")).unwrap();
+    assert!(String::from_utf8_lossy(&map).contains(r#"<Item name="RUNS">3</Item>"#));
+    assert!(celldevs::files::Raster::read(folder.path("p.tif")).unwrap().values().all(|p| p.as_f64() == Some(1.0)));
+
+    // Nothing but errors replaces no results.
+    let rows = folder.text("runs.csv");
+    let (status, _, errors) = folder.outcome(&format!("{fire} --sweep start_row=7,8"));
+    assert!(status == 1 && errors.contains("no run could start; run 0 (--seed 0 --set start_row=7)"), "{errors}");
+    assert_eq!((folder.text("runs.csv"), std::fs::read(folder.path("p.tif")).unwrap()), (rows, map));
+    assert_eq!(folder.text("runs.partial.csv").lines().count(), 3);
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn a_sweep_of_starts_across_a_lake_has_all_its_rows() {
+    let folder = Folder::new();
+    ["dem.tif", "fuel.tif"].iter().for_each(|name| _ = folder.borrow(&format!("inputs/start-sweep/{name}")));
+    folder.call("wildfire --init elevation=dem.tif --init fuel=fuel.tif --sweep start_col=0..9 --stats s.csv");
+    let rows = folder.text("s.csv");
+    assert_eq!((rows.lines().count(), rows.matches("does not burn").count()), (10, 3));
+}
+
+#[test]
+fn a_wrong_plan_is_refused() {
+    let folder = Folder::new();
     for (flags, message) in [
         ("--runs 0", "--runs"),
         ("--sweep wind_sped=1,2", "did you mean `wind_speed`?"),

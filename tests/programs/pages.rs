@@ -49,9 +49,9 @@ fn a_served_run_waits_for_the_page_and_outlasts_its_end() {
     use std::io::{BufRead, BufReader, Read, Write};
     use std::process::{Command, Stdio};
 
-    for (steps, status, files) in [(1, 130, &[][..]), (3, 0, &["end.csv"])] {
+    for (end, steps, status, files) in [("3", 1, 130, &[][..]), ("3", 3, 0, &["end.csv"]), ("inf", 4, 130, &[])] {
         let folder = Folder::new();
-        let mut command = folder.command("life --size 8x8 --until 3 --serve --out end.csv");
+        let mut command = folder.command(&format!("life --size 8x8 --until {end} --serve --out end.csv"));
         let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         let mut lines = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
         let address = lines.next().unwrap().split('/').nth(2).unwrap().to_owned();

@@ -10,6 +10,9 @@ fn a_wrong_call_gives_2() {
         ("heat --until soon", "a time is a number"),
         ("heat --until -1", "zero or more"),
         ("heat --every 0", "positive"),
+        ("heat --every 1e-9 --stats a.csv", "raise it"),
+        ("wildfire --size 9x9 --every 1e-9 --until inf --stats a.csv", "raise it"),
+        ("heat --every 1e-9 --runs 2", "raise it"),
         ("heat --size 12", "64x64"),
         ("heat --size 0x4", "64x64"),
         ("heat --seed -1", "--seed"),
@@ -69,7 +72,8 @@ fn a_signal_gives_130_and_leaves_the_old_output() {
     for (signal, flags) in [("INT", "--out a.csv"), ("TERM", "--log a.csv"), ("INT", "--runs 9 --stats a.csv")] {
         let folder = Folder::new();
         folder.put("a.csv", "old");
-        let mut child = folder.command(&format!("{ENDLESS} {flags}")).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child =
+            folder.command(&format!("{ENDLESS} {flags}")).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         let catches_term = || {
             let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
             let caught = status.lines().find_map(|line| line.strip_prefix("SigCgt:")).unwrap();
@@ -87,7 +91,9 @@ fn a_signal_gives_130_and_leaves_the_old_output() {
         let output = child.wait_with_output().unwrap();
         assert_eq!(output.status.code(), Some(130));
         assert!(String::from_utf8(output.stderr).unwrap().contains("interrupted"));
-        assert_eq!((folder.names(), folder.text("a.csv")), (vec!["a.csv".to_owned()], "old".to_owned()));
+        assert_eq!(folder.text("a.csv"), "old");
+        let kept = if flags.contains("--log") { &["a.csv", "a.partial.csv"][..] } else { &["a.csv"] };
+        assert_eq!(folder.names(), kept);
     }
 }
 

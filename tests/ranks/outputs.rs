@@ -120,3 +120,22 @@ fn ranks_that_stay_idle_are_reported() {
         assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains(warning));
     }
 }
+
+#[test]
+#[ignore = "needs Open MPI"]
+fn the_runs_of_an_experiment_are_shared_out() {
+    let fires = "wildfire --size 15x15 --until 60 --random start_row=0..20 --random wind_from=0..360 --stats runs.csv \
+                 --mean ignition=mean.npy --probability ignition=p.tif";
+    let results = |folder: &Folder| ["runs.csv", "mean.npy", "p.tif"].map(|name| folder.bytes(name));
+    let alone = Folder::new();
+    let expected = alone.summary(0, &format!("{fires} --runs 23"));
+    assert!(expected["skipped"].as_u64() > Some(0));
+    for ranks in 1..=4 {
+        let folder = Folder::new();
+        let printed = folder.call(ranks, &format!("{fires} --runs 9 --checkpoint saved"));
+        assert_eq!(printed.contains(&format!("on each of {ranks} ranks")), ranks > 1, "{printed}");
+        let summary = folder.summary(5 - ranks, &format!("{fires} --runs 23 --resume saved"));
+        assert_eq!(summary["skipped"], expected["skipped"]);
+        assert!(results(&folder) == results(&alone), "{ranks} ranks");
+    }
+}

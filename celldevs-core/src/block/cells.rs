@@ -4,6 +4,7 @@ use super::halo::Readers;
 use super::index_map::{IndexMap, Packing};
 use super::marks::{IDLE, Marks};
 use super::partition::Partition;
+use crate::chunk::Chunk;
 use crate::error::Error;
 use crate::lattice::{Region, mark};
 use crate::model::columns::{Geometry, GraphWindow, MarksAt, Store, Window};
@@ -71,6 +72,14 @@ impl<M: Model> Cells<M> {
     pub fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
         for stretch in self.index_map.stretches::<M::Position>(&env.topology, cells) {
             states.extend(stretch.map(|index| self.get(index)));
+        }
+    }
+
+    /// Appends them to a chunk.
+    pub fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk) {
+        for stretch in self.index_map.stretches::<M::Position>(&env.topology, cells) {
+            self.store.read(stretch.clone(), chunk);
+            self.marks.add_presence(stretch, &mut chunk.is_present);
         }
     }
 

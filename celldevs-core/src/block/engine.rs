@@ -6,6 +6,7 @@ use super::partition::Partition;
 use super::stepped::{self, Bits, Path, SteppedBlock, is_binary};
 use super::timed::{self, TimedBlock};
 use super::{Block, env_of};
+use crate::chunk::Chunk;
 use crate::coordinator::{Coordinator, Factory, Grouping, Plan, Subdomain, Timing};
 use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
@@ -16,7 +17,7 @@ use crate::time::{Moment, Time};
 use std::any::Any;
 use std::marker::PhantomData;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 /// Why a space has the blocks that it has.
 #[derive(Clone, Copy, PartialEq)]
@@ -36,8 +37,8 @@ pub(crate) struct BlockEngine<M> {
     is_on_bits: bool,
     /// Whether the blocks hold old links.
     is_stale: bool,
-    /// When the blocks were last made, and so lost their record of changes.
-    made: Time,
+    /// When the blocks were last made anew, and so lost their record of changes.
+    remade: Option<Time>,
     model: PhantomData<M>,
 }
 
@@ -64,6 +65,15 @@ fn typed_mut<M: Model>(subdomain: &mut dyn Subdomain) -> &mut dyn Block<M> {
     }
 }
 
+/// A factory that gives `first`, and then what `factory` makes.
+fn starting_with(first: Box<dyn Subdomain>, factory: Factory) -> Factory {
+    let first = Mutex::new(Some(first));
+    Box::new(move |shared, number| {
+        let first = first.lock().ok().and_then(|mut first| first.take());
+        first.map_or_else(|| factory(shared, number), Ok)
+    })
+}
+
 impl<M: Model> BlockEngine<M> {
     /// The links of a graph need not stay near, and structure changes without warning.
     const CAN_REGROUP: bool = M::SPEC.min_delay.ticks() > 0 && M::IS_TIMED && !M::SPEC.dynamic && !M::IS_GRAPH;
@@ -82,15 +92,7 @@ impl<M: Model> BlockEngine<M> {
         let is_on_bits = const { is_binary::<M>() } && may_take_bits && Bits::table(env).is_some();
         let (factory, plan) = Self::design(env, arrangement, &partition, is_on_bits);
         let coordinator = Coordinator::new(Plan { owners, ..plan }, transport, factory, env)?;
-        Ok(Self {
-            coordinator,
-            partition,
-            arrangement,
-            is_on_bits,
-            is_stale: false,
-            made: Time::ZERO,
-            model: PhantomData,
-        })
+        Ok(Self { coordinator, partition, arrangement, is_on_bits, is_stale: false, remade: None, model: PhantomData })
     }
 
     /// An engine in this process.
@@ -231,7 +233,7 @@ impl<M: Model> BlockEngine<M> {
                 // Short of memory, the old grouping will do.
                 if timed::regroup(env, packing, blocks, &partition).is_ok() {
                     self.partition = Arc::new(partition.clone());
-                    self.made = time;
+                    self.remade = Some(time);
                 }
             });
         }
@@ -251,7 +253,7 @@ impl<M: Model> Backend<M> for BlockEngine<M> {
         }
         if const { is_binary::<M>() || M::IS_GRAPH } && std::mem::take(&mut self.is_stale) {
             self.is_on_bits = false;
-            self.made = time;
+            self.remade = Some(time);
             let (factory, plan) = Self::design(env, self.arrangement, &self.partition, false);
             self.coordinator.rebuild(env, factory, plan)?;
         }
@@ -285,8 +287,38 @@ impl<M: Model> Backend<M> for BlockEngine<M> {
         }
     }
 
+    fn read(&self, env: &Env<M>, mut cells: Range<usize>, chunk: &mut Chunk) {
+        while !cells.is_empty() {
+            let (number, count) = self.partition.locate(cells.start);
+            let end = cells.end.min(cells.start + count);
+            self.block(number).read(env, cells.start..end, chunk);
+            cells.start = end;
+        }
+    }
+
+    fn can_restart(&self) -> bool {
+        self.arrangement == Arrangement::Whole && self.remade.is_none() && !self.is_on_bits && !M::IS_GRAPH
+    }
+
+    fn restart(&mut self, env: &Env<M>, lines: &[Range<usize>], source: Source<'_, M>) -> Result<(), Error> {
+        let old: Box<dyn Any> = self.coordinator.take(0).expect("the one block");
+        let block: Box<dyn Subdomain> = if const { M::IS_TIMED } {
+            Box::new(old.downcast::<TimedBlock<M>>().expect("a block").restarted(env)?)
+        } else {
+            Box::new(old.downcast::<SteppedBlock<M>>().expect("a block").restarted(env))
+        };
+        let (factory, plan) = Self::design(env, self.arrangement, &self.partition, false);
+        let plan = Plan { owners: vec![0], ..plan };
+        self.coordinator = Coordinator::new(plan, &OneProcess, starting_with(block, factory), env)?;
+        for line in lines {
+            self.fill(env, line.clone(), source)?;
+        }
+        self.coordinator.fill_halos(env);
+        Ok(())
+    }
+
     fn changes_since(&self, env: &Env<M>, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
-        if time <= self.made {
+        if self.remade.is_some_and(|remade| time <= remade) {
             return visit(0..env.topology.cells);
         }
         for subdomain in self.coordinator.held() {
@@ -333,7 +365,7 @@ impl<M: Model> Backend<M> for BlockEngine<M> {
             }
         } else {
             let layout = match self.is_on_bits {
-                _ if env.tracing => Path::Cells,
+                _ if env.traces_cell_by_cell() => Path::Cells,
                 true => Path::Bits,
                 false if M::IS_GRAPH => Path::Links,
                 false => Path::Rows,

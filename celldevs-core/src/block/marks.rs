@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::lattice::{Border, Coords, Occupant, Position, Topology, for_each_in_halo, mark};
 use crate::memory;
 use std::array;
+use std::ops::Range;
 
 /// A change does not make it run: it is a ghost, or a cell that is masked or settled.
 pub(super) const IDLE: u8 = 4;
@@ -112,6 +113,15 @@ impl Marks {
     #[inline(always)]
     pub fn is_masked(&self, index: usize) -> bool {
         self.is_full && self.bytes[index] & mark::ABSENT != 0
+    }
+
+    /// Appends, for each of `indices`, whether it is not masked.
+    pub fn add_presence(&self, indices: Range<usize>, is_present: &mut Vec<bool>) {
+        if self.is_full {
+            is_present.extend(self.bytes[indices].iter().map(|byte| byte & mark::ABSENT == 0));
+        } else {
+            is_present.resize(is_present.len() + indices.len(), true);
+        }
     }
 
     /// Sets `bit` on every cell that might look at `index`.

@@ -16,6 +16,7 @@ mod timed;
 pub(crate) use engine::{Arrangement, BlockEngine};
 pub(crate) use partition::Partition;
 
+use crate::chunk::Chunk;
 use crate::coordinator::{Findings, Shared, Subdomain};
 use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
@@ -55,6 +56,8 @@ trait Block<M: Model>: Subdomain {
     fn get(&self, env: &Env<M>, cell: usize) -> Option<M>;
     /// Appends those of `cells`.
     fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>);
+    /// Appends them to a chunk.
+    fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk);
     fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>>;
     /// Writes cells of a new block, but not their ghosts.
     fn fill(&mut self, env: &Env<M>, cells: Range<usize>, source: Source<'_, M>) -> Result<(), Error>;

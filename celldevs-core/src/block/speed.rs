@@ -21,7 +21,7 @@ impl Profile {
         let neighbors = M::SLOTS as f64 * if M::IS_WIDE { 0.1 } else { 0.25 };
         Self {
             has_rows: !M::IS_TIMED && !M::IS_GRAPH,
-            is_observed: env.tracing,
+            is_observed: env.traces_cell_by_cell(),
             limit: 3.0 + neighbors + 0.25 * Store::<M>::CELL_BYTES as f64,
             library_call: M::LIBRARY_CALL,
             is_wide: M::SLOTS >= 49,
@@ -40,7 +40,9 @@ impl Profile {
     fn advice(self) -> String {
         let name = self.library_call;
         let advice = match name {
-            _ if self.is_observed => "each change is observed; `every` or `--stats` would leave it on rows",
+            _ if self.is_observed => {
+                "with `significant`, each change is observed cell by cell; `every` or `--stats` would leave it on rows"
+            }
             "exp" | "ln" | "powf" | "sin" | "cos" | "tanh" => {
                 return format!("`{name}` is a library call; `celldevs::math::{name}` vectorises");
             }

@@ -16,11 +16,17 @@ use crate::time::Time;
 use crate::value::pack;
 use std::collections::HashMap;
 use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Given a recipe from rank 0 and the shape of a space, gives the first state at any position.
 type Generator<'a, M> = &'a dyn Fn(&[u8], <M as Model>::Position) -> Box<dyn Fn(<M as Model>::Position) -> M + 'a>;
 
+/// Does the job that these bytes describe, and talks to rank 0 as that expects.
+type Worker<'a> = &'a dyn Fn(&'static dyn Transport, &[u8]);
+
 static JOINED: Once = Once::new();
+/// While the ranks are at a job, each keeps its spaces to itself.
+static IS_AT_JOB: AtomicBool = AtomicBool::new(false);
 
 /// This rank's side of one space.
 trait Follows {
@@ -47,28 +53,48 @@ impl Enrolment {
     }
 }
 
-/// Joins the ranks, and says whether the others now have `generator`. They do not if they stopped earlier.
-pub fn join_with<M: Model>(generator: Generator<'_, M>) -> bool {
+/// Joins the ranks, and says whether the others now have `generator` and `worker`. They do not if they stopped earlier.
+pub fn join_with<M: Model>(generator: Generator<'_, M>, worker: Worker<'_>) -> bool {
     let is_first = !JOINED.is_completed();
     let open = |model, opening: &[u8]| (model == key::<M>()).then(|| Follower::<M>::open(opening, Some(generator)));
-    enter(&open).is_some() && is_first
+    enter(&open, worker).is_some() && is_first
+}
+
+/// Gives `job` to the worker that the other ranks have [joined with](join_with), and does `work` meanwhile. When that
+/// returns, it must have heard all that they send.
+pub fn share_job<T>(job: &[u8], work: impl FnOnce(&'static dyn Transport) -> T) -> T {
+    let world = join().expect("the ranks have joined");
+    let _turn = world.take_turn();
+    let mut message = encode(&Address::Job, Vec::new());
+    message.extend_from_slice(job);
+    for rank in world.others() {
+        world.send(rank, &message);
+    }
+    at_job(|| work(world))
+}
+
+fn at_job<T>(work: impl FnOnce() -> T) -> T {
+    IS_AT_JOB.store(true, Ordering::Relaxed);
+    let outcome = work();
+    IS_AT_JOB.store(false, Ordering::Relaxed);
+    outcome
 }
 
 /// Returns only on rank 0. `None` means that spaces are to stay in this process.
 pub fn join() -> Option<&'static World> {
-    enter(&|_, _| None)
+    enter(&|_, _| None, &|_, _| {})
 }
 
-fn enter(open: Opener<'_>) -> Option<&'static World> {
+fn enter(open: Opener<'_>, worker: Worker<'_>) -> Option<&'static World> {
     // The ranks are in the middle of a round, so a space that a rule makes cannot use them.
-    let world = World::get().filter(|_| !guard::is_active())?;
+    let world = World::get().filter(|_| !guard::is_active() && !IS_AT_JOB.load(Ordering::Relaxed))?;
     if *crate::ranks::ALL_RUN_PROGRAM.get_or_init(|| false) {
         return None;
     }
     if world.rank > 0 {
         World::ignore_interrupts();
         guard::install();
-        let outcome = guarded(|| follow(world, open));
+        let outcome = guarded(|| follow(world, open, worker));
         outcome.unwrap_or_else(|message| World::abort(format_args!("rank {} {message}", world.rank)));
         std::process::exit(0);
     }
@@ -86,7 +112,7 @@ extern "C" fn dismiss() {
     }
 }
 
-fn follow(world: &World, open: Opener<'_>) {
+fn follow(world: &'static World, open: Opener<'_>, worker: Worker<'_>) {
     let mut spaces = HashMap::new();
     loop {
         let message = world.receive(0);
@@ -103,6 +129,7 @@ fn follow(world: &World, open: Opener<'_>) {
                 }
             }
             Address::Close(space) => drop(spaces.remove(&space)),
+            Address::Job => at_job(|| worker(world, rest)),
             Address::Quit => return world.finish(),
         }
     }

@@ -10,7 +10,7 @@ mod follower;
 mod leader;
 mod orders;
 
-pub use follower::{ENROLMENTS, Enrolment, join, join_with};
+pub use follower::{ENROLMENTS, Enrolment, join, join_with, share_job};
 pub(crate) use {distribution::Distribution, leader::Leader};
 
 use crate::block::BlockEngine;

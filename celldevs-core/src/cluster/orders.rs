@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::events::ListMaker;
 use crate::lattice::{Adjacency, Position, Topology};
 use crate::limit::RoundLimit;
-use crate::model::{Effects, Env, Facts, Model, Published, Restructure};
+use crate::model::{Effects, Env, Facts, Group, Model, Published, Restructure, Tracing};
 use crate::ranks::{RankReport, World};
 use crate::time::{Moment, Time};
 use crate::tuning::Tuning;
@@ -24,6 +24,8 @@ pub(super) enum Address {
     /// An [`Order`] follows.
     Order(u64),
     Close(u64),
+    /// What the rank is to do on its own follows.
+    Job,
     Quit,
 }
 
@@ -39,7 +41,7 @@ pub(super) struct Conditions<M: Model> {
     params: Packed<M::Params>,
     zone_params: Vec<Packed<Option<M::Params>>>,
     ordinal: u64,
-    tracing: bool,
+    tracing: Tracing,
     fixed_states: Option<Vec<Packed<M>>>,
 }
 
@@ -116,7 +118,7 @@ impl<M: Model> Opening<M> {
             fixed_states: Vec::new(),
             seed: self.seed,
             ordinal: 0,
-            tracing: false,
+            tracing: Tracing::Off,
             threads: if self.threads == 0 { world.threads } else { self.threads },
             new_list: ListMaker::numbered(self.event_list),
             limit: self.limit,
@@ -206,13 +208,14 @@ pub(super) struct Reply<M: Model> {
     fault: Option<(usize, Error)>,
     transitions: Vec<usize>,
     publications: Vec<(u64, usize, Packed<[M; 2]>)>,
+    groups: Vec<Group>,
     runs: usize,
     first_run: usize,
 }
 
 impl<M: Model> Reply<M> {
     pub fn new(last: Option<Moment>, next_time: Time, effects: Effects<M>) -> Self {
-        let Effects { sends, requests, fault, transitions, publications, runs, first_run } = effects;
+        let Effects { sends, requests, fault, transitions, publications, groups, runs, first_run } = effects;
         let publication = |Published { round, cell, before, after }| (round, cell, Packed([before, after]));
         Self {
             last: last.map(|last| (Packed(last.time), last.round)),
@@ -222,6 +225,7 @@ impl<M: Model> Reply<M> {
             publications: publications.into_iter().map(publication).collect(),
             fault,
             transitions,
+            groups,
             runs,
             first_run,
         }
@@ -232,7 +236,7 @@ impl<M: Model> Reply<M> {
     }
 
     pub fn into_effects(self) -> Effects<M> {
-        let Self { sends, requests, fault, transitions, publications, runs, first_run, .. } = self;
+        let Self { sends, requests, fault, transitions, publications, groups, runs, first_run, .. } = self;
         let publication = |(round, cell, Packed::<[M; 2]>([before, after]))| Published { round, cell, before, after };
         Effects {
             sends: sends.into_iter().map(|(cell, value)| (cell, value.0)).collect(),
@@ -240,6 +244,7 @@ impl<M: Model> Reply<M> {
             publications: publications.into_iter().map(publication).collect(),
             fault,
             transitions,
+            groups,
             runs,
             first_run,
         }

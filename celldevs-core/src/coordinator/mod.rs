@@ -303,6 +303,11 @@ impl Coordinator {
         self.take_stock();
     }
 
+    /// Gives up a subdomain, after which nothing can be run.
+    pub(crate) fn take(&mut self, number: usize) -> Option<Box<dyn Subdomain>> {
+        self.subdomains[number].take()
+    }
+
     fn cells(&self) -> usize {
         self.held().map(Subdomain::size).sum()
     }

@@ -16,6 +16,40 @@ pub(crate) struct Published<M> {
     pub after: M,
 }
 
+/// What an engine reports of transitions and publications.
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) enum Tracing {
+    Off,
+    /// At least which cells made them.
+    Cells,
+    /// What was published, too.
+    States,
+}
+
+/// Which of some stepped cells in a line made a transition and a publication, with a bit for each.
+#[derive(Clone, Copy)]
+#[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
+pub(crate) struct Group {
+    pub first: usize,
+    pub transitions: u64,
+    pub publications: u64,
+}
+
+impl Group {
+    pub const CELLS: usize = u64::BITS as usize;
+
+    /// The places of the bits that are set.
+    #[inline]
+    pub fn lanes(mut bits: u64) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
+            bits &= bits.wrapping_sub(1);
+            lane
+        })
+    }
+}
+
 /// What rules did besides changing cells. Each cell's entries are in order; the cells are not.
 pub(crate) struct Effects<M: Model> {
     pub sends: Vec<(usize, M::Output)>,
@@ -26,6 +60,8 @@ pub(crate) struct Effects<M: Model> {
     pub transitions: Vec<usize>,
     /// While tracing.
     pub publications: Vec<Published<M>>,
+    /// While tracing: the transitions and publications that those two lists leave out.
+    pub groups: Vec<Group>,
     /// How many timed cells ran, and the first of them.
     pub runs: usize,
     pub first_run: usize,
@@ -33,8 +69,8 @@ pub(crate) struct Effects<M: Model> {
 
 impl<M: Model> Default for Effects<M> {
     fn default() -> Self {
-        let (sends, requests, transitions, publications) = Default::default();
-        Self { sends, requests, fault: None, transitions, publications, runs: 0, first_run: usize::MAX }
+        let (sends, requests, transitions, publications, groups) = Default::default();
+        Self { sends, requests, fault: None, transitions, publications, groups, runs: 0, first_run: usize::MAX }
     }
 }
 
@@ -63,12 +99,27 @@ impl<M: Model> Effects<M> {
         self.fault(cell, Error::new(ErrorKind::Panic, format!("the rule {message}")));
     }
 
+    /// Reports a group. `states` gives what the cell in a lane showed before and after.
+    #[inline]
+    pub fn add_group(&mut self, tracing: Tracing, round: u64, mut group: Group, states: impl Fn(usize) -> [M; 2]) {
+        if tracing == Tracing::States {
+            for lane in Group::lanes(std::mem::take(&mut group.publications)) {
+                let [before, after] = states(lane);
+                self.publications.push(Published { round, cell: group.first + lane, before, after });
+            }
+        }
+        if group.transitions | group.publications != 0 {
+            self.groups.push(group);
+        }
+    }
+
     /// Takes over everything in `other`.
     pub fn absorb(&mut self, other: &mut Self) {
         self.sends.append(&mut other.sends);
         self.requests.append(&mut other.requests);
         self.transitions.append(&mut other.transitions);
         self.publications.append(&mut other.publications);
+        self.groups.append(&mut other.groups);
         self.runs += std::mem::take(&mut other.runs);
         self.first_run = self.first_run.min(std::mem::replace(&mut other.first_run, usize::MAX));
         if let Some((cell, error)) = other.fault.take() {

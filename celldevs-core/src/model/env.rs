@@ -1,6 +1,6 @@
 //! What the cells of a space have in common.
 
-use super::Model;
+use super::{Model, Tracing};
 use crate::cancel::Canceller;
 use crate::events::ListMaker;
 use crate::lattice::{Coords, MAX_DIMS, Topology};
@@ -24,8 +24,7 @@ pub(crate) struct Env<M: Model> {
     pub seed: u64,
     /// Which of a simulator's spaces this is.
     pub ordinal: u64,
-    /// Whether reports list every transition and publication.
-    pub tracing: bool,
+    pub tracing: Tracing,
     pub threads: usize,
     pub new_list: ListMaker,
     pub limit: RoundLimit,
@@ -34,6 +33,13 @@ pub(crate) struct Env<M: Model> {
 }
 
 impl<M: Model> Env<M> {
+    /// Whether a stepped model's publications must be caught as they are made. One that `significant` lets through may
+    /// change nothing, and so leave no sign.
+    #[inline(always)]
+    pub fn traces_cell_by_cell(&self) -> bool {
+        M::HAS_SIGNIFICANT && self.tracing != Tracing::Off
+    }
+
     #[inline(always)]
     pub fn zone(&self, cell: impl FnOnce() -> usize) -> u8 {
         if self.zones.is_empty() { 0 } else { self.zones[cell()] }

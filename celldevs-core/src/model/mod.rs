@@ -17,7 +17,7 @@ pub(crate) mod state;
 pub(crate) mod support;
 pub(crate) mod totals;
 
-pub(crate) use effects::{Effects, Published};
+pub(crate) use effects::{Effects, Group, Published, Tracing};
 pub(crate) use env::Env;
 pub use restructure::Restructure;
 

@@ -8,7 +8,7 @@ use crate::model::columns::NeighborSlot;
 use crate::model::context::{Around, Scene, Setting, Surroundings};
 use crate::model::field::{CONSTANT, KEPT, PRIVATE, SHARED, STATE};
 use crate::model::state::State;
-use crate::model::{Effects, Env, Facts, Model, Published};
+use crate::model::{Effects, Env, Facts, Model, Published, Tracing};
 use crate::next::Next;
 use crate::order::sort_distinct;
 use crate::time::{Moment, Time};
@@ -193,7 +193,7 @@ impl<M: Model> Cell<M> {
     fn publish(&mut self, state: M, round: u64, ambient: &Ambient<M>) -> bool {
         let Some(record) = &mut self.record else { return false };
         let before = std::mem::replace(&mut record.published, state);
-        if ambient.env.tracing {
+        if ambient.env.tracing != Tracing::Off {
             ambient.effects.borrow_mut().publications.push(Published { round, cell: self.id, before, after: state });
         }
         let slots = if M::IS_GRAPH { M::SPEC.flow_slots.unwrap_or(0) } else { M::SLOTS };
@@ -272,7 +272,7 @@ impl<M: Model> Cell<M> {
             });
             let mut effects = ambient.effects.borrow_mut();
             (effects.runs, effects.first_run) = (effects.runs + 1, effects.first_run.min(self.id));
-            effects.transitions.extend(Some(self.id).filter(|_| ambient.env.tracing));
+            effects.transitions.extend(Some(self.id).filter(|_| ambient.env.tracing != Tracing::Off));
         }
         self.forget_news();
         if let Some(record) = &mut self.record {
@@ -289,7 +289,7 @@ impl<M: Model> Cell<M> {
         if let (Some(staged), Some(record)) = (self.staged.take(), &mut self.record) {
             let (state, differs) = *staged;
             let own = if differs { state.without_flows() } else { state };
-            if ambient.env.tracing && !own.same(&record.own, SHARED | PRIVATE) {
+            if ambient.env.tracing != Tracing::Off && !own.same(&record.own, SHARED | PRIVATE) {
                 ambient.effects.borrow_mut().transitions.push(self.id);
             }
             record.own = own;

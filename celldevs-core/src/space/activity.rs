@@ -1,8 +1,10 @@
 //! Counts of transitions and publications, by cell and over time (Muzy and Zeigler).
 
+use crate::changes::ChangeTimes;
 use crate::error::Error;
 use crate::lattice::Position;
 use crate::memory;
+use crate::model::Group;
 use crate::time::Time;
 
 /// The counts of transitions and of publications.
@@ -35,30 +37,66 @@ pub struct Activity<P> {
     total: Counts,
 }
 
+/// Gives the total that it has added.
+fn count_cells(
+    cells: &mut [Counts],
+    time: Time,
+    transitions: &[usize],
+    publications: &mut dyn Iterator<Item = usize>,
+    groups: &[Group],
+    counted: &mut ChangeTimes,
+) -> Counts {
+    let mut added = Counts { transitions: transitions.len() as u64, publications: 0 };
+    for &cell in transitions {
+        cells[cell].transitions += 1;
+        counted.note(cell, time);
+    }
+    for cell in publications {
+        cells[cell].publications += 1;
+        added.publications += 1;
+        counted.note(cell, time);
+    }
+    for group in groups {
+        let either = group.transitions | group.publications;
+        for lane in Group::lanes(either) {
+            let counts = &mut cells[group.first + lane];
+            counts.transitions += group.transitions >> lane & 1;
+            counts.publications += group.publications >> lane & 1;
+        }
+        added.transitions += u64::from(group.transitions.count_ones());
+        added.publications += u64::from(group.publications.count_ones());
+        counted.note(group.first, time);
+        counted.note(group.first + either.ilog2() as usize, time);
+    }
+    added
+}
+
 impl<P: Position> Activity<P> {
     pub(super) fn new(shape: P, counting: Counting) -> Result<Self, Error> {
         let cells = memory::filled(Counts::default(), shape.as_ref().iter().product())?;
         Ok(Self { shape, counting, cells, history: Vec::new(), total: Counts::default() })
     }
 
+    /// Adds the events of a round, and notes their cells in `counted`.
     pub(super) fn count(
         &mut self,
         time: Time,
         transitions: &[usize],
-        publications: impl ExactSizeIterator<Item = usize>,
+        publications: &mut dyn Iterator<Item = usize>,
+        groups: &[Group],
+        counted: &mut ChangeTimes,
     ) {
-        if transitions.is_empty() && publications.len() == 0 {
+        let added = count_cells(&mut self.cells, time, transitions, publications, groups, counted);
+        if added == Counts::default() {
             return;
         }
         if self.counting == Counting::ByCellAndInstant && self.history.last().is_none_or(|last| last.0 != time) {
             self.history.push((time, Counts::default()));
         }
         for counts in self.history.last_mut().map(|(_, counts)| counts).into_iter().chain([&mut self.total]) {
-            counts.transitions += transitions.len() as u64;
-            counts.publications += publications.len() as u64;
+            counts.transitions += added.transitions;
+            counts.publications += added.publications;
         }
-        transitions.iter().for_each(|&cell| self.cells[cell].transitions += 1);
-        publications.for_each(|cell| self.cells[cell].publications += 1);
     }
 
     /// Takes up the counts of a saved run, which are for as many cells.

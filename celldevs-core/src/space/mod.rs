@@ -14,15 +14,16 @@ mod watch;
 pub use activity::{Activity, Counts};
 #[cfg(feature = "mpi")]
 pub use builder::with_recipe;
-pub use builder::{Builder, Engine, builder, given_settings, map_zone_params, params_of, tune, with_links};
+pub use builder::{Builder, Engine, build_over, builder, given_settings, map_zone_params, params_of, tune, with_links};
 pub use messages::{CellInput, CellOutput};
 pub use ports::{Rebuild, SpaceEncoding};
-pub use site::{Site, site};
+pub use site::{Site, has_varied, site};
 pub use snapshot::{SavedCell, Snapshot};
 pub use untyped::{AnySpace, Change, Observers, Round, SpaceView, ranges_of};
 pub use watch::{Publication, Watch};
 
 use crate::cancel::Canceller;
+use crate::changes::{ChangeTimes, Mark};
 use crate::engine::{Backend, Record, Stimuli};
 use crate::error::{Error, not_past};
 use crate::lattice::{Position, Region};
@@ -58,6 +59,10 @@ pub struct Space<M: Model> {
     boundary_reads_time: bool,
     ports: ports::SpacePorts<M>,
     activity: Option<Activity<M::Position>>,
+    /// When the activity of each cell last grew. Empty if that is not counted.
+    counted: ChangeTimes,
+    /// Its time is not kept up to date.
+    mark: Mark,
     failure: Option<Error>,
 }
 
@@ -178,6 +183,7 @@ impl<M: Model> Space<M> {
 
     fn put(&mut self, cell: usize, state: Option<M>) -> Result<(), Error> {
         self.engine.put(&self.env, cell, state.map(|state| Record::new(state, self.time)), self.time)?;
+        self.mark.count_edit();
         self.engine_due = self.engine.next_time();
         self.wake(self.env.topology.dependents(cell).into_iter().chain([cell]));
         self.poll_ports([cell].into_iter());

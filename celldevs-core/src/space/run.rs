@@ -5,7 +5,7 @@ use super::{CellInput, Space};
 use crate::error::{Error, not_past};
 use crate::limit::RoundLimit;
 use crate::model::capability::Timed;
-use crate::model::{Facts, Model};
+use crate::model::{Facts, Model, Tracing};
 use crate::order::sort_by_key;
 use crate::time::{IntoTime, Moment, Time};
 
@@ -74,8 +74,10 @@ impl<M: Model> Space<M> {
         let time = self.next_time();
         let next_input = self.inputs.next_time();
         let end = end.min(next_input - Time::TICK.min(next_input)).min(Time::from_ticks(u64::MAX - 1));
-        let is_unwatched =
-            !self.env.tracing && listeners.is_empty() && self.stimuli.is_empty() && !self.boundary_reads_time;
+        let is_unwatched = self.env.tracing == Tracing::Off
+            && listeners.is_empty()
+            && self.stimuli.is_empty()
+            && !self.boundary_reads_time;
         if is_unwatched && time < end && time > self.time {
             self.engine.prepare(&self.env, &self.stimuli, time).map_err(|error| self.fail(error))?;
             if let Some(reached) = self.engine.run_unwatched(&self.env, self.time, end, &mut self.effects) {
@@ -90,11 +92,15 @@ impl<M: Model> Space<M> {
 
     /// Has the engine report every transition and publication, if the caller or the space itself needs that.
     pub(crate) fn trace(&mut self, is_wanted: bool) {
-        let tracing = is_wanted || self.activity.is_some() || (M::IS_TIMED && self.ports.has_taps());
+        let tracing = match self.activity {
+            _ if is_wanted || (M::IS_TIMED && self.ports.has_taps()) => Tracing::States,
+            Some(_) => Tracing::Cells,
+            None => Tracing::Off,
+        };
         if tracing != self.env.tracing {
-            self.env_mut().tracing = tracing;
             // A stepped cell that repeats a publication may have been skipped so far.
-            self.stimuli.wake_all |= tracing && !M::IS_TIMED;
+            self.stimuli.wake_all |= self.env.tracing == Tracing::Off && !M::IS_TIMED;
+            self.env_mut().tracing = tracing;
         }
     }
 
@@ -126,7 +132,11 @@ impl<M: Model> Space<M> {
     /// Deals with what the engine reported of the round at `now`.
     fn conclude(&mut self, now: Moment, listeners: &mut Listeners<'_, M>) -> Result<(), Error> {
         let is_new_instant = self.last.replace(now).is_none_or(|last| last.time != now.time);
-        (self.time, self.engine_due) = (now.time, self.engine.next_time());
+        if now.time == self.time {
+            self.mark.count_edit();
+        }
+        self.time = now.time;
+        self.engine_due = self.engine.next_time();
         let effects = &mut self.effects;
         let (runs, first_run) =
             (std::mem::take(&mut effects.runs), std::mem::replace(&mut effects.first_run, usize::MAX));
@@ -143,17 +153,15 @@ impl<M: Model> Space<M> {
             sort_by_key(&mut effects.publications, |publication| publication.round);
         }
         if let Some(activity) = &mut self.activity {
-            activity.count(
-                now.time,
-                &effects.transitions,
-                effects.publications.iter().map(|publication| publication.cell),
-            );
+            let mut publishers = effects.publications.iter().map(|publication| publication.cell);
+            activity.count(now.time, &effects.transitions, &mut publishers, &effects.groups, &mut self.counted);
         }
         listeners.hear(&self.env.topology, now, effects);
         self.fill_ports();
         self.effects.sends.clear();
         self.effects.transitions.clear();
         self.effects.publications.clear();
+        self.effects.groups.clear();
         if const { M::SPEC.dynamic } { self.grant_requests(listeners) } else { Ok(()) }
     }
 

@@ -13,11 +13,17 @@ pub struct Site<'a, M: Model> {
     params: &'a M::Params,
     seed: u64,
     draws: Cell<u64>,
+    has_read: Cell<bool>,
 }
 
 /// A site that has not drawn yet.
 pub fn site<M: Model>(position: M::Position, shape: M::Position, params: &M::Params, seed: u64) -> Site<'_, M> {
-    Site { position, shape, params, seed, draws: Cell::new(0) }
+    Site { position, shape, params, seed, draws: Cell::new(0), has_read: Cell::new(false) }
+}
+
+/// Whether anything has been asked of it that depends on the parameters or the seed.
+pub fn has_varied<M: Model>(site: &Site<'_, M>) -> bool {
+    site.has_read.get() || site.draws.get() > 0
 }
 
 impl<M: Model> Site<'_, M> {
@@ -38,11 +44,13 @@ impl<M: Model> Site<'_, M> {
 
     /// The space's parameters, whatever the zone.
     pub fn params(&self) -> &M::Params {
+        self.has_read.set(true);
         self.params
     }
 
     /// The space's seed.
     pub fn seed(&self) -> u64 {
+        self.has_read.set(true);
         self.seed
     }
 

@@ -198,6 +198,7 @@ impl Snapshot {
         }
         if let Some(replaced) = replaced {
             space.activity = replaced.activity.clone();
+            space.counted = replaced.counted.clone();
         }
         if let Some(activity) = space.activity.as_mut().filter(|_| !self.activity.is_empty()) {
             activity.restore(&self.activity, &self.history);

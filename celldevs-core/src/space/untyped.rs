@@ -3,6 +3,7 @@
 use super::snapshot::value;
 use super::{Activity, CellInput, Counts, Engine, SavedCell, Snapshot, Space};
 use crate::cancel::Canceller;
+use crate::changes::Mark;
 use crate::chunk::Chunk;
 use crate::error::{Error, not_past};
 use crate::lattice::{Position, Region};
@@ -25,9 +26,11 @@ pub trait SpaceView {
     fn has_cell(&self, cell: usize) -> bool;
     /// Puts these cells in `chunk`, which must have room for them.
     fn read(&self, cells: Range<usize>, chunk: &mut Chunk);
-    /// Visits ranges of cells, in no order, that hold every one that has changed at `time` or later. So a reader that
-    /// remembers when it last looked need read only those. How many others they hold depends on the engine.
-    fn changes_since(&self, time: Time, visit: &mut dyn FnMut(Range<usize>));
+    /// What a reader keeps of this moment, for [`changes_since`](Self::changes_since).
+    fn mark(&self) -> Mark;
+    /// Visits ranges of cells, in no order, that hold every one whose state or activity has changed since `mark`. How
+    /// many others they hold depends on the engine. With the mark of another space they hold all.
+    fn changes_since(&self, mark: Mark, visit: &mut dyn FnMut(Range<usize>));
     /// Each cell's activity, if that is counted.
     fn counts(&self) -> Option<&[Counts]>;
     /// A cell's neighbours on a graph, with the weights of their links.
@@ -132,11 +135,18 @@ impl<M: Model> SpaceView for Space<M> {
     }
 
     fn read(&self, cells: Range<usize>, chunk: &mut Chunk) {
-        chunk.fill(&self.states(cells));
+        chunk.is_present.clear();
+        self.engine.read(&self.env, cells, chunk);
     }
 
-    fn changes_since(&self, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
+    fn mark(&self) -> Mark {
+        self.mark.at(self.time)
+    }
+
+    fn changes_since(&self, mark: Mark, visit: &mut dyn FnMut(Range<usize>)) {
+        let Some(time) = mark.earliest_change(self.mark) else { return visit(0..self.env.topology.cells) };
         self.engine.changes_since(&self.env, time, visit);
+        self.counted.since(time, visit);
     }
 
     fn counts(&self) -> Option<&[Counts]> {
@@ -196,9 +206,12 @@ impl<M: Model> AnySpace for Space<M> {
             watch = watch.every(interval, |space| observer(space));
         }
         if let Some(observer) = observers.on_change {
+            let mut after = Vec::new();
             watch = watch.on_change(move |change| {
+                after.clear();
+                change.after.to_scalars(&mut after);
                 let cell = (0..M::DIMS).fold(0, |cell, axis| cell * shape[axis] + change.position[axis]);
-                observer(Change { time: change.time, round: change.round, cell, after: &flattened(&change.after) });
+                observer(Change { time: change.time, round: change.round, cell, after: &after });
             });
         }
         watch.run_until(end)

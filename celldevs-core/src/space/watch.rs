@@ -88,8 +88,7 @@ impl<'a, M: Model> Watch<'a, M> {
         Self { space, listeners: Listeners::default(), intervals: Vec::new(), stops: Vec::new() }
     }
 
-    /// Calls `observer` for each publication, even one that repeats the published state. Like
-    /// [`on_change`](Self::on_change), this has a stepped model run cell by cell, which is several times slower.
+    /// Calls `observer` for each publication, even one that repeats the published state.
     pub fn on_publication(mut self, mut observer: impl FnMut(&Publication<M>) + 'a) -> Self {
         self.listeners.publications.push(Box::new(move |_, publication| observer(publication)));
         self

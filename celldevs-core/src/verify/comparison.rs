@@ -188,7 +188,7 @@ impl Comparison {
             for (space, chunk) in spaces.iter().zip(&mut chunks) {
                 space.read(range.clone(), chunk);
             }
-            if let Some(cell) = (0..range.len()).find(|&cell| differ_at(&chunks, cell)) {
+            if let Some(cell) = (0..range.len()).find(|&cell| differ_at(&chunks, &all, cell)) {
                 let states = chunks.each_ref().map(|chunk| chunk.state(cell));
                 let mismatch = Mismatch::new(time, difference("state", schema.state, states));
                 return Err(mismatch.in_cell(position(&shape, range.start + cell)).into());
@@ -209,10 +209,9 @@ impl Comparison {
     }
 }
 
-fn differ_at([a, b]: &[Chunk; 2], cell: usize) -> bool {
-    let mut columns = a.columns.iter().zip(&b.columns);
-    a.is_present[cell] != b.is_present[cell]
-        || (a.is_present[cell] && columns.any(|(a, b)| !a.get(cell).is_alike(b.get(cell))))
+fn differ_at([a, b]: &[Chunk; 2], scalars: &[usize], cell: usize) -> bool {
+    let differs = |&index: &usize| !a.column(index).get(cell).is_alike(b.column(index).get(cell));
+    a.is_present[cell] != b.is_present[cell] || (a.is_present[cell] && scalars.iter().any(differs))
 }
 
 fn position(shape: &[usize], cell: usize) -> Vec<usize> {

@@ -28,7 +28,6 @@ impl Container {
     ///
     /// # Errors
     /// If the file cannot be written.
-    #[cfg_attr(not(feature = "runner"), allow(dead_code))]
     pub fn save(&self, path: &Path, value: &impl Wire) -> Result<()> {
         self.write(path, |stream| stream.write_all(&encode(value)))
     }
@@ -37,7 +36,6 @@ impl Container {
     ///
     /// # Errors
     /// If the file cannot be read, is of another kind, is damaged, or comes from a later release.
-    #[cfg_attr(not(feature = "runner"), allow(dead_code))]
     pub fn load<T: Wire>(&self, path: &Path) -> Result<T> {
         let read = || {
             let mut input = self.values(self.open(path)?.0)?;
@@ -45,6 +43,13 @@ impl Container {
             if input.fill_buf().map_err(io_fault)?.is_empty() { Ok(value) } else { Err(misread(nonsense())) }
         };
         read().map_err(|error| error.in_file(path))
+    }
+
+    /// Whether the file at `path` starts as one of this kind does.
+    #[cfg(feature = "runner")]
+    pub(crate) fn is_kind_of(&self, path: &Path) -> bool {
+        let mut head = vec![0; self.magic.len()];
+        path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && head == self.magic
     }
 
     pub(super) fn write(&self, path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {

@@ -42,6 +42,8 @@ pub struct Checkpoint {
     /// Held open, since a run may replace the file that it resumed from.
     file: Mutex<File>,
     signature: Signature,
+    /// Its name, which version 1 lacks.
+    model: Option<String>,
     /// What the runner keeps beside the space.
     #[cfg_attr(not(feature = "runner"), allow(dead_code))]
     pub(crate) notes: Vec<u8>,
@@ -59,7 +61,9 @@ impl Checkpoint {
 
     pub(crate) fn save_with_notes(space: &dyn AnySpace, path: &Path, notes: Vec<u8>) -> Result<()> {
         let snapshot = space.snapshot().map_err(|error| unwritable(path, error))?;
-        write(path, signature::of(space.schema()), notes, &snapshot, &|cell, id| space.save_cell(id, cell))
+        let mut signature = signature::of(space.schema());
+        signature.push((signature::MODEL.to_owned(), space.schema().name().to_owned()));
+        write(path, signature, notes, &snapshot, &|cell, id| space.save_cell(id, cell))
     }
 
     /// Opens a checkpoint, and checks all of it against its checksum.
@@ -73,12 +77,13 @@ impl Checkpoint {
 
     fn read(path: &Path) -> Result<Self> {
         let (file, len) = FORMAT.open(path)?;
-        let (signature, notes, snapshot) = get_start(&mut FORMAT.values(&file)?)?;
+        let (mut signature, notes, snapshot) = get_start(&mut FORMAT.values(&file)?)?;
+        let model = signature.pop_if(|(part, _)| part == signature::MODEL).map(|(_, name)| name);
         // Each cell takes a byte or more, so a false shape is found before memory is asked for.
         if snapshot.shape.iter().fold(1_u64, |cells, &side| cells.saturating_mul(side as u64)) > len {
             return Err(damaged("it holds fewer cells than its shape has"));
         }
-        Ok(Self { path: path.to_owned(), file: Mutex::new(file), signature, notes, snapshot })
+        Ok(Self { path: path.to_owned(), file: Mutex::new(file), signature, model, notes, snapshot })
     }
 
     /// The time that the run had reached.
@@ -142,7 +147,14 @@ impl Checkpoint {
         let defaults =
             Defaults { cell: schema.default_state(), params: params.to_vec(), input: schema.default_input() };
         let conversion = Conversion::find(&self.signature, &own, versions, &defaults).map_err(|difference| {
-            FileError::new(&self.path, format_args!("it was saved by another model: {difference}"))
+            let saved = match &self.model {
+                Some(name) if name == schema.name() => format!("a different `{name}`"),
+                Some(name) => format!("`{name}`"),
+                None => signature::describe(&self.signature),
+            };
+            let saved = saved.replace(char::is_control, "?");
+            let models = format!("{saved} where this is `{}`", schema.name());
+            FileError::new(&self.path, format_args!("it was saved by another model, {models}: {difference}"))
         })?;
         let snapshot = conversion.snapshot(&self.snapshot).ok_or_else(|| misread(nonsense()).in_file(&self.path))?;
         let width = conversion.saved_width();

@@ -5,6 +5,8 @@ use celldevs_core::untyped::{Border, CONSTANT, FLOW, KEPT, Kind, Member, Neighbo
 /// What each part is called, and what it is.
 pub(super) type Signature = Vec<(String, String)>;
 
+/// Only for messages, since a model may be renamed.
+pub(super) const MODEL: &str = "the model";
 pub(super) const AXES: &str = "the number of axes";
 pub(super) const NEIGHBORHOOD: &str = "the neighbourhood";
 pub(super) const BORDER: &str = "the border";
@@ -73,6 +75,13 @@ pub(super) fn of(schema: &Schema) -> Signature {
         kind => parts.push((WHOLE_PARAMS.to_owned(), spell(&kind))),
     }
     parts
+}
+
+/// Tells the model that a file has no name for by its fields.
+pub(super) fn describe(signature: &Signature) -> String {
+    let fields: Vec<_> =
+        signature.iter().filter_map(|(part, _)| field_name(part)).map(|name| format!("`{name}`")).collect();
+    format!("one with the fields {}", fields.join(", "))
 }
 
 pub(super) fn field_name(part: &str) -> Option<&str> {

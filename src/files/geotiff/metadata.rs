@@ -81,8 +81,21 @@ fn read_vertical_axis(tags: &Tags, bands: &mut [Band]) -> Result<()> {
     Ok(())
 }
 
-/// The tag's text for one band with this unit. It must be ASCII.
-pub(super) fn with_unit(unit: &str) -> String {
+/// The tag's text, if there is anything to say. `bands` has their names, or is empty for one that has none.
+pub(super) fn metadata_text(unit: Option<&str>, runs: Option<u64>, bands: &[String]) -> Option<String> {
+    let item = |name: &str, band: usize, text: &str| {
+        format!(r#"<Item name="{}" sample="{band}" role="{name}">{}</Item>"#, name.to_uppercase(), escaped(text))
+    };
+    let mut items: String = runs.iter().map(|runs| format!(r#"<Item name="RUNS">{runs}</Item>"#)).collect();
+    for band in 0..bands.len().max(1) {
+        items.extend(bands.get(band).map(|name| item("description", band, name)));
+        items.extend(unit.map(|unit| item("unittype", band, unit)));
+    }
+    (!items.is_empty()).then(|| format!("<GDALMetadata>{items}</GDALMetadata>"))
+}
+
+/// The tag must be ASCII, and GDAL escapes its texts twice.
+fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
         '&' => "&amp;amp;".to_owned(),
         '<' => "&amp;lt;".to_owned(),
@@ -90,6 +103,5 @@ pub(super) fn with_unit(unit: &str) -> String {
         ' '..='~' => c.to_string(),
         _ => format!("&#{};", u32::from(c)),
     };
-    let unit: String = unit.chars().filter(|c| !c.is_control()).map(escape).collect();
-    format!(r#"<GDALMetadata><Item name="UNITTYPE" sample="0" role="unittype">{unit}</Item></GDALMetadata>"#)
+    text.chars().filter(|c| !c.is_control()).map(escape).collect()
 }

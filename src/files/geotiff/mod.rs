@@ -16,3 +16,5 @@ mod write;
 pub(super) use mask::{open_alpha, open_inner_mask, open_mask_file};
 pub(super) use read::open;
 pub(super) use write::write;
+#[cfg(feature = "runner")]
+pub(super) use write::{Deflater, Heading, USUAL_MARKER, write_strips};

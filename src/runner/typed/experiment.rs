@@ -1,7 +1,7 @@
 //! The typed front of a plan of runs.
 
 use crate::leaves::{patched, typed};
-use crate::runner::experiment::{Plan, Trial};
+use crate::runner::experiment::{Plan, Share, Trial, cores};
 use crate::{CellValue, Error};
 use celldevs_core::untyped::flattened;
 use std::fmt;
@@ -73,7 +73,9 @@ impl<P: CellValue> Experiment<P> {
     ) -> Result<(), E> {
         let params = &self.plan.params;
         let with_params = |trial: &Trial<()>| trial.with_params(typed(&patched(params, &trial.patch)));
-        self.plan.run(|trial| run(&with_params(trial)), |trial, result| take(&with_params(trial), result))
+        let all = Share { first: 0, step: 1 };
+        let run = |(): &mut (), trial: &Trial<()>| run(&with_params(trial));
+        self.plan.run(all, self.plan.workers(all, cores()), run, |trial, result| take(&with_params(trial), result?))
     }
 }
 

@@ -5,14 +5,16 @@ use crate::leaves::{patched, typed};
 use crate::runner::filler::Filler;
 use crate::runner::hooks::Run;
 use crate::runner::places::number;
-use crate::runner::program::{Contents, Execution, Program, Verdict};
+use crate::runner::program::{Built, Contents, Execution, Program, Verdict};
 use crate::{Builder, Error, Model, Position, Site, Space};
-use celldevs_core::untyped::building::{builder, given_settings, map_zone_params, with_links};
+use celldevs_core::ranks::Transport;
+use celldevs_core::untyped::building::{build_over, builder, given_settings, has_varied, map_zone_params, with_links};
 use celldevs_core::untyped::{AnySpace, SavedCell, Schema, Snapshot, flattened};
 use std::any::Any;
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 
 type Init<'a, M> = Box<dyn Fn(&Site<'_, M>) -> M + Sync + 'a>;
+type Generator<'a, M> = Box<dyn Fn(&Site<'_, M>, &mut M) + Sync + 'a>;
 type Configure<'a, M> = Box<dyn for<'b> Fn(Builder<'b, M>) -> Builder<'b, M> + Sync + 'a>;
 type CellCheck<'a, M> = Box<dyn Fn(&Space<M>, <M as Model>::Position) -> Result<(), String> + Sync + 'a>;
 type Prepare<'a, M> = Box<dyn Fn(&mut Space<M>, &mut Run<'_>) -> Verdict + Sync + 'a>;
@@ -21,7 +23,8 @@ type Conclude<'a, M> = Box<dyn Fn(&Space<M>, &mut Run<'_>) -> Verdict + Sync + '
 const OWN_SPACE: &str = "the program has built this space";
 
 pub(super) struct Functions<'a, M: Model> {
-    pub init: Init<'a, M>,
+    pub init: Option<Init<'a, M>>,
+    pub generators: Vec<Generator<'a, M>>,
     pub configure: Vec<Configure<'a, M>>,
     pub cell_checks: Vec<CellCheck<'a, M>>,
     pub prepare: Vec<Prepare<'a, M>>,
@@ -31,12 +34,23 @@ pub(super) struct Functions<'a, M: Model> {
 impl<M: Model> Functions<'_, M> {
     pub fn new() -> Self {
         Self {
-            init: Box::new(|_| M::default()),
+            init: None,
+            generators: Vec::new(),
             configure: Vec::new(),
             cell_checks: Vec::new(),
             prepare: Vec::new(),
             conclude: Vec::new(),
         }
+    }
+
+    /// `generates` says which of the generators are called.
+    #[inline]
+    fn first_state(&self, site: &Site<'_, M>, uses_init: bool, generates: &[bool]) -> M {
+        let mut state = self.init.as_ref().filter(|_| uses_init).map_or_else(M::default, |init| init(site));
+        for (generator, _) in self.generators.iter().zip(generates).filter(|(_, is_called)| **is_called) {
+            generator(site, &mut state);
+        }
+        state
     }
 
     fn configured<'b>(&self, builder: Builder<'b, M>) -> Builder<'b, M> {
@@ -47,15 +61,19 @@ impl<M: Model> Functions<'_, M> {
 /// On MPI, the other ranks call `init` for their own cells.
 #[cfg(feature = "mpi")]
 impl<M: Model> Functions<'_, M> {
-    /// Returns only on rank 0, and says whether the others know `init`.
-    pub fn join(&self) -> bool {
+    /// Returns only on rank 0, and says whether the others know `init` and `work`.
+    pub fn join(&self, work: &dyn Fn(&'static dyn Transport, &[u8])) -> bool {
         use celldevs_core::untyped::building::site;
         use celldevs_core::untyped::unpack;
-        celldevs_core::untyped::building::join_with::<M>(&|mut recipe, shape| {
-            let params = unpack(&mut recipe);
-            let seed = unpack(&mut recipe);
-            Box::new(move |position| (self.init)(&site(position, shape, &params, seed)))
-        })
+        let all = &vec![true; self.generators.len()];
+        celldevs_core::untyped::building::join_with::<M>(
+            &|mut recipe, shape| {
+                let params = unpack(&mut recipe);
+                let seed = unpack(&mut recipe);
+                Box::new(move |position| self.first_state(&site(position, shape, &params, seed), true, all))
+            },
+            work,
+        )
     }
 
     fn made_on_ranks(builder: Builder<'_, M>, params: M::Params, seed: u64) -> Builder<'_, M> {
@@ -68,7 +86,7 @@ impl<M: Model> Functions<'_, M> {
 
 #[cfg(not(feature = "mpi"))]
 impl<M: Model> Functions<'_, M> {
-    pub fn join(&self) -> bool {
+    pub fn join(&self, _: &dyn Fn(&'static dyn Transport, &[u8])) -> bool {
         false
     }
 
@@ -101,19 +119,28 @@ impl<M: Model> Program for Functions<'_, M> {
         contents: &Contents<'_>,
         filler: &mut Filler<'_>,
         execution: &Execution<'_>,
-    ) -> Result<Box<dyn AnySpace>, Error> {
-        let &Contents { layout, seed, uses_init, .. } = contents;
+        old: Option<Box<dyn AnySpace>>,
+    ) -> Result<Built, Error> {
+        let &Contents { layout, seed, uses_init, generates, .. } = contents;
         let params = typed(&contents.params);
         let has_files = filler.has_files();
         let filler = RefCell::new(filler);
-        let mut scalars = Vec::new();
+        // Then what one cell leaves of the default is there for the next.
+        let starts_as_default =
+            !(uses_init && self.init.is_some() || generates.contains(&true) || filler.borrow().has_layout());
+        let mut scalars = flattened(&M::default());
+        let is_common = Cell::new(true);
         let first_state = |site: &Site<'_, M>| {
-            let state = if uses_init { (self.init)(site) } else { M::default() };
-            if !has_files {
-                return state;
+            if !(has_files && starts_as_default) {
+                let state = self.first_state(site, uses_init, generates);
+                is_common.set(is_common.get() && !has_varied(site));
+                if !has_files {
+                    return state;
+                }
+                scalars.clear();
+                state.to_scalars(&mut scalars);
+                filler.borrow_mut().note_made_up(&scalars);
             }
-            scalars.clear();
-            state.to_scalars(&mut scalars);
             filler.borrow_mut().fill(number(&layout.shape, site.position().as_ref()), &mut scalars);
             typed(&scalars)
         };
@@ -129,7 +156,11 @@ impl<M: Model> Program for Functions<'_, M> {
         builder = with_links(self.configured(builder), contents.links);
         builder = with_layout(builder, layout, contents.default_params);
         builder = map_zone_params(builder, |params| typed(&patched(&flattened(params), &contents.overrides)));
-        Ok(Box::new(executed(builder, execution).params(params).seed(seed).build()?))
+        let old = old.map(|old| *(old as Box<dyn Any>).downcast().expect(OWN_SPACE));
+        let space = build_over(executed(builder, execution).params(params).seed(seed), old)?;
+        // Other ranks have made some of the cells.
+        let is_common = is_common.get() && space.ranks().is_none();
+        Ok(Built { space: Box::new(space), is_common })
     }
 
     fn restore(

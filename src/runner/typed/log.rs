@@ -2,7 +2,7 @@
 
 use super::Layout;
 use crate::files::FileError;
-use crate::runner::log::Log as Untyped;
+use crate::runner::log::{Form, Log as Untyped};
 use crate::runner::places::number;
 use crate::{Model, Publication, Space};
 use celldevs_core::untyped::{Change, flattened};
@@ -11,7 +11,7 @@ use std::path::Path;
 
 /// [A log of changes](crate::runner#a-log-of-changes). An older file stays until [`finish`](Self::finish).
 pub struct Log<'a, M: Model> {
-    untyped: Untyped<'a>,
+    untyped: Untyped,
     layout: &'a Layout<M>,
 }
 
@@ -21,7 +21,9 @@ impl<'a, M: Model> Log<'a, M> {
     /// # Errors
     /// If the file cannot be written.
     pub fn create(path: impl AsRef<Path>, layout: &'a Layout<M>) -> Result<Self, FileError> {
-        Ok(Self { untyped: Untyped::create(path.as_ref(), &layout.untyped)?, layout })
+        let mut untyped = Untyped::create(path.as_ref(), Form::Own, &layout.untyped, false)?;
+        untyped.start(None);
+        Ok(Self { untyped, layout })
     }
 
     /// Starts a log in [Cadmium's form](crate::runner#cadmium), which opens with every cell of `space`.
@@ -29,7 +31,9 @@ impl<'a, M: Model> Log<'a, M> {
     /// # Errors
     /// If the file cannot be written.
     pub fn create_cadmium(path: impl AsRef<Path>, layout: &'a Layout<M>, space: &Space<M>) -> Result<Self, FileError> {
-        Ok(Self { untyped: Untyped::create_cadmium(path.as_ref(), &layout.untyped, space)?, layout })
+        let mut untyped = Untyped::create(path.as_ref(), Form::Cadmium, &layout.untyped, false)?;
+        untyped.start(Some(space));
+        Ok(Self { untyped, layout })
     }
 
     /// Adds a change, as [`Watch::on_change`](crate::Watch::on_change) reports it.
@@ -49,6 +53,6 @@ impl<'a, M: Model> Log<'a, M> {
 
 impl<M: Model> fmt::Debug for Log<'_, M> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Log").field("is_cadmium", &self.untyped.is_cadmium).finish_non_exhaustive()
+        f.debug_struct("Log").field("is_cadmium", &(self.untyped.form == Form::Cadmium)).finish_non_exhaustive()
     }
 }

@@ -36,7 +36,15 @@ impl<M: Model> Runnable for M {}
 impl<'a, M: Model> Runner<'a, M> {
     /// Gives each cell its first state, as [`Builder::init_with`] does. Fields from files then replace theirs.
     pub fn init(mut self, state: impl Fn(&Site<'_, M>) -> M + Sync + 'a) -> Self {
-        self.functions.init = Box::new(state);
+        self.functions.init = Some(Box::new(state));
+        self
+    }
+
+    /// Makes up some `fields` of each first state, after [`init`](Self::init). If files give all of them, it is not
+    /// called, and a real map does not wait for a made-up one.
+    pub fn generate(mut self, fields: &[&str], make: impl Fn(&Site<'_, M>, &mut M) + Sync + 'a) -> Self {
+        self.scenario.generated.push(fields.iter().map(|&field| field.to_owned()).collect());
+        self.functions.generators.push(Box::new(make));
         self
     }
 
@@ -118,8 +126,8 @@ impl<'a, M: Model> Runner<'a, M> {
         self
     }
 
-    /// Checks or changes the space once the files are in it. An error ends the program. `--until 0` skips this.
-    /// Several are called in turn.
+    /// Checks or changes the space once the files are in it. An error ends the run, and may be a
+    /// [`SkippedStart`](crate::runner::SkippedStart). `--until 0` skips this. Several are called in turn.
     pub fn prepare(
         self,
         prepare: impl Fn(&mut Space<M>) -> Result<(), Box<dyn std::error::Error>> + Sync + 'a,
@@ -206,7 +214,7 @@ impl<'a, M: Model> Runner<'a, M> {
 
     /// Like [`main`](Self::main), with other arguments. They do not include the program's name.
     pub fn main_with(self, arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-        let has_followers = self.functions.join();
+        let has_followers = self.functions.join(&|ranks, job| run::work(&self.scenario, &self.functions, ranks, job));
         run::main(&self.scenario, &self.functions, has_followers, arguments.into_iter().map(Into::into).collect())
     }
 }

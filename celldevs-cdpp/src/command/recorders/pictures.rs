@@ -20,7 +20,7 @@ struct Field {
 
 enum Canvas {
     Still(Map),
-    Animation(Animation),
+    Animation(Box<Animation>),
     Page(UntypedRecording),
 }
 
@@ -55,7 +55,7 @@ impl<'a> Picture<'a> {
         };
         let canvas = match format {
             Format::Png => Canvas::Still(map),
-            Format::Gif => Canvas::Animation(map.animate()),
+            Format::Gif => Canvas::Animation(Box::new(map.animate())),
             Format::Html => Canvas::Page(UntypedRecording::new(
                 name,
                 &shape,

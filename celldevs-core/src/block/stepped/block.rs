@@ -9,13 +9,14 @@ use crate::block::Block;
 use crate::block::cells::Cells;
 use crate::block::index_map::Packing;
 use crate::block::partition::{Extent, Partition};
+use crate::chunk::Chunk;
 use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
 use crate::lattice::{Border, Region};
 use crate::model::cases::Cases;
 use crate::model::field::SHARED;
 use crate::model::state::State;
-use crate::model::{Effects, Env, Facts, Model};
+use crate::model::{Effects, Env, Facts, Model, Tracing};
 use crate::threads::Sharing;
 use crate::time::{Moment, Time};
 use std::ops::Range;
@@ -53,6 +54,10 @@ impl<M: Model> Block<M> for SteppedBlock<M> {
 
     fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
         self.cells.states(env, cells, states);
+    }
+
+    fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk) {
+        self.cells.read(env, cells, chunk);
     }
 
     fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>> {
@@ -136,6 +141,12 @@ impl<M: Model> SteppedBlock<M> {
     pub fn of_partition(env: &Env<M>, partition: &Partition, number: usize, packing: Packing) -> Result<Self, Error> {
         let cells = Cells::of_partition(env, partition, number, packing)?;
         Ok(Self::new(env, cells, margins::adjacent(&env.topology, partition, number)))
+    }
+
+    /// A new block with the cells of this one, which must be the whole space.
+    pub fn restarted(mut self, env: &Env<M>) -> Self {
+        self.cells.take_boundary(env);
+        Self::new(env, self.cells, [None; 2])
     }
 
     pub(super) fn new(env: &Env<M>, cells: Cells<M>, adjacent: [Option<usize>; 2]) -> Self {
@@ -290,12 +301,18 @@ impl<M: Model> SteppedBlock<M> {
         let mut has_changed = false;
         self.cells.store.swap();
         for job in 0..self.jobs.len() {
-            let Job { tile, changed, always_active, tuner, .. } = self.jobs[job];
+            let Job { tile, region, changed, always_active, tuner, .. } = self.jobs[job];
             if const { M::CASES > 1 } {
                 self.tuners[tile * M::PHASES + phase] = tuner;
             }
             if let Some(region) = always_active {
                 self.tiles.wake_in(tile, phase, region);
+            }
+            if const { !M::HAS_SIGNIFICANT }
+                && env.tracing != Tracing::Off
+                && let Some(traced) = if M::HAS_FLOWS { Some(region) } else { changed }
+            {
+                self.trace(env, now, tile, traced);
             }
             let Some(changed) = changed else { continue };
             has_changed = true;

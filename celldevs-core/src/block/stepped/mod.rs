@@ -14,6 +14,7 @@ mod row_loop;
 mod subdomain;
 mod sweep;
 mod tiles;
+mod trace;
 mod wavefront;
 
 pub(super) use bits::{Bits, is_binary};

@@ -118,7 +118,7 @@ impl<M: Model> Sweep<'_, M> {
         while left > 0 {
             let (mut progress, mut height) =
                 (Progress::default(), if self.stimuli.inputs.is_empty() { left } else { 1 });
-            if !env.tracing && self.inputs(position, width).is_empty() {
+            if !env.traces_cell_by_cell() && self.inputs(position, width).is_empty() {
                 // A link can lead to any cell.
                 let is_marked = style.marked || (M::IS_GRAPH && cells.marks.has_masked);
                 let marks = is_marked.then(|| cells.marks_at(position)).flatten();
@@ -206,7 +206,7 @@ impl<M: Model> Sweep<'_, M> {
                 let [mut own, mut after] = [state, before];
                 own.settle(&mut after, scene.setting.params);
                 writer.write(index, own, after);
-                if env.tracing {
+                if env.traces_cell_by_cell() {
                     let differs = state.differs(&before, scene.setting.params);
                     let mut effects = effects.borrow_mut();
                     effects.transitions.extend(Some(cell).filter(|_| !own.same(&own_before, SHARED | PRIVATE)));

@@ -1,5 +1,6 @@
 //! A box of timed cells: one event list, no messages, and no allocation per event.
 
+use super::first_runs::FirstRuns;
 use super::flags::{IMAGED, IRREGULAR, WOKEN, flag_ghosts, flag_irregular, unsettle};
 use super::schedule::Schedule;
 use super::woken::Woken;
@@ -7,6 +8,8 @@ use crate::block::Block;
 use crate::block::cells::Cells;
 use crate::block::marks::IDLE;
 use crate::block::partition::Extent;
+use crate::changes::ChangeTimes;
+use crate::chunk::Chunk;
 use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
 use crate::events::EventList;
@@ -24,8 +27,6 @@ use std::ops::Range;
 const CROWD: usize = 1024;
 /// How many events ahead memory is fetched.
 const LEAD: usize = 4;
-/// The places that share one entry in the record of changes.
-pub(super) const TILE: usize = 256;
 
 /// Another block's publication.
 #[derive(Clone, Copy)]
@@ -63,8 +64,10 @@ pub(in crate::block) struct TimedBlock<M: Model> {
     pub(super) inbox: Vec<Update<M>>,
     /// While the block runs ahead of others: what cells showed before each change.
     pub(super) history: Option<Vec<(Moment, usize, M)>>,
-    /// By tile, when it last changed.
-    pub(super) changes: Vec<Time>,
+    /// By index.
+    pub(super) changes: ChangeTimes,
+    /// If the block has started again.
+    pub(super) first_runs: Option<FirstRuns>,
     /// What has come from outside, and the time of the round that it is for, or infinity.
     pub(super) stimuli: Stimuli<M>,
     pub(super) woken_at: Time,
@@ -83,6 +86,10 @@ impl<M: Model> Block<M> for TimedBlock<M> {
 
     fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
         self.cells.states(env, cells, states);
+    }
+
+    fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk) {
+        self.cells.read(env, cells, chunk);
     }
 
     fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>> {
@@ -112,19 +119,19 @@ impl<M: Model> Block<M> for TimedBlock<M> {
     fn replace(&mut self, env: &Env<M>, cell: usize, mut record: Option<Record<M>>, time: Time) -> Result<(), Error> {
         self.cells.show(env, cell, record.as_ref().map(|record| record.published))?;
         self.flag_remasked();
-        self.changes[self.cells.index(env, cell) / TILE] = time;
+        self.changes.note(self.cells.index(env, cell), time);
+        self.start_unlike(env, || env.topology.dependents(cell).into_iter().chain([cell]).collect());
         self.fill(env, cell..cell + 1, &mut || record.take())
     }
 
     fn changes_since(&self, env: &Env<M>, time: Time, visit: &mut dyn FnMut(Range<usize>)) {
-        for (tile, _) in self.changes.iter().enumerate().filter(|(_, changed)| **changed >= time) {
-            self.cells.index_map.cells_at(&env.topology, tile * TILE..(tile + 1) * TILE, visit);
-        }
+        self.changes.since(time, &mut |indices| self.cells.index_map.cells_at(&env.topology, indices, visit));
     }
 
     fn wake(&mut self, env: &Env<M>, cell: usize, inputs: &[M::Input], time: Time) {
         self.woken_at = time;
         self.stimuli.add_inputs(cell, inputs);
+        self.start_unlike(env, || vec![cell]);
         self.disturb(self.cells.index(env, cell));
     }
 
@@ -147,6 +154,19 @@ impl<M: Model> TimedBlock<M> {
     pub fn new(env: &Env<M>, mut cells: Cells<M>) -> Result<Self, Error> {
         flag_ghosts(&env.topology, &cells.index_map, &cells.readers, &mut cells.marks);
         flag_irregular(&mut cells.marks);
+        Self::with_nothing_pending(env, cells)
+    }
+
+    /// A new block with the cells of this one, which must be the whole space.
+    pub fn restarted(mut self, env: &Env<M>) -> Result<Self, Error> {
+        self.cells.take_boundary(env);
+        let first_runs = FirstRuns::new(self.first_runs, self.cells.index_map.layout.len);
+        let mut block = Self::with_nothing_pending(env, self.cells)?;
+        block.first_runs = Some(first_runs);
+        Ok(block)
+    }
+
+    fn with_nothing_pending(env: &Env<M>, cells: Cells<M>) -> Result<Self, Error> {
         let len = cells.index_map.layout.len;
         let schedule = Schedule::new(env, len, !cells.readers.cells.is_empty())?;
         let last_run = memory::filled(Time::ZERO, if M::READS_ELAPSED { len } else { 0 })?;
@@ -155,7 +175,8 @@ impl<M: Model> TimedBlock<M> {
 
     pub(super) fn of(cells: Cells<M>, schedule: Schedule<M>, last_run: Vec<Time>) -> Self {
         Self {
-            changes: vec![Time::ZERO; cells.index_map.layout.len.div_ceil(TILE)],
+            changes: ChangeTimes::new(cells.index_map.layout.len),
+            first_runs: None,
             cells,
             schedule,
             last_run,

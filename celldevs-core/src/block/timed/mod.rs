@@ -5,6 +5,7 @@
 
 mod agenda;
 mod block;
+mod first_runs;
 mod flags;
 mod publish;
 mod regroup;

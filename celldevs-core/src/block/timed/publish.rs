@@ -1,11 +1,11 @@
 //! The first half of a round: publications happen, and wake the cells for which they are news.
 
-use super::block::{TILE, TimedBlock};
+use super::block::TimedBlock;
 use super::flags::{IMAGED, IRREGULAR, TWINNED, unsettle};
 use crate::lattice::mark;
 use crate::model::field::{KEPT, SHARED, STATE};
 use crate::model::state::State;
-use crate::model::{Env, Facts, Model, Published};
+use crate::model::{Env, Facts, Model, Published, Tracing};
 use crate::time::Moment;
 
 impl<M: Model> TimedBlock<M> {
@@ -90,7 +90,7 @@ impl<M: Model> TimedBlock<M> {
 
     #[inline(always)]
     pub(super) fn publish(&mut self, env: &Env<M>, now: Moment, index: usize, state: M) {
-        self.changes[index / TILE] = now.time;
+        self.changes.note(index, now.time);
         let position = self.cells.position(index);
         let before = self.show_at(index, M::LATTICE.is_odd(|axis| position[axis] as isize), false, state);
         if self.has(index, IMAGED | TWINNED) {
@@ -105,7 +105,7 @@ impl<M: Model> TimedBlock<M> {
         if let Some(history) = &mut self.history {
             history.push((now, index, before));
         }
-        if env.tracing {
+        if env.tracing != Tracing::Off {
             let published = Published {
                 round: now.round,
                 cell: env.topology.id(position),

@@ -2,7 +2,7 @@
 //!
 //! Most runs are of ordinary cells and change nothing, so those have a tight loop, which leaves all else for later.
 
-use super::block::{Outcome, TILE, TimedBlock};
+use super::block::{Outcome, TimedBlock};
 use super::flags::{IMAGED, IRREGULAR, WOKEN, unsettle};
 use super::schedule::{Ran, Schedule};
 use crate::block::cells::Cells;
@@ -13,13 +13,13 @@ use crate::memory::prefetch;
 use crate::model::context::{Scene, Setting};
 use crate::model::field::{PRIVATE, SHARED};
 use crate::model::state::State;
-use crate::model::{Effects, Env, Facts, Model};
+use crate::model::{Effects, Env, Facts, Model, Tracing};
 use crate::order::sort_distinct;
 use crate::time::{Moment, Time};
 use std::cell::RefCell;
 
 #[inline(always)]
-fn scene<'a, M: Model>(
+pub(super) fn scene<'a, M: Model>(
     cells: &'a Cells<M>,
     last_run: &[Time],
     index: usize,
@@ -35,11 +35,11 @@ fn scene<'a, M: Model>(
 }
 
 #[derive(Clone, Copy)]
-struct Round<'a, M: Model> {
-    env: &'a Env<M>,
-    now: Moment,
-    effects: &'a RefCell<Effects<M>>,
-    is_all_new: bool,
+pub(super) struct Round<'a, M: Model> {
+    pub env: &'a Env<M>,
+    pub now: Moment,
+    pub effects: &'a RefCell<Effects<M>>,
+    pub is_all_new: bool,
 }
 
 /// Runs the cells whose marks have none of the bits in `unusual`, and lists the others. `done` counts those begun.
@@ -112,9 +112,14 @@ impl<M: Model> TimedBlock<M> {
         if M::MAY_SETTLE {
             self.unsettle_all(env);
         }
+        let skips_some = self.skips_first_runs(env);
         for start in (0..self.cells.index_map.layout.len).step_by(STRETCH) {
             let stretch = start..self.cells.index_map.layout.len.min(start + STRETCH);
-            self.woken.add(&mut self.cells.marks.bytes, stretch.len(), |i| stretch.start + i);
+            if skips_some {
+                self.wake_for_first_runs(env, now, stretch);
+            } else {
+                self.woken.add(&mut self.cells.marks.bytes, stretch.len(), |i| stretch.start + i);
+            }
             self.run_woken(env, now);
         }
     }
@@ -175,9 +180,7 @@ impl<M: Model> TimedBlock<M> {
             if let Some(history) = history.as_mut().filter(|_| M::HAS_PRIVATE) {
                 history.push((now, index, cells.store.published(index).without_flows()));
             }
-            if M::HAS_PRIVATE {
-                changes[index / TILE] = now.time;
-            }
+            changes.note(index, now.time);
             cells.store.set_own(index, own);
             if next.is_wait() {
                 continue;
@@ -201,7 +204,7 @@ impl<M: Model> TimedBlock<M> {
         if now.round > 0 {
             effects.first_run = ids.clone().fold(effects.first_run, usize::min);
         }
-        if env.tracing {
+        if env.tracing != Tracing::Off {
             effects.transitions.extend(ids);
         }
     }

@@ -1,16 +1,20 @@
 //! The memory of a block's cells.
 //!
 //! A constant field has one set of columns. A stepped model has a current and a next set for each other field. Where a
-//! cell's own state can run ahead of what it published, the published fields have columns for both.
+//! cell's own state can run ahead of what it published, the published fields have columns for both. Most
+//! cells of a timed model never do run ahead, so a large own state is written only once it does, and its memory is
+//! otherwise left untouched.
 
 use super::buffer::Buffer;
 use super::geometry::Geometry;
 use super::table::{Generation, Save, Stretch, Table, copy_columns};
+use crate::chunk::Chunk;
 use crate::error::Error;
-use crate::memory::prefetch;
+use crate::memory::{self, prefetch};
 use crate::model::field::{CONSTANT, Field, FieldType, PRIVATE, PerField, SHARED, Zip};
 use crate::model::state::State;
 use crate::model::{Facts, Model};
+use std::ops::Range;
 use std::sync::Arc;
 
 const CACHE_LINE: usize = 64;
@@ -23,6 +27,7 @@ struct Columns {
     splits_fields: bool,
     is_timed: bool,
     has_pending_state: bool,
+    defers_own: bool,
 }
 
 impl Columns {
@@ -66,7 +71,7 @@ impl Columns {
         Ok((buffer, pitch, starts))
     }
 
-    /// Copies the first cell of the first table to all places of all tables.
+    /// Copies the first cell of the first table to all places of all tables, but for own states that are deferred.
     ///
     /// # Safety
     /// They are what [`allocate`](Self::allocate) gave for `len`, and nothing else uses them yet.
@@ -75,7 +80,9 @@ impl Columns {
         const MOST: usize = 2048;
         for (field, starts) in self.fields.chunks(1).zip(starts) {
             let at = |table: usize, index| Stretch { starts: &starts[table..=table], pitch, index };
-            for table in (0..4).filter(|&table| !starts[..table].contains(&starts[table])) {
+            for table in
+                (0..if self.defers_own { 1 } else { 4 }).filter(|&table| !starts[..table].contains(&starts[table]))
+            {
                 let mut done = usize::from(table == 0);
                 while done < len {
                     let count = if table == 0 { done } else { len }.min(MOST).min(len - done);
@@ -97,6 +104,9 @@ pub(crate) struct Store<M: Model> {
     pub(super) now: Generation<M>,
     /// The same as `now` on a timed model.
     next: Generation<M>,
+    /// By index, if own states are deferred: whether its own columns are initialised. If not, the own state is the
+    /// published one.
+    has_own: Vec<bool>,
 }
 
 // SAFETY: a store owns what its pointers reach, which is `CellValue`s, and those are `Send`.
@@ -117,6 +127,15 @@ impl<M: Model> Store<M> {
         bytes
     };
 
+    const DEFERS_OWN: bool = {
+        let (mut bytes, mut field) = (0, 0);
+        while field < M::FIELDS.len() {
+            bytes += if M::FIELDS[field].is(SHARED) { M::FIELDS[field].size() } else { 0 };
+            field += 1;
+        }
+        M::IS_TIMED && bytes >= 32
+    };
+
     /// `len` vacant cells, at least one.
     pub fn new(len: usize, geometry: Geometry<M>) -> Result<Self, Error> {
         assert!(len > 0);
@@ -125,6 +144,7 @@ impl<M: Model> Store<M> {
             splits_fields: M::SPLITS_FIELDS,
             is_timed: M::IS_TIMED,
             has_pending_state: M::HAS_PENDING_STATE,
+            defers_own: Self::DEFERS_OWN,
         };
         let (buffer, pitch, starts) = columns.allocate(len)?;
         let table = |number: usize| {
@@ -145,13 +165,15 @@ impl<M: Model> Store<M> {
         assert!(!first.saved.contains(&false), "`zip` must visit every field");
         // SAFETY: the columns are new.
         unsafe { columns.spread(&starts, pitch, len) };
-        Ok(Self { buffer: Arc::new(buffer), first: 0, len, geometry, now, next })
+        let has_own = memory::filled(false, if Self::DEFERS_OWN { len } else { 0 })?;
+        Ok(Self { buffer: Arc::new(buffer), first: 0, len, geometry, now, next, has_own })
     }
 
     /// Gives up the first `len` places to a store of their own.
     pub fn split_off_front(&mut self, len: usize) -> Self {
         assert!(len <= self.len && !M::SPLITS_FIELDS);
-        let front = Self { buffer: self.buffer.clone(), len, ..*self };
+        let has_own = self.has_own.drain(..len.min(self.has_own.len())).collect();
+        let front = Self { buffer: self.buffer.clone(), len, has_own, ..*self };
         for table in [&mut self.now.published, &mut self.now.own, &mut self.next.published, &mut self.next.own] {
             for (start, field) in table.starts.as_mut().iter_mut().zip(M::FIELDS) {
                 *start = start.wrapping_add(len * field.size());
@@ -163,8 +185,9 @@ impl<M: Model> Store<M> {
     }
 
     /// Undoes [`split_off_front`](Self::split_off_front).
-    pub fn join(self, rest: Self) -> Self {
+    pub fn join(mut self, rest: Self) -> Self {
         assert!(Arc::ptr_eq(&self.buffer, &rest.buffer) && self.first + self.len == rest.first);
+        self.has_own.extend_from_slice(&rest.has_own);
         Self { len: self.len + rest.len, ..self }
     }
 
@@ -199,8 +222,11 @@ impl<M: Model> Store<M> {
 
     #[inline(always)]
     pub fn own(&self, index: usize) -> M {
+        if Self::DEFERS_OWN && !self.has_own[index] {
+            return self.published(index);
+        }
         self.check(index);
-        // SAFETY: as above.
+        // SAFETY: as above, and the own columns are initialised there.
         unsafe { self.now.load_own(index) }
     }
 
@@ -210,6 +236,22 @@ impl<M: Model> Store<M> {
         self.check(index);
         // SAFETY: as above.
         unsafe { self.next.published.load(index, None) }
+    }
+
+    /// The own state there.
+    #[inline(always)]
+    pub fn other_own(&self, index: usize) -> M {
+        assert!(!M::IS_TIMED);
+        self.check(index);
+        // SAFETY: as above.
+        unsafe { self.next.load_own(index) }
+    }
+
+    /// Puts the published states at `indices` in the room for a chunk's next cells.
+    pub fn read(&self, indices: Range<usize>, chunk: &mut Chunk) {
+        assert!(indices.end <= self.len);
+        // SAFETY: as above.
+        unsafe { self.now.published.read(indices, chunk) }
     }
 
     /// Starts to fetch a timed cell's published state at `index`, which may be anywhere, and with `is_to_run` all the rest.
@@ -230,8 +272,14 @@ impl<M: Model> Store<M> {
     #[inline(always)]
     pub fn put(&mut self, index: usize, own: M, published: M) {
         self.check(index);
+        if Self::DEFERS_OWN {
+            self.has_own[index] = !own.same(&published, SHARED);
+        }
         // SAFETY: checked, and `&mut self` keeps everyone else out.
         unsafe {
+            if Self::DEFERS_OWN && !self.has_own[index] {
+                return self.now.published.save(index, published, ALL_ROLES);
+            }
             self.now.published.save(index, published, CONSTANT);
             self.now.save(index, own, published);
             if !M::IS_TIMED {
@@ -243,6 +291,9 @@ impl<M: Model> Store<M> {
     /// Writes what a publication carries, in both generations.
     #[inline(always)]
     pub fn publish(&mut self, index: usize, state: M) {
+        if Self::DEFERS_OWN && !self.has_own[index] {
+            self.set_own(index, self.published(index));
+        }
         self.check(index);
         // SAFETY: as above.
         unsafe {
@@ -255,13 +306,17 @@ impl<M: Model> Store<M> {
     #[inline(always)]
     pub fn set_own(&mut self, index: usize, state: M) {
         self.check(index);
+        if Self::DEFERS_OWN {
+            self.has_own[index] = true;
+        }
         // SAFETY: as above.
         unsafe { self.now.own.save(index, state, SHARED | PRIVATE) }
     }
 
+    /// Stretches are copied only in stepped models, whose columns are all initialised.
     #[inline(always)]
     fn check_stretch(&self, index: usize, count: usize) {
-        assert!(index.saturating_add(count) <= self.len);
+        assert!(!M::IS_TIMED && index.saturating_add(count) <= self.len);
     }
 
     /// Copies `count` places of another store's current generation to this one's, constants included.

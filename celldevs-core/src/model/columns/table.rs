@@ -3,12 +3,14 @@
 //! A field is either one column of its own type, or is *split* into a column for each of its scalars. Those hold plain
 //! bytes, so no value that a type claims to flatten to can do harm.
 
+use crate::chunk::Chunk;
 use crate::model::field::{Field, FieldType, Gather, PRIVATE, SHARED, Zip};
 use crate::model::state::State;
 use crate::model::{Facts, Model};
 use crate::value::{CellValue, Leaf, ScalarSink, ScalarSource};
+use std::ops::Range;
 
-/// Where each field's columns start. All have the same length, and all are initialised.
+/// Where each field's columns start. All have the same length, and all are initialised, unless their store defers them.
 pub(crate) struct Table<M: Model> {
     pub starts: M::PerField,
     /// A scalar's column starts this many bytes after its field's, for each byte of the scalars before it. It is at
@@ -101,12 +103,30 @@ impl<M: Model> Gather for Load<M> {
             let mut scalars = Scalars::of::<M, INDEX>(self.table, self.index, self.other);
             return CellValue::from_scalars(&mut scalars).expect("any scalars make a value");
         }
-        // SAFETY: only `Table::load` makes a `Load`, and its caller vouches for the indices.
+        // SAFETY: only `Table::load` and `Table::read` make a `Load`, and their callers vouch for the indices.
         let read = |index: usize| unsafe { column.add(index).read() };
         let value = read(self.index);
         match self.other {
             Some((index, chosen)) => std::hint::select_unpredictable(chosen, read(index), value),
             None => value,
+        }
+    }
+}
+
+/// Copies the fields that a chunk wants into it, one after another.
+struct Read<'a, M: Model> {
+    table: Table<M>,
+    indices: Range<usize>,
+    chunk: &'a mut Chunk,
+}
+
+impl<M: Model> Zip for Read<'_, M> {
+    #[inline(always)]
+    fn field<F: FieldType, const INDEX: usize>(&mut self, _: &mut F::Type, _: &F::Type) {
+        let Some(mut room) = self.chunk.room(INDEX) else { return };
+        let table = self.table;
+        for (cell, index) in self.indices.clone().enumerate() {
+            room.set(cell, &Load { table, index, other: None }.field::<F, INDEX>());
         }
     }
 }
@@ -152,6 +172,15 @@ impl<M: Model> Table<M> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub unsafe fn load(self, index: usize, other: Option<(usize, bool)>) -> M {
         M::gather(&Load::<M> { table: self, index, other })
+    }
+
+    /// Puts the fields that `chunk` wants in the room for its next cells.
+    ///
+    /// # Safety
+    /// As for [`load`](Self::load) on each of `indices`.
+    pub unsafe fn read(self, indices: Range<usize>, chunk: &mut Chunk) {
+        let vacant = M::vacant();
+        { vacant }.zip(&vacant, &mut Read { table: self, indices, chunk });
     }
 
     /// Writes the fields with these `roles`.

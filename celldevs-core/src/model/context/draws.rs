@@ -15,6 +15,7 @@ impl<M: Model> Context<M> {
     fn draw(&self) -> u64 {
         let scene = self.scene();
         scene.note(note::ALWAYS_ACTIVE);
+        scene.note_variation();
         match (scene.draws.replace(scene.draws.get().wrapping_add(1)), scene.first_draw) {
             (0, Some(first)) => first,
             (number, _) => scene.setting.key.draw(scene.cell(), number),

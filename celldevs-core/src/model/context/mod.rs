@@ -390,6 +390,7 @@ impl<M: Model> Context<M> {
     /// The parameters of this cell's zone or, if that has none, of the space.
     #[inline(always)]
     pub fn params(&self) -> &M::Params {
+        self.scene().note_variation();
         self.scene().setting.params
     }
 

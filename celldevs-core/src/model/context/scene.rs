@@ -27,6 +27,8 @@ pub(crate) mod note {
     pub const TOTAL_MISSING: u8 = 8;
     /// It has settled its cell.
     pub const SETTLES: u8 = 16;
+    /// A timed rule read the parameters or drew a number, which differ between the runs of an experiment.
+    pub const VARIES: u8 = 32;
 }
 
 /// A cell's own copy of its surroundings.
@@ -189,6 +191,13 @@ impl<'a, M: Model> Scene<'a, M> {
     #[inline(always)]
     pub fn is_odd(&self) -> bool {
         M::LATTICE.is_odd(|axis| self.position[axis] as isize)
+    }
+
+    #[inline(always)]
+    pub fn note_variation(&self) {
+        if const { M::IS_TIMED } {
+            self.note(note::VARIES);
+        }
     }
 
     #[inline(always)]

@@ -9,6 +9,7 @@ mod start;
 pub use access::with_recipe;
 pub use access::{given_settings, map_zone_params, params_of, tune, with_links};
 pub use choice::Engine;
+pub use start::build_over;
 
 use super::activity::Counting;
 use super::site::Site;
@@ -172,8 +173,7 @@ impl<'a, M: Model> Builder<'a, M> {
         Self { max_rounds, ..self }
     }
 
-    /// Counts transitions and publications for [`Space::activity`](super::Space::activity). A stepped model then runs cell by cell, which is
-    /// several times slower.
+    /// Counts transitions and publications for [`Space::activity`](super::Space::activity).
     pub fn count_activity(self) -> Self {
         Self { counting: Some(Counting::ByCellAndInstant), ..self }
     }

@@ -1,18 +1,67 @@
 //! Checks a builder's settings, and makes the space.
 
 use super::Builder;
-use crate::engine::{Record, Source, Stimuli};
+use crate::changes::{ChangeTimes, Mark};
+use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
 use crate::lattice::{Link, Region, Topology};
 use crate::limit::RoundLimit;
-use crate::model::{Env, Facts, Model, boundary};
+use crate::model::{Env, Facts, Model, Tracing, boundary};
 use crate::space::site::site;
 use crate::space::structure::add_link;
 use crate::space::{Activity, Space};
 use crate::threads::MAX_THREADS;
 use crate::time::Time;
 use crate::{guard, memory};
+use std::ops::Range;
 use std::sync::Arc;
+
+/// [`Builder::build`], in the memory of an `old` space where the engine allows. Only the cells that have changed there
+/// are made again. So that space's builder must have been like this one, but for the parameters and the seed, and have
+/// given the same first states. The new space takes over its [first mark](Mark::first).
+///
+/// # Errors
+/// As there.
+pub fn build_over<M: Model>(mut builder: Builder<'_, M>, old: Option<Space<M>>) -> Result<Space<M>, Error> {
+    let old = old.filter(|old| old.failure.is_none() && old.engine.can_restart());
+    let mut env = builder.environment()?;
+    let lines = old.as_ref().map(|old| sorted(&|visit| old.engine.changes_since(&old.env, Time::ZERO, visit)));
+    let regions: Vec<_> = match &lines {
+        Some(lines) => lines.iter().map(|line| region_of(&env, line)).collect(),
+        None => builder.built_here(&env).into_iter().collect(),
+    };
+    let mut positions = regions.into_iter().flat_map(Region::positions);
+    let mut mask = builder.mask.take();
+    let mut init = builder.init.take();
+    let source = &mut || {
+        let position =
+            positions.next().filter(|&position| !mask.as_mut().is_some_and(|is_masked| is_masked(position)))?;
+        let site = site(position, builder.shape, &builder.params, builder.seed);
+        Some(Record::new(init.as_mut().map_or_else(M::default, |init| init(&site)), Time::ZERO))
+    };
+    let Some((Space { mut engine, mark, .. }, lines)) = old.zip(lines) else {
+        return builder.start(env, Time::ZERO, source);
+    };
+    let boundary_reads_time = boundary::evaluate(&mut env, Time::ZERO)?;
+    engine.restart(&env, &lines, source)?;
+    builder.space(env, engine, mark.first(), boundary_reads_time)
+}
+
+type Visitor<'a> = &'a mut dyn FnMut(Range<usize>);
+
+/// The ranges that `list` visits, in order, without the empty ones.
+fn sorted(list: &dyn Fn(Visitor<'_>)) -> Vec<Range<usize>> {
+    let mut ranges = Vec::new();
+    list(&mut |range| ranges.extend((!range.is_empty()).then_some(range)));
+    ranges.sort_unstable_by_key(|range| range.start);
+    ranges
+}
+
+fn region_of<M: Model>(env: &Env<M>, line: &Range<usize>) -> Region<M::Position> {
+    let mut region = Region::cell(env.topology.position::<M::Position>(line.start));
+    region.end[M::DIMS - 1] += line.len() - 1;
+    region
+}
 
 impl<M: Model> Builder<'_, M> {
     /// Makes the space, at time 0.
@@ -20,17 +69,8 @@ impl<M: Model> Builder<'_, M> {
     /// # Errors
     /// If a side is zero, the shape does not suit the lattice, a link or a setting cannot be used, or memory is
     /// short.
-    pub fn build(mut self) -> Result<Space<M>, Error> {
-        let env = self.environment()?;
-        let mut positions = self.built_here(&env).into_iter().flat_map(Region::positions);
-        let mut mask = self.mask.take();
-        let mut init = self.init.take();
-        self.start(env, Time::ZERO, &mut || {
-            let position =
-                positions.next().filter(|&position| !mask.as_mut().is_some_and(|is_masked| is_masked(position)))?;
-            let site = site(position, self.shape, &self.params, self.seed);
-            Some(Record::new(init.as_mut().map_or_else(M::default, |init| init(&site)), Time::ZERO))
-        })
+    pub fn build(self) -> Result<Space<M>, Error> {
+        build_over(self, None)
     }
 
     /// A builder that runs a space as this one does, with another shape and nothing in it.
@@ -48,8 +88,19 @@ impl<M: Model> Builder<'_, M> {
     ) -> Result<Space<M>, Error> {
         guard::install();
         let boundary_reads_time = boundary::evaluate(&mut env, time)?;
+        let engine = self.start_engine(&env, time, source)?;
+        self.space(env, engine, Mark::new(), boundary_reads_time)
+    }
+
+    fn space(
+        &self,
+        env: Env<M>,
+        engine: Box<dyn Backend<M>>,
+        mark: Mark,
+        boundary_reads_time: bool,
+    ) -> Result<Space<M>, Error> {
         Ok(Space {
-            engine: self.start_engine(&env, time, source)?,
+            engine,
             kind: self.choice.engine(),
             engine_due: Time::INFINITY,
             time: Time::ZERO,
@@ -62,6 +113,8 @@ impl<M: Model> Builder<'_, M> {
             boundary_reads_time,
             ports: Default::default(),
             activity: self.counting.map(|counting| Activity::new(self.shape, counting)).transpose()?,
+            counted: ChangeTimes::new(if self.counting.is_some() { env.topology.cells } else { 0 }),
+            mark,
             failure: None,
             env: Arc::new(env),
         })
@@ -99,7 +152,7 @@ impl<M: Model> Builder<'_, M> {
             fixed_states: Vec::new(),
             seed: self.seed,
             ordinal: 0,
-            tracing: false,
+            tracing: Tracing::Off,
             threads: if self.threads == 0 { cores } else { self.threads },
             new_list: self.new_list,
             limit: RoundLimit::new(self.max_rounds, topology.cells),

@@ -16,16 +16,18 @@ pub(in crate::block) use table::is_binary;
 use super::tiles::{Tiles, for_each_around};
 use crate::block::Block;
 use crate::block::partition::{Extent, Partition};
+use crate::chunk::Chunk;
 use crate::engine::{Record, Source, Stimuli};
 use crate::error::Error;
 use crate::lattice::{Border, Position, Region, Topology};
 use crate::memory;
 use crate::model::field::STATE;
 use crate::model::state::State;
-use crate::model::{Env, Facts, Model};
+use crate::model::{Effects, Env, Facts, Group, Model};
 use crate::threads::{self, Sharing};
 use crate::time::Time;
 use crate::tuning::Size;
+use crate::value::pack;
 use planes::Planes;
 use std::collections::BTreeMap;
 use std::mem;
@@ -116,7 +118,7 @@ impl<M: Model> Bits<M> {
     }
 
     fn is_plain(env: &Env<M>) -> bool {
-        !env.tracing && env.zones.is_empty()
+        env.zones.is_empty()
     }
 
     #[inline]
@@ -154,6 +156,24 @@ impl<M: Model> Bits<M> {
         let ran = ends.map_or(0..0, |((_, first), (_, last))| first.start[0]..last.end[0]);
         self.planes.copy_layers(&env.topology, |layer| ran.contains(&layer));
         volume + self.changed.len()
+    }
+
+    /// Reports the last step. Each change is a transition and a publication.
+    fn trace(&self, env: &Env<M>, effects: &mut Effects<M>) {
+        for region in self.changed.values() {
+            for row in region.rows() {
+                let first_word = self.planes.index::<M>(row) / 64;
+                let first_cell = env.topology.id(row);
+                for (word, start) in (first_word..).zip((0..region.width()).step_by(64)) {
+                    let now = self.planes.now[word];
+                    let spare = 64_usize.saturating_sub(region.width() - start);
+                    let changes = (now ^ self.next[word]) & (u64::MAX >> spare);
+                    let group = Group { first: first_cell + start, transitions: changes, publications: changes };
+                    let states = |lane: usize| [!now, now].map(|bits| self.states[(bits >> lane & 1) as usize]);
+                    effects.add_group(env.tracing, 0, group, states);
+                }
+            }
+        }
     }
 
     /// Writes the next generation, and wakes what must run in the step after.
@@ -242,6 +262,12 @@ impl<M: Model> Block<M> for Bits<M> {
 
     fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
         states.extend(self.bits(env, cells).map(|index| self.state(index)));
+    }
+
+    fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk) {
+        let mut bytes = Vec::new();
+        pack(&self.states, &mut bytes);
+        self.planes.read(self.bits(env, cells), [bytes[0], bytes[1]], chunk);
     }
 
     fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>> {

@@ -5,6 +5,7 @@ use super::words;
 use crate::block::index_map::Layout;
 use crate::block::stepped::changes::changed_part;
 use crate::block::stepped::layers::Layers;
+use crate::chunk::Chunk;
 use crate::error::Error;
 use crate::lattice::{Border, Coords, MAX_DIMS, Occupant, Position, Region, Topology, for_each_in_halo};
 use crate::memory;
@@ -68,6 +69,18 @@ impl Planes {
     #[inline]
     pub fn get(&self, index: usize) -> Option<bool> {
         (self.masked.is_empty() || !words::get(&self.masked, index)).then(|| words::get(&self.now, index))
+    }
+
+    /// Appends some cells to a chunk. `states` has the bytes that a clear and a set bit stand for.
+    pub fn read(&self, indices: Range<usize>, states: [u8; 2], chunk: &mut Chunk) {
+        if let Some(room) = chunk.room(0) {
+            words::expand(&self.now, indices.start, states, room.into_bytes(indices.len()));
+        }
+        if self.masked.is_empty() {
+            chunk.is_present.resize(chunk.is_present.len() + indices.len(), true);
+        } else {
+            chunk.is_present.extend(indices.map(|index| !words::get(&self.masked, index)));
+        }
     }
 
     /// Sets or masks a cell, but not its ghosts.

@@ -2,11 +2,11 @@
 
 use super::Bits;
 use crate::block::stepped::tiles::for_each_around;
-use crate::block::{self, env_of};
+use crate::block::{self, effects_of, env_of};
 use crate::coordinator::{Exports, Findings, Progress, Shared, Subdomain, Task, Workers};
 use crate::error::Error;
 use crate::lattice::Region;
-use crate::model::{Facts, Model};
+use crate::model::{Facts, Model, Tracing};
 use crate::time::{Moment, Time};
 use crate::value::{pack, unpack};
 use std::ops::Range;
@@ -56,7 +56,12 @@ impl<M: Model> Subdomain for Bits<M> {
         Progress { work, last: Some(now), ..Progress::default() }
     }
 
-    fn commit(&mut self, _: Shared<'_>, _: Task, _: Option<Moment>, _: &mut dyn Findings) {}
+    fn commit(&mut self, shared: Shared<'_>, task: Task, _: Option<Moment>, findings: &mut dyn Findings) {
+        let env = env_of::<M>(shared);
+        if env.tracing != Tracing::Off && matches!(task, Task::Round(_)) {
+            self.trace(env, effects_of(findings));
+        }
+    }
 
     fn save(&mut self, shared: Shared<'_>, cells: Range<usize>, bytes: &mut Vec<u8>) {
         block::save::<M>(self, shared, cells, bytes);

@@ -171,3 +171,24 @@ pub(super) fn copy(words: &mut [u64], from: usize, to: usize, count: usize) {
 pub(super) fn restore(word: &mut u64, source: u64, first: usize) {
     *word = choose(u64::MAX << first, source, *word);
 }
+
+/// Writes one of two `values` for each bit from `first` on.
+pub(super) fn expand(words: &[u64], first: usize, values: [u8; 2], bytes: &mut [u8]) {
+    const ONES: u64 = u64::from_ne_bytes([1; 8]);
+    let value = |index: usize| values[usize::from(get(words, index))];
+    let (head, rest) = bytes.split_at_mut((first.next_multiple_of(64) - first).min(bytes.len()));
+    let (whole, tail) = rest.as_chunks_mut::<64>();
+    let first_whole = first + head.len();
+    for (byte, index) in head.iter_mut().zip(first..).chain(tail.iter_mut().zip(first_whole + 64 * whole.len()..)) {
+        *byte = value(index);
+    }
+    let clear = ONES * u64::from(values[0]);
+    let difference = u64::from(values[0] ^ values[1]);
+    for (bytes, word) in whole.iter_mut().zip(&words[first_whole / 64..]) {
+        for (eight, bits) in bytes.as_chunks_mut().0.iter_mut().zip(word.to_le_bytes()) {
+            // Each byte keeps one of the bits, and the carry moves that to its top.
+            let ones = ((((ONES * u64::from(bits)) & 0x8040_2010_0804_0201) + ONES * 0x7f) >> 7) & ONES;
+            *eight = (clear ^ (ones * difference)).to_le_bytes();
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The `--stats` of one run.
+
+use super::census::Census;
+use super::intervals::Intervals;
+use super::partial::SavedSheet;
+use super::sheet::Sheet;
+use super::statistics::Statistics;
+use crate::Time;
+use crate::files::FileError;
+use crate::leaves::fields;
+use celldevs_core::untyped::SpaceView;
+use std::path::Path;
+
+/// The file, the time of the last row, and the rows that are held. This is part of the checkpoint format.
+pub(super) type SavedTable = (SavedSheet, Option<Time>, Vec<(Time, String)>);
+
+pub(super) struct Table {
+    pub sheet: Sheet,
+    census: Census,
+    last_row: Option<Time>,
+    /// While the interval doubles, and may yet drop some.
+    held: Vec<(Time, String)>,
+    /// Whether it goes on from the rows of an earlier run.
+    pub is_continued: bool,
+}
+
+impl Table {
+    /// `resumed` has a checkpoint, and what that has saved of its own table.
+    pub fn create(
+        path: &Path,
+        space: &dyn SpaceView,
+        resumed: Option<(&Path, &SavedTable)>,
+    ) -> Result<Self, FileError> {
+        let sheet = Sheet::create(path, ',')?;
+        let mut table =
+            Self { sheet, census: Census::new(space), last_row: None, held: Vec::new(), is_continued: false };
+        match resumed {
+            Some((checkpoint, (sheet, last_row, held))) if table.sheet.resume(checkpoint, Some(sheet))? => {
+                table.last_row = *last_row;
+                table.held.clone_from(held);
+                table.is_continued = true;
+            }
+            _ => table.sheet.statistics_header(&[], &fields(space.schema())).end_row(),
+        }
+        Ok(table)
+    }
+
+    /// Adds a row, unless the last is of this time.
+    pub fn add(&mut self, space: &dyn SpaceView, intervals: Intervals) {
+        if self.last_row.replace(space.time()) == Some(space.time()) {
+            return;
+        }
+        self.held.push((space.time(), self.census.take(space).row()));
+        if matches!(intervals, Intervals::Fixed(_)) {
+            self.write_held();
+        }
+    }
+
+    /// Drops the rows that `intervals` no longer wants, but for the first.
+    pub fn thin(&mut self, intervals: Intervals) {
+        let first = self.held.first().map(|&(time, _)| time);
+        self.held.retain(|&(time, _)| intervals.keeps(time) || Some(time) == first);
+    }
+
+    pub fn write_held(&mut self) {
+        for (_, row) in self.held.drain(..) {
+            self.sheet.word(&row).end_row();
+        }
+    }
+
+    pub fn statistics(&mut self, space: &dyn SpaceView) -> Statistics {
+        self.census.take(space)
+    }
+
+    pub fn save(&mut self, checkpoint: &Path) -> Result<Option<SavedTable>, FileError> {
+        Ok(self.sheet.save(checkpoint)?.map(|sheet| (sheet, self.last_row, self.held.clone())))
+    }
+}
