@@ -1,7 +1,8 @@
-//! An epidemic on a graph of regions, from tables or from a Cadmium scenario:
+//! An epidemic on a graph of regions, from tables, polygons or a Cadmium scenario:
 //!
 //! ```text
 //! sir --cells towns.csv --links roads.csv --mutual --events arrivals.csv --stats curve.csv --out end.csv
+//! sir --cells districts.geojson --weights length --events arrivals.csv --out map.gif --out end.geojson
 //! sir --cadmium config.json --cadmium-log log.csv
 //! ```
 //!

@@ -95,7 +95,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `runner` (default) | a command line for any model, and all the features below |
-//! | `files` | rasters and tables, read and written |
+//! | `files` | rasters, tables and polygons, read and written |
 //! | `pictures` | PNG maps and GIF animations |
 //! | `viewer` | a run as one interactive HTML page |
 //! | `serve` | in `viewer`, the same page live on loopback |

@@ -1,4 +1,4 @@
-//! Rasters and tables, read and written.
+//! Rasters, tables and polygons, read and written.
 //!
 #![doc = include_str!("../../docs/files.md")]
 
@@ -68,10 +68,12 @@ pub(crate) use {
     conversion::Conversion,
     crs::{Agreement, Doubt},
     feed::Feed,
+    foreign::conversion_to_geojson,
     life::Rule,
     output::{OutputFile, partial_name, unwritable},
     sidecar::remove_stale_sidecars,
     stack::Stack,
     stream::{Cursor, RasterFile},
     text::read_text,
+    token::is_no_data,
 };

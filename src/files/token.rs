@@ -29,6 +29,11 @@ pub(super) fn parse(text: &str) -> Value<'_> {
     })
 }
 
+#[cfg(feature = "runner")]
+pub(crate) fn is_no_data(text: &str) -> bool {
+    parse(text) == Value::NoData
+}
+
 /// As [`parse`], but for a grid, where a name must look like one so that a damaged number is caught on its line.
 pub(super) fn parse_cell(text: &str) -> Result<Value<'_>> {
     match parse(text) {

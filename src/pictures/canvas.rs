@@ -72,7 +72,7 @@ impl Canvas {
 
     /// Fills a rectangle and one more pixel all round, which stays as a border once the rectangle is painted.
     pub fn border(&mut self, corner: [usize; 2], size: [usize; 2], inks: &Inks) {
-        self.fill(corner.map(|at| at - 1), size.map(|length| length + 2), inks.grey(130.0));
+        self.fill(corner.map(|at| at - 1), size.map(|length| length + 2), inks.border());
     }
 
     /// Writes one line on bare paper, from its top left.

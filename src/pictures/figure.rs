@@ -1,5 +1,6 @@
 //! Puts the page together: heading, panels and legend. What all frames share is drawn once.
 
+use super::Rgb;
 use super::canvas::{Canvas, Pen};
 use super::frame::Frame;
 use super::inks::{Depth, Ink, Inks};
@@ -8,7 +9,6 @@ use super::layout::{LABEL_HEIGHT, Layout};
 use super::legend::Legend;
 use super::painter::Painter;
 use super::style::Style;
-use super::{Rgb, Tiling};
 
 const MARGIN: usize = 24;
 const LINE_GAP: usize = 5;
@@ -20,6 +20,8 @@ pub(super) struct Stencil(pub Vec<u32>);
 
 /// In a stencil, bare paper.
 pub(super) const NO_BLOCK: u32 = u32::MAX;
+/// And the line between two polygons.
+pub(super) const BORDER: u32 = NO_BLOCK - 1;
 
 pub(super) struct Figure<'a> {
     pub inks: Inks,
@@ -76,6 +78,9 @@ impl<'a> Figure<'a> {
 
     /// Finds the blocks at `within` each pixel, where `[0.5, 0.5]` is its centre.
     pub fn stencil(&self, within: [f64; 2]) -> Stencil {
+        if let Some(outlines) = &self.layout.outlines {
+            return outlines.stencil(self.layout.panel, within);
+        }
         let [height, width] = self.layout.panel;
         let points = (0..height).flat_map(|y| (0..width).map(move |x| [y as f64 + within[0], x as f64 + within[1]]));
         let number = |[row, col]: [usize; 2]| self.layout.blocks.index([0, row, col]) as u32;
@@ -91,7 +96,7 @@ impl<'a> Figure<'a> {
 
     /// Draws a frame in full colour, averaging several points in each pixel where cells have slanting sides.
     pub fn draw_smoothly(&self, frame: &Frame) -> Vec<Rgb> {
-        let side: u16 = if self.layout.tiling == Tiling::Squares { 1 } else { 3 };
+        let side: u16 = if self.layout.has_squares() { 1 } else { 3 };
         let mut sums = vec![[0u16; 3]; self.page.pixels.len()];
         for point in 0..side * side {
             let within = [point / side, point % side].map(|step| (f64::from(step) + 0.5) / f64::from(side));
@@ -127,7 +132,7 @@ impl<'a> Figure<'a> {
         let roomy = labels.iter().all(|label| Pen::NOTE.width(word) + Pen::NOTE.width(label) <= room);
         for panel in 0..self.layout.panels() {
             let [top, left] = self.corner(panel);
-            if self.layout.tiling == Tiling::Squares {
+            if self.layout.has_squares() {
                 self.page.border([top, left], self.layout.panel, &self.inks);
             }
             if let Some(label) = labels.get(panel) {

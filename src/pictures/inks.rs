@@ -60,6 +60,10 @@ impl Inks {
         self.grey(255.0)
     }
 
+    pub fn border(&self) -> Ink {
+        self.grey(130.0)
+    }
+
     /// For cells that have only just got a value.
     pub fn front(&self) -> Ink {
         self.greys as Ink

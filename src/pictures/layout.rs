@@ -1,8 +1,10 @@
 //! Fits a space to the page: a panel for each layer, and the block under each pixel.
 
 use std::io;
+use std::sync::Arc;
 
 use super::blocks::Blocks;
+use super::outlines::Outlines;
 use super::{Tiling, invalid};
 
 /// The height and width that small spaces are scaled up towards.
@@ -14,6 +16,8 @@ const LARGEST_CELL: f64 = 64.0;
 const THINNEST_PANEL: usize = 24;
 /// From this many cells per pixel on, blocks are two pixels wide, as a lone pixel is lost on a large map.
 const COARSE_STEP: usize = 4;
+/// More than this get the largest map.
+const FEW_POLYGONS: usize = 1000;
 const MOST_PANELS: usize = 64;
 const LONGEST_STRIP: usize = 100;
 /// Hexagons and triangles in columns narrower than this are drawn as rectangles, which cannot miss a cell.
@@ -29,7 +33,9 @@ pub(super) const LABEL_HEIGHT: usize = 22;
 pub(super) struct Layout {
     pub blocks: Blocks,
     /// The shape that is really drawn.
-    pub tiling: Tiling,
+    tiling: Tiling,
+    /// In place of the tiling.
+    pub outlines: Option<Arc<Outlines>>,
     /// The size of one panel.
     pub panel: [usize; 2],
     panels_across: usize,
@@ -87,7 +93,26 @@ impl Layout {
             }
         }
         let blocks = Blocks { cells: [layers, plane[0], plane[1]], step, values };
-        Ok(Self { blocks, tiling, panel, panels_across, layer_axes, wrapped: shape.len() == 1 && plane[0] > 1 })
+        let wrapped = shape.len() == 1 && plane[0] > 1;
+        Ok(Self { blocks, tiling, outlines: None, panel, panels_across, layer_axes, wrapped })
+    }
+
+    /// Each polygon is a block.
+    pub fn of_outlines(outlines: &Arc<Outlines>) -> Self {
+        let count = outlines.cells.len();
+        Self {
+            blocks: Blocks { cells: [1, 1, count], step: [1; 3], values: count },
+            tiling: Tiling::Squares,
+            outlines: Some(Arc::clone(outlines)),
+            panel: outlines.panel(if count > FEW_POLYGONS { LARGEST } else { COMFORTABLE }),
+            panels_across: 1,
+            layer_axes: Vec::new(),
+            wrapped: false,
+        }
+    }
+
+    pub fn has_squares(&self) -> bool {
+        self.tiling == Tiling::Squares && self.outlines.is_none()
     }
 
     pub fn panels(&self) -> usize {

@@ -1,11 +1,13 @@
 //! The description of a picture, and still pictures of it.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
 use super::figure::Figure;
 use super::frame::Frame;
 use super::inks::Depth;
 use super::layout::Layout;
+use super::outlines::Outlines;
 use super::reduce::{Reducer, scan_all};
 use super::relief::Relief;
 use super::style::Style;
@@ -18,6 +20,7 @@ use super::{Scale, Tiling, encode, invalid};
 pub struct Map {
     shape: Vec<usize>,
     tiling: Tiling,
+    outlines: Option<Arc<Outlines>>,
     pub(super) style: Style,
     mistake: Option<String>,
 }
@@ -29,7 +32,14 @@ impl Map {
     /// last two are `[row, col]` and the others number layers, which are drawn side by side.
     pub fn new(shape: &[usize], tiling: Tiling) -> Self {
         let style = Style { title: String::new(), scale: Scale::default(), pitch: tiling.pitch(), relief: None };
-        Self { shape: shape.to_vec(), tiling, style, mistake: None }
+        Self { shape: shape.to_vec(), tiling, outlines: None, style, mistake: None }
+    }
+
+    /// A map of a graph whose cells are these polygons, with north up. It has no use for a cell size or a relief.
+    #[cfg(feature = "files")]
+    pub fn of_polygons(polygons: &crate::files::Polygons) -> Self {
+        let outlines = Some(Outlines::new(polygons.drawn_rings()).into());
+        Self { outlines, ..Self::new(&[polygons.count()], Tiling::Squares) }
     }
 
     /// Sets the heading: one line, cut short if very long. The font has Latin, Greek, Cyrillic and mathematical
@@ -72,6 +82,9 @@ impl Map {
 
     /// As [`relief`](Self::relief), from `count` values that are not kept.
     pub(crate) fn relief_from(mut self, count: usize, elevation: impl Iterator<Item = f64>) -> Self {
+        if self.outlines.is_some() {
+            return self;
+        }
         match self.layout().and_then(|layout| Relief::new(layout.blocks, count, elevation)) {
             Ok(relief) => self.style.relief = Some(relief),
             Err(error) => self.mistake = Some(error.to_string()),
@@ -99,9 +112,10 @@ impl Map {
     }
 
     pub(super) fn layout(&self) -> io::Result<Layout> {
-        match &self.mistake {
-            Some(mistake) => Err(invalid(mistake)),
-            None => Layout::new(&self.shape, self.tiling, self.style.pitch),
+        match (&self.mistake, &self.outlines) {
+            (Some(mistake), _) => Err(invalid(mistake)),
+            (None, Some(outlines)) => Ok(Layout::of_outlines(outlines)),
+            (None, None) => Layout::new(&self.shape, self.tiling, self.style.pitch),
         }
     }
 }

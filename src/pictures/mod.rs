@@ -53,6 +53,8 @@ mod key;
 mod layout;
 mod legend;
 mod map;
+#[cfg_attr(not(feature = "files"), allow(dead_code))]
+pub(crate) mod outlines;
 mod painter;
 pub(crate) mod reduce;
 pub(crate) mod relief;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::canvas::Canvas;
-use super::figure::{Figure, NO_BLOCK, Stencil};
+use super::figure::{BORDER, Figure, Stencil};
 use super::frame::{Frame, Packed};
 use super::inks::Ink;
 use super::reduce::{BARE, BLANK, Code, strips_of};
@@ -26,7 +26,7 @@ impl<'a> Painter<'a> {
     pub fn new(figure: &'a Figure<'a>, stencil: Stencil) -> Self {
         let strips = strips_of(figure.layout.blocks);
         let span = |row: &[u32]| {
-            let blocks = row.iter().filter(|&&block| block != NO_BLOCK).map(|&block| block as usize);
+            let blocks = row.iter().filter(|&&block| block < BORDER).map(|&block| block as usize);
             let ends = blocks.clone().min().zip(blocks.max());
             ends.map_or(0..0, |(first, last)| strips.of_block(first)..strips.of_block(last) + 1)
         };
@@ -87,13 +87,15 @@ impl<'a> Painter<'a> {
         let layout = self.figure.layout;
         let width = layout.panel[1];
         let paper = self.figure.inks.paper();
+        let border = self.figure.inks.border();
         let colors = self.colors.chunks(self.colors.len() / layout.panels());
         for (panel, (colors, is_new)) in colors.zip(is_new.chunks(is_new.len() / layout.panels())).enumerate() {
             let [top, left] = self.figure.corner(panel);
             for (y, (blocks, span)) in self.stencil.0.chunks(width).zip(&self.spans).enumerate() {
                 if self.last.is_none() || is_new[span.clone()].contains(&true) {
                     for (pixel, &block) in self.page.row_mut([top + y, left], width).iter_mut().zip(blocks) {
-                        *pixel = colors.get(block as usize).copied().unwrap_or(paper);
+                        *pixel =
+                            colors.get(block as usize).copied().unwrap_or(if block == BORDER { border } else { paper });
                     }
                 }
             }

@@ -13,6 +13,15 @@ pub(super) const CELL: &[&str] = &["cell", "id", "name"];
 /// Of the columns that a message lists.
 const MOST_SHOWN: usize = 20;
 
+/// Columns or properties, as a message lists them.
+pub(super) fn listed(mut names: Vec<String>) -> String {
+    if names.len() > MOST_SHOWN {
+        let more = names.drain(MOST_SHOWN..).count();
+        names.push(format!("and {more} more"));
+    }
+    names.join(", ")
+}
+
 pub(super) struct Columns<'a> {
     table: &'a Table,
     path: &'a Path,
@@ -65,13 +74,8 @@ impl<'a> Columns<'a> {
             Some(meant) => Err(format!("the column {} is not known; did you mean `{meant}`?", quoted(name))),
             None => Ok(quoted(name)),
         });
-        let mut rest = rest.collect::<Result<Vec<_>, _>>().map_err(|cause| FileError::new(self.path, cause))?;
-        if rest.len() > MOST_SHOWN {
-            let more = rest.drain(MOST_SHOWN..).count();
-            rest.push(format!("and {more} more"));
-        }
-        Ok((!rest.is_empty())
-            .then(|| format!("{}: these columns are not read: {}", self.path.display(), rest.join(", "))))
+        let rest = rest.collect::<Result<Vec<_>, _>>().map_err(|cause| FileError::new(self.path, cause))?;
+        Ok((!rest.is_empty()).then(|| format!("{}: these columns are not read: {}", self.path.display(), listed(rest))))
     }
 
     /// Checks that there is memory for what each row becomes: its patch, its text a few times over, and `bytes` more.

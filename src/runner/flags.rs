@@ -6,11 +6,11 @@ use super::measure::Measure;
 use super::outline::Outline;
 use super::settings::{Input, Output, Settings, Span};
 use super::values::{self, Chances};
-use crate::files::{Value, quoted};
+use crate::files::{Contiguity, Value, Weights, quoted};
 use crate::leaves::Leaf;
 use crate::units::{Ratio, metres_in};
 use crate::{Engine, IntoTime, Time};
-use clap::builder::PossibleValuesParser;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use std::path::Path;
 use std::time::Duration;
@@ -42,6 +42,7 @@ pub(super) fn apply(outline: &Outline, matches: &ArgMatches, folder: &Path, sett
 fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) -> Outcome {
     let folder = list.folder;
     let dims = outline.schema.dims;
+    let for_graphs = |arg: Arg| arg.hide(!outline.schema.is_graph());
 
     list.heading = Some("Inputs");
     let syntax = ["CELLS", "ROWSxCOLS", "…xROWSxCOLS"][dims.min(3) - 1];
@@ -163,6 +164,11 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     outputs(flag.with(|arg| arg.hide(dims > 1)), Span::History)?;
     let help = "A field at each interval: one .tif or .npy, or files with their number in place of {}";
     outputs(list.flag("snapshots", help), Span::Snapshots)?;
+    let flag = list.flag("out-links", "A CSV table of the links at the end: `from`, `to` and `weight`");
+    flag.with(for_graphs).file(&mut settings.out_links);
+    if flag.is_given() && !outline.schema.is_graph() {
+        return Err("`--out-links` needs a model with `neighbors = graph`".to_owned());
+    }
     let flag = list.flag("infinity-as-nodata", "Write infinite values in rasters as no-data, which suits a GIS");
     flag.switch(&mut settings.infinity_as_nodata);
     list.flag("serve", "Show the run live in a browser, with pause and step [default: any free port]")
@@ -182,8 +188,25 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     list.flag("resume", "Go on from a checkpoint; that of one run needs no input files").file(&mut settings.resume);
 
     list.heading = Some("Inputs");
-    let for_graphs = |arg: Arg| arg.hide(!outline.schema.is_graph());
-    list.flag("cells", "A CSV table of cells: `cell`, then any fields").with(for_graphs).file(&mut settings.cells);
+    let flag = list.flag("cells", "A CSV table of cells (`cell`, then any fields), or polygons in GeoJSON");
+    flag.with(for_graphs).file(&mut settings.cells);
+    let flag = list.flag("neighbors", "Polygons that share a border (rook, the default), or a point (queen)");
+    if let Some(rule) = flag.with(for_graphs).parse("RULE", PossibleValuesParser::new(["rook", "queen"])) {
+        settings.contiguity = Some(if rule == "queen" { Contiguity::Queen } else { Contiguity::Rook });
+    }
+    let help = "Their links weigh 1 (the default), or their border's length in the file's unit or in metres";
+    let parser = PossibleValuesParser::new([
+        PossibleValue::new("equal"),
+        PossibleValue::new("length"),
+        PossibleValue::new("metres").alias("meters"),
+    ]);
+    if let Some(weights) = list.flag("weights", help).with(for_graphs).parse("WEIGHTS", parser) {
+        settings.weights = Some(match weights.as_str() {
+            "equal" => Weights::Equal,
+            "length" => Weights::Length,
+            _ => Weights::Metres,
+        });
+    }
     let flag = list.flag("links", "A CSV table of links: `from`, `to` and perhaps `weight`");
     flag.with(for_graphs).file(&mut settings.links);
     list.flag("mutual", "Each of those links goes both ways").with(for_graphs).switch(&mut settings.mutual);

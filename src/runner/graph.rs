@@ -1,12 +1,13 @@
-//! Reads a graph from CSV tables of cells and links.
+//! Reads a graph from CSV tables of cells and links, and writes its links.
 
 use super::columns::{CELL, Columns};
 use super::layout::{CELL_BYTES, Group, LINK_BYTES, Layout};
 use super::places::Places;
-use super::sheet::unguarded;
-use crate::files::{FileError, Table, quoted};
-use crate::leaves::{checked, fields};
-use celldevs_core::untyped::Schema;
+use super::polygons::holds_polygons;
+use super::sheet::{Sheet, unguarded};
+use crate::files::{FileError, Table, Value, quoted};
+use crate::leaves::{checked, fields, spell};
+use celldevs_core::untyped::{Schema, SpaceView};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -22,7 +23,11 @@ pub enum Links {
 
 impl Layout {
     pub fn read_graph(schema: &'static Schema, cells: &Path, links: &Path, way: Links) -> Result<Self, FileError> {
-        let mut layout = Self::read_cells(schema, cells)?;
+        let mut layout = if holds_polygons(cells) {
+            Self::read_features(schema, cells)?.0
+        } else {
+            Self::read_cells(schema, cells)?
+        };
         layout.read_links(links, way)?;
         let (last, name) = (layout.places.names.len() - 1, layout.places.names.last().map(|name| name.to_lowercase()));
         let is_linked = layout.links.iter().any(|&(from, to, _)| from == last || to == last);
@@ -106,6 +111,24 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+/// Writes the links that `space` has now, as a table that reads back.
+pub(super) fn write_links(path: &Path, places: &Places, space: &dyn SpaceView) -> Result<(), FileError> {
+    let mut sheet = Sheet::create(path, ',')?;
+    sheet.extend(["from", "to", "weight"]).end_row();
+    for from in 0..places.count() {
+        for (to, weight) in space.links(from) {
+            for cell in [from, to] {
+                match places.names.get(cell) {
+                    Some(name) => sheet.text(name),
+                    None => sheet.plain(cell),
+                };
+            }
+            sheet.plain(spell(Value::Float(weight))).end_row();
+        }
+    }
+    sheet.finish()
 }
 
 fn is_number(text: &str) -> bool {

@@ -4,6 +4,8 @@ use super::failure::{Failure, warn};
 use super::history::History;
 use super::intervals::Intervals;
 use super::places::{Places, with_dims};
+use super::polygons::is_geojson;
+use super::properties;
 use super::rasters::RasterWriter;
 use super::settings::{Output, Span, has_extension};
 use super::setup::Setup;
@@ -13,7 +15,7 @@ use super::written::Written;
 use crate::Time;
 use crate::fields::{column, numbers, numbers_by};
 use crate::files::{
-    Feed, FileError, Georeference, OutputFile, Raster, partial_name, remove_stale_sidecars, unwritable,
+    Feed, FileError, Georeference, OutputFile, Polygons, Raster, partial_name, remove_stale_sidecars, unwritable,
 };
 use crate::leaves::{Leaf, first_changing};
 use crate::pictures::{Animation, Map, Scale, Tiling};
@@ -54,6 +56,12 @@ enum Format {
     Data(Box<RasterWriter>),
     /// A row for each cell of a graph, with all these fields or else the one.
     Table(Option<Vec<Leaf>>),
+    /// Likewise a feature, which loses the properties that gave any of the model's fields.
+    Polygons {
+        polygons: Polygons,
+        fields: Vec<Leaf>,
+        is_whole: bool,
+    },
     Picture(Box<Map>),
     Animation(Box<(Animation, Tracker, Decoder)>),
     History(Box<History>),
@@ -93,8 +101,9 @@ impl<'a> Outputs<'a> {
         };
         let map = |field: &Leaf, scale: &Option<Scale>| {
             let (title, scale) = look(field, scale);
+            let lattice = || Map::new(&inputs.shape, Tiling::of(outline.schema.spec.neighborhood));
             let mut map =
-                Map::new(&inputs.shape, Tiling::of(outline.schema.spec.neighborhood)).title(&title).scale(scale);
+                layout.places.polygons.as_ref().map_or_else(lattice, Map::of_polygons).title(&title).scale(scale);
             if let [.., height, width] = space.cell_size()[..] {
                 map = map.cell_size([height, width]);
             }
@@ -134,6 +143,14 @@ impl<'a> Outputs<'a> {
                 _ if has_extension(path, "csv") && layout.places.is_named() => {
                     OutputFile::check(path).map(|()| Format::Table(whole))
                 }
+                _ if is_geojson(path) => match layout.places.polygons.clone() {
+                    Some(polygons) => OutputFile::check(path).map(|()| Format::Polygons {
+                        polygons,
+                        fields: outline.fields.clone(),
+                        is_whole: whole.is_some(),
+                    }),
+                    None => Err(FileError::new(path, "this output needs the polygons of `--cells FILE.geojson`")),
+                },
                 _ if has_extension(path, "png") => {
                     OutputFile::check(path).map(|()| Format::Picture(Box::new(map(field, scale))))
                 }
@@ -274,6 +291,10 @@ impl<'a> Outputs<'a> {
             Format::Animation(parts) => OutputFile::write_whole(path, |file| parts.0.encode(file, self.has_thread)),
             Format::History(history) => history.write(path, field, caption),
             Format::Table(whole) => self.write_table(path, space, whole.as_deref(), field),
+            Format::Polygons { polygons, fields, is_whole } => {
+                let written = if *is_whole { fields } else { std::slice::from_ref(field) };
+                properties::write(path, polygons, fields, written, |field| space.column(field))
+            }
             Format::Data(writer) => writer.describe(space.feed(&self.shape_for(path), field), field).write(path),
             Format::Stacked(_) => unreachable!("it is finished in one go"),
         }

@@ -1,7 +1,7 @@
 //! How tables name cells: by their coordinates on a grid, or by names of their own.
 
 use super::sheet::{Sheet, unguarded};
-use crate::files::quoted;
+use crate::files::{Polygons, quoted};
 use crate::names::nearest;
 use std::collections::HashMap;
 use unicode_normalization::UnicodeNormalization;
@@ -15,6 +15,8 @@ pub(super) struct Places {
     pub origin: Vec<i64>,
     /// Empty on a grid.
     pub names: Vec<String>,
+    /// One for each cell of a graph that was read from them.
+    pub polygons: Option<Polygons>,
     numbers: HashMap<String, usize>,
 }
 
@@ -40,13 +42,19 @@ pub(super) fn with_dims(shape: &[usize], dims: usize) -> Option<Vec<usize>> {
 }
 
 /// Names that look alike are alike, however their accents and spaces were saved.
-fn key(name: &str) -> String {
+pub(super) fn key(name: &str) -> String {
     name.nfc().map(|c| if c.is_whitespace() { ' ' } else { c }).collect()
 }
 
 impl Places {
     pub fn grid(shape: &[usize]) -> Self {
-        Self { shape: shape.to_vec(), origin: vec![0; shape.len()], names: Vec::new(), numbers: HashMap::new() }
+        Self {
+            shape: shape.to_vec(),
+            origin: vec![0; shape.len()],
+            names: Vec::new(),
+            polygons: None,
+            numbers: HashMap::new(),
+        }
     }
 
     /// Adds a cell to a graph, unless it has one of that name.

@@ -1,6 +1,7 @@
 //! All that is taken down while one run goes on: frames, statistics and logs.
 
 use super::failure::Failure;
+use super::graph::write_links;
 use super::intervals::Intervals;
 use super::log::{Form, Log};
 use super::outputs::Outputs;
@@ -83,6 +84,7 @@ impl<'a> Records<'a> {
             intervals = intervals.after(space.time(), space.next_time(), settings.serve.is_some());
         }
         let outputs = Outputs::plan(setup, &settings.outputs, space)?;
+        settings.out_links.as_deref().map(Sheet::check_path).transpose()?;
         let resumed_table = checkpoint.zip(saved.table.as_ref());
         let table = settings.stats.as_ref().map(|path| Table::create(path, space, resumed_table)).transpose()?;
         let mut logs = Vec::new();
@@ -180,6 +182,9 @@ impl<'a> Records<'a> {
         }
         for (path, log) in logs {
             written.note(path, log.finish(space));
+        }
+        if let Some(path) = &setup.settings.out_links {
+            written.note(path, write_links(path, &setup.layout.places, space));
         }
         let caption = looks.outputs.caption(space.time());
         looks.outputs.write(&(space as &dyn SpaceView), &caption, false, written);

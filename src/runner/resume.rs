@@ -10,7 +10,7 @@ use super::settings::Settings;
 use super::setup::Setup;
 use super::table::SavedTable;
 use crate::Time;
-use crate::files::{Checkpoint, FileError, Georeference, Reading};
+use crate::files::{Checkpoint, FileError, Georeference, Polygons, Reading};
 use crate::leaves::patched;
 use celldevs_core::untyped::AnySpace;
 use celldevs_core::wire::Wire;
@@ -20,7 +20,7 @@ use std::path::Path;
 /// that tables give the cells. This is part of the checkpoint format.
 type Notes = (Time, Option<Georeference>, Vec<usize>, Vec<i64>, Vec<String>);
 
-/// How far the tables had come. If there are any, this follows the notes.
+/// How far the tables had come. If there are any or polygons, this follows the notes, and then any polygons as GeoJSON.
 #[derive(Default)]
 pub(super) struct SavedRecords {
     pub table: Option<SavedTable>,
@@ -36,12 +36,13 @@ pub(super) fn save(
     records: SavedRecords,
     path: &Path,
 ) -> Result<(), FileError> {
-    let Places { shape, origin, names, .. } = setup.layout.places.clone();
+    let Places { shape, origin, names, polygons, .. } = setup.layout.places.clone();
     let mut notes = Vec::new();
     Notes::put(&(setup.end, setup.inputs.georeference.clone(), shape, origin, names), &mut notes);
     let SavedRecords { table, base, log, cadmium_log } = records;
-    if table.is_some() || log.is_some() || cadmium_log.is_some() {
+    if table.is_some() || log.is_some() || cadmium_log.is_some() || polygons.is_some() {
         (table, base, log, cadmium_log).put(&mut notes);
+        polygons.as_ref().map(Polygons::to_text).put(&mut notes);
     }
     Checkpoint::save_with_notes(space, path, notes)
 }
@@ -87,6 +88,10 @@ impl Resumed {
         if !notes.is_empty() {
             let (table, base, log, cadmium_log) = Wire::get(&mut notes).map_err(|_| damaged())?;
             records = SavedRecords { table, base, log, cadmium_log };
+            if let Some(text) = Wire::get(&mut notes).map_err(|_| damaged())? {
+                let polygons = Polygons::from_text(path, text).ok().filter(|read| read.count() == places.names.len());
+                places.polygons = Some(polygons.ok_or_else(damaged)?);
+            }
         }
         if records.base == Some(Time::ZERO) {
             return Err(damaged());

@@ -3,7 +3,8 @@
 use super::experiment::cores;
 use super::measure::Measure;
 use super::outline::Outline;
-use crate::files::{ReadOptions, Value, partial_name};
+use super::polygons::holds_polygons;
+use crate::files::{Contiguity, ReadOptions, Value, Weights, partial_name};
 use crate::leaves::{Leaf, Patch};
 use crate::pictures::Scale;
 use crate::{Engine, Time};
@@ -103,6 +104,8 @@ pub(super) struct Settings {
     pub cells: Option<PathBuf>,
     pub links: Option<PathBuf>,
     pub mutual: bool,
+    pub contiguity: Option<Contiguity>,
+    pub weights: Option<Weights>,
     pub cadmium: Option<PathBuf>,
     pub events: Option<PathBuf>,
     pub params: Patch,
@@ -114,6 +117,7 @@ pub(super) struct Settings {
     pub partition: Option<Vec<usize>>,
     pub verify: bool,
     pub outputs: Vec<Output>,
+    pub out_links: Option<PathBuf>,
     pub infinity_as_nodata: bool,
     /// The port of the live page; 0 is any.
     pub serve: Option<u16>,
@@ -161,7 +165,7 @@ impl Settings {
 
     pub fn written(&self) -> impl Iterator<Item = &PathBuf> {
         let maps = self.outputs.iter().map(|output| &output.path).chain(self.maps.iter().map(|map| &map.1));
-        maps.chain([&self.stats, &self.log, &self.cadmium_log, &self.checkpoint].into_iter().flatten())
+        maps.chain([&self.out_links, &self.stats, &self.log, &self.cadmium_log, &self.checkpoint].into_iter().flatten())
     }
 
     /// Refuses what cannot go together.
@@ -173,6 +177,9 @@ impl Settings {
                  `--probability`".into()
             );
         }
+        if self.is_experiment() && self.out_links.is_some() {
+            return Err("`--out-links` follows one run, and cannot go with many".into());
+        }
         if self.is_experiment() && self.serve.is_some() {
             return Err("`--serve` follows one run, and cannot show many".into());
         }
@@ -182,8 +189,15 @@ impl Settings {
         if self.checkpoint_every.is_some() && self.checkpoint.is_none() {
             return Err("`--checkpoint-every` needs `--checkpoint FILE`".into());
         }
-        if self.cells.is_some() != self.links.is_some() || (self.mutual && self.links.is_none()) {
-            return Err("a graph needs both `--cells` and `--links`".into());
+        let follows_borders = self.cells.as_deref().is_some_and(holds_polygons) && self.links.is_none();
+        if self.cells.is_some() != self.links.is_some() && !follows_borders {
+            return Err("a graph needs both `--cells` and `--links`, or polygons in `--cells FILE.geojson`".into());
+        }
+        if self.mutual && self.links.is_none() {
+            return Err("`--mutual` needs `--links`".into());
+        }
+        if (self.contiguity.is_some() || self.weights.is_some()) && !follows_borders {
+            return Err("`--neighbors` and `--weights` need `--cells FILE.geojson`, and no `--links`".into());
         }
         if self.cells.is_some() && self.cadmium.is_some() {
             return Err("`--cells` and `--cadmium` both give the cells; choose one".into());

@@ -52,6 +52,10 @@ fn read_layout(schema: &'static Schema, settings: &Settings) -> Result<Option<(S
     let (path, layout) = match (&settings.cadmium, &settings.cells, &settings.links) {
         (Some(path), ..) => (path, Layout::read_cadmium(schema, path)?),
         (_, Some(cells), Some(links)) => (cells, Layout::read_graph(schema, cells, links, way)?),
+        (_, Some(cells), None) => {
+            let (contiguity, weights) = (settings.contiguity.unwrap_or_default(), settings.weights.unwrap_or_default());
+            (cells, Layout::read_polygons(schema, cells, contiguity, weights)?)
+        }
         _ => return Ok(None),
     };
     layout.warnings.iter().for_each(warn);

@@ -45,12 +45,23 @@ pub(super) fn column_name(name: &str, taken: &[impl AsRef<str>]) -> String {
     if taken.iter().any(|taken| taken.as_ref() == name) { format!("value.{name}") } else { name.to_owned() }
 }
 
+fn check_extension(path: &Path) -> Result<(), FileError> {
+    let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
+    if extension.is_some_and(|extension| !["csv", "txt", "log"].contains(&extension.as_str())) {
+        return Err(FileError::new(path, "this output is a CSV table; name it .csv"));
+    }
+    Ok(())
+}
+
 impl Sheet {
+    /// Checks that `create` would succeed.
+    pub fn check_path(path: &Path) -> Result<(), FileError> {
+        check_extension(path)?;
+        OutputFile::check(path)
+    }
+
     pub fn create(path: &Path, separator: char) -> Result<Self, FileError> {
-        let extension = path.extension().map(|extension| extension.to_string_lossy().to_lowercase());
-        if extension.is_some_and(|extension| !["csv", "txt", "log"].contains(&extension.as_str())) {
-            return Err(FileError::new(path, "this output is a CSV table; name it .csv"));
-        }
+        check_extension(path)?;
         Ok(Self {
             path: path.to_owned(),
             file: OutputFile::create(path)?,

@@ -2,6 +2,7 @@
 
 use super::Recording;
 use super::settings::PageSettings;
+use crate::files::Polygons;
 use crate::pictures::Scale;
 use crate::{Model, Space};
 use celldevs_core::untyped::Schema;
@@ -47,9 +48,15 @@ impl<'a, M: Model> Viewer<'a, M> {
         self
     }
 
-    /// Names each position, in row-major order. A space of more than 2,000 does without.
+    /// Names each position, in row-major order. A space of more than 2,000 does without, unless it has polygons.
     pub fn cell_names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.settings.names = names.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Draws a graph as a map of these polygons, one for each cell, in place of nodes and arrows.
+    pub fn polygons(mut self, polygons: &Polygons) -> Self {
+        self.settings.polygons = Some(polygons.clone());
         self
     }
 
@@ -69,8 +76,8 @@ impl<'a, M: Model> Viewer<'a, M> {
     /// Starts the recording, with the space as it is now for the first frame.
     ///
     /// # Errors
-    /// If a name is not one of the model's fields, the cells' names are too few or too many, or the budget is
-    /// out of range.
+    /// If a name is not one of the model's fields, the cells' names or polygons are too few or too many, or the
+    /// budget is out of range.
     pub fn start(self) -> io::Result<Recording<M>> {
         Ok(Recording { recorder: self.settings.start(self.space)?, model: PhantomData })
     }

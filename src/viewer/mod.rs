@@ -44,6 +44,7 @@ mod geometry;
 mod intake;
 mod lanes;
 mod layer;
+mod outlines;
 mod page;
 pub(crate) mod recorder;
 mod recording;

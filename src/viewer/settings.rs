@@ -2,9 +2,11 @@
 
 use super::field::Field;
 use super::geometry::Geometry;
+use super::outlines;
 use super::recorder::{MOST_NODES, Recorder};
 use super::store::{Heading, Shared};
 use crate::fields::numbers;
+use crate::files::Polygons;
 use crate::leaves::{Leaf, fields, find, first_changing};
 use crate::pictures::{Palette, Scale, Tiling, invalid};
 use celldevs_core::untyped::SpaceView;
@@ -23,6 +25,7 @@ pub(crate) struct PageSettings {
     pub opening: Option<String>,
     pub relief: Option<String>,
     pub names: Vec<String>,
+    pub polygons: Option<Polygons>,
     pub budget: usize,
     /// Whether a second thread may compress frames. They are then in the store only once the recorder is flushed.
     pub has_thread: bool,
@@ -37,6 +40,7 @@ impl PageSettings {
             opening: None,
             relief: None,
             names: Vec::new(),
+            polygons: None,
             budget: USUAL_BUDGET,
             has_thread: false,
         }
@@ -58,6 +62,9 @@ impl PageSettings {
         if ![0, cells].contains(&self.names.len()) {
             return Err(invalid(format!("the space has {cells} cells, but there are {} names", self.names.len())));
         }
+        if let Some(polygons) = &self.polygons {
+            polygons.check_space(space).map_err(invalid)?;
+        }
 
         let mut kept: Vec<&Leaf> = all.iter().collect();
         kept.sort_by_key(|leaf| (leaf.index != shown, !chosen.contains(&leaf.index), leaf.name.contains(['.', '['])));
@@ -70,14 +77,18 @@ impl PageSettings {
         let geometry = Geometry::new(&space.shape(), tiling, &space.cell_size(), most_places(&fields, budget));
         let omission =
             (kept.len() < all.len()).then(|| format!("Only {MOST_FIELDS} of {} fields were kept.", all.len()));
+        let polygons = self.polygons.filter(|_| !geometry.blocks.is_reduced());
+        let (outlines, rounding) = polygons.as_ref().map(outlines::describe).unzip();
+        let relief = relief.filter(|_| outlines.is_none());
         let heading = Heading {
             title: self.title,
             about: schema.spec.doc,
             time_unit: self.time_unit,
             shown: kept.iter().position(|leaf| leaf.index == shown).unwrap_or(0),
             light: relief.map(|leaf| geometry.light(Box::new(numbers(space, leaf)))).transpose()?,
-            names: if cells <= MOST_NODES { self.names } else { Vec::new() },
-            notes: omission.into_iter().collect(),
+            names: if cells <= MOST_NODES || outlines.is_some() { self.names } else { Vec::new() },
+            outlines,
+            notes: omission.into_iter().chain(rounding.flatten()).collect(),
         };
         Ok(Recorder::new(space, Shared::new(heading, geometry, fields, budget), &kept, self.has_thread))
     }

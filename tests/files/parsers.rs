@@ -3,9 +3,10 @@
 use std::error::Error;
 use std::path::Path;
 
-use celldevs::files::{Contiguity, Polygons, Raster, ReadOptions, Table, Weights};
+use celldevs::files::{Contiguity, Raster, ReadOptions, Table, Weights};
 use celldevs::runner::{Events, Layout, Links};
 use celldevs::verify::{CellFrame, read_script};
+use celldevs::viewer::Viewer;
 
 use crate::models::{Depot, Gauge};
 
@@ -14,7 +15,13 @@ pub fn parse(reader: &str, path: &Path, seeds: &Path) -> Result<(), Box<dyn Erro
     match reader {
         "cells" => _ = Layout::<Depot>::read_graph(path, seeds.join("links/roads.csv"), Links::Mutual)?.builder(0.0),
         "links" => _ = Layout::<Depot>::read_graph(seeds.join("cells/depots.csv"), path, Links::Mutual)?.builder(0.0),
-        "geojson" => _ = Polygons::read(path)?.links(Contiguity::Queen, Weights::Metres)?,
+        "geojson" => {
+            let layout = Layout::<Depot>::read_polygons(path, Contiguity::Queen, Weights::Metres)?;
+            let space = layout.builder(0.0).threads(1).build();
+            // A depot has room for two links.
+            let Ok(space) = space else { return Ok(()) };
+            Viewer::of(&space).polygons(layout.polygons().expect("they were read")).start()?;
+        }
         "events" => Events::read(path, &Layout::new([4, 5]))?.inject(&mut Gauge::space([4, 5]).build()?)?,
         "script" => _ = read_script(CellFrame::new(Gauge::space([4, 5]).build()?, [2, 2])?, path)?,
         "cadmium" => {

@@ -6,4 +6,6 @@ mod colors;
 mod decode;
 mod degenerate;
 mod geometry;
+#[cfg(feature = "files")]
+mod polygons;
 mod reduction;

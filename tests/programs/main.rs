@@ -21,6 +21,7 @@ mod library;
 mod maps;
 mod pages;
 mod patterns;
+mod polygons;
 mod ranges;
 mod real_files;
 mod real_fire;

@@ -4,10 +4,12 @@
 
 use crate::models::*;
 use celldevs::devs::{Coupled, Player, Simulator};
+use celldevs::files::{Contiguity, Polygons, Weights};
 use celldevs::pictures::{Palette, Scale};
 use celldevs::prelude::*;
 use celldevs::viewer::{Recording, Viewer};
 use celldevs::{CellInput, Model};
+use serde_json::json;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -76,6 +78,29 @@ fn draws_a_graph_with_and_without_links() {
     let mut recording = Viewer::of(&tree).cell_names((0..40).map(|cell| format!("Town {cell}"))).start().unwrap();
     tree.watch().every(1, |tree| recording.record(tree.time(), tree)).run_until(3).unwrap();
     check("graph", &recording);
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn draws_polygons_with_their_holes_and_parts() {
+    let ring = |[left, bottom, right, top]: [u8; 4]| {
+        json!([[left, bottom], [right, bottom], [right, top], [left, top], [left, bottom]])
+    };
+    let frame = json!([[ring([0, 0, 6, 4]), ring([1, 1, 2, 3]), ring([3, 1, 5, 2])]]);
+    let cells = [frame, json!([[ring([3, 1, 5, 2])], [ring([6, 3, 8, 4])]]), json!([[ring([7, 0, 8, 1])]])];
+    let geometries = cells.map(|parts| json!({ "type": "MultiPolygon", "coordinates": parts }));
+    let path = folder().join("polygons.geojson");
+    std::fs::write(&path, json!({ "type": "GeometryCollection", "geometries": geometries }).to_string()).unwrap();
+    let polygons = Polygons::read(path).unwrap();
+
+    let links = polygons.links(Contiguity::Rook, Weights::Equal).unwrap();
+    let first = |[cell]: [usize; 1]| Network { distance: if cell == 0 { 0.0 } else { f64::INFINITY } };
+    let mut map = Network::space([3]).links(links).init(first).build().unwrap();
+    let mut recording = Viewer::of(&map).polygons(&polygons).cell_names(["Frame", "Parts", "Isle"]).start().unwrap();
+    map.watch().every(1, |map| recording.record(map.time(), map)).run_until(1).unwrap();
+    check("polygons", &recording);
+    let error = Viewer::of(&Network::space([4]).build().unwrap()).polygons(&polygons).start().err().unwrap();
+    assert_eq!(error.to_string(), "the space has 4 cells, but there are 3 polygons");
 }
 
 #[test]

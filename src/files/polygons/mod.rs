@@ -1,7 +1,7 @@
 //! Polygons with properties, in GeoJSON, and the borders that they share.
 
 // Only the runner takes properties for fields, and writes them.
-#![allow(dead_code)]
+#![cfg_attr(not(feature = "runner"), allow(dead_code))]
 
 mod borders;
 mod edge;
@@ -18,6 +18,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use celldevs_core::untyped::SpaceView;
 use rstar::{AABB, Envelope};
 use serde_json::{Map, Value as Json};
 
@@ -27,6 +28,8 @@ use super::text::read_text;
 use borders::Borders;
 use geometry::{Part, Point, Ring};
 use ground::Ground;
+
+pub(crate) const NEEDS_GRAPH: &str = "polygons need a model with `neighbors = graph`";
 
 /// A feature's properties, in the file's order.
 pub(crate) type Properties = Map<String, Json>;
@@ -179,6 +182,17 @@ impl Polygons {
     /// The faults of geometry that did not stop the reading, for people to read.
     pub fn warnings(&self) -> &[FileError] {
         &self.warnings
+    }
+
+    /// Says why `space` is not a graph with a cell for each feature.
+    pub(crate) fn check_space(&self, space: &dyn SpaceView) -> std::result::Result<(), String> {
+        match (space.shape()[0], self.count()) {
+            _ if !space.schema().is_graph() => Err(NEEDS_GRAPH.to_owned()),
+            (cells, count) if cells != count => {
+                Err(format!("the space has {cells} cells, but there are {count} polygons"))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn properties(&self, feature: usize) -> &Properties {

@@ -2,8 +2,8 @@
 
 use super::results::Counts;
 use super::table::SavedTable;
-use crate::files::FileError;
 use crate::files::checkpoint::container::Container;
+use crate::files::{Contiguity, FileError, Weights};
 use crate::runner::call::SavedCall;
 use crate::runner::failure::Failure;
 use crate::runner::partial::read_start;
@@ -119,6 +119,9 @@ pub(super) fn identity(setup: &Setup<'_>) -> Result<Identity, Failure> {
     inputs
         .extend(tables.iter().filter_map(|(name, path)| Some(format!("the {name} from {}", contents(path.as_ref()?)))));
     inputs.extend(settings.mutual.then(|| "mutual links".to_owned()));
+    inputs.extend((settings.contiguity == Some(Contiguity::Queen)).then(|| "queen neighbours".to_owned()));
+    inputs.extend((settings.weights == Some(Weights::Length)).then(|| "weights by length".to_owned()));
+    inputs.extend((settings.weights == Some(Weights::Metres)).then(|| "weights in metres".to_owned()));
     // Without a sweep, more runs only follow the earlier ones.
     let runs = settings.runs.or(Some(1)).filter(|_| !settings.sweeps.is_empty());
     let parts = [

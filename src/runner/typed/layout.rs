@@ -1,11 +1,11 @@
 //! The typed front of a layout.
 
-use crate::files::FileError;
+use crate::files::{Contiguity, FileError, Polygons, Weights};
 use crate::leaves::{patched, typed};
 use crate::runner::graph::Links;
 use crate::runner::layout::Layout as Untyped;
 use crate::runner::places::{Places, number};
-use crate::{Builder, Model, Position};
+use crate::{Builder, Model, Position, Space};
 use celldevs_core::untyped::building::{builder, with_links};
 use celldevs_core::untyped::{Scalar, Schema, flattened};
 use std::fmt;
@@ -29,13 +29,21 @@ impl<M: Model> Layout<M> {
         Self::of(Untyped::new(Schema::of::<M>(), Places::grid(shape.as_ref())))
     }
 
-    /// Reads a graph from [two tables](crate::runner#graphs).
+    /// Reads a graph from [two tables](crate::runner#graphs). The cells may be polygons instead.
     ///
     /// # Errors
     /// If the model is not a graph, a table cannot be read, a value does not fit its field, or a link is repeated
     /// or names no cell.
     pub fn read_graph(cells: impl AsRef<Path>, links: impl AsRef<Path>, way: Links) -> Result<Self, FileError> {
         Untyped::read_graph(Schema::of::<M>(), cells.as_ref(), links.as_ref(), way).map(Self::of)
+    }
+
+    /// Reads a graph from [polygons](crate::runner#polygons) in GeoJSON, linked by their borders.
+    ///
+    /// # Errors
+    /// If the model is not a graph, a property does not fit its field, or [`Polygons`] fails to read or link them.
+    pub fn read_polygons(path: impl AsRef<Path>, contiguity: Contiguity, weights: Weights) -> Result<Self, FileError> {
+        Untyped::read_polygons(Schema::of::<M>(), path.as_ref(), contiguity, weights).map(Self::of)
     }
 
     /// Reads [a Cadmium scenario](crate::runner#cadmium).
@@ -66,6 +74,19 @@ impl<M: Model> Layout<M> {
     /// The names of a graph's cells, in order. A grid has none.
     pub fn names(&self) -> &[String] {
         &self.untyped.places.names
+    }
+
+    /// Those that gave the cells, for a [`Map`](crate::pictures::Map) or a [`Viewer`](crate::viewer::Viewer).
+    pub fn polygons(&self) -> Option<&Polygons> {
+        self.untyped.places.polygons.as_ref()
+    }
+
+    /// Writes them as GeoJSON, with the fields of `space` among their properties.
+    ///
+    /// # Errors
+    /// If there are none, `space` has another number of cells, or the file cannot be written.
+    pub fn write_polygons(&self, space: &Space<M>, path: impl AsRef<Path>) -> Result<(), FileError> {
+        self.untyped.write_polygons(space, path.as_ref())
     }
 
     /// What the files hold that is not used, for people to read.

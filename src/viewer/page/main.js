@@ -11,6 +11,7 @@ import { follow } from "viewer/live.js";
 import { measuresOf } from "viewer/measures.js";
 import { spellTime } from "viewer/numbers.js";
 import { Player } from "viewer/player.js";
+import { polygonScenes } from "viewer/polygons.js";
 import { showReadout } from "viewer/readout.js";
 import { countPlaces, indexAt } from "viewer/run.js";
 import { isLine, sheetOf } from "viewer/sheets.js";
@@ -28,6 +29,7 @@ const columns = new Columns();
 const [fieldList, cutList, measureList] = ["field", "cut", "measure"].map((id) => find(id, HTMLSelectElement));
 const [slice, relief] = ["slice", "relief"].map((id) => find(id, HTMLInputElement));
 const light = run.light === null ? null : new Uint8Array(countPlaces(space));
+const polygonScene = run.outlines && polygonScenes(run.outlines);
 
 /** @type {Parameters<typeof showReadout>[3]} */
 let pointed = null;
@@ -81,10 +83,10 @@ const show = serial(async () => {
 
   const links = linksAt(shown, frame);
   const sheet = sheetOf(shown, cutList.value === "all" ? null : Number(cutList.value), slice.valueAsNumber);
-  part("notes").textContent = [links ? "Arrows point to the cell that reads." : sheet.note, ...shown.notes]
-    .join(" ")
-    .trim();
-  stage.show(links ? graphScene(shown, links, colors) : gridScene(sheet, colors, stage.proportions));
+  const note = polygonScene ? "" : links ? "Arrows point to the cell that reads." : sheet.note;
+  part("notes").textContent = [note, ...shown.notes].join(" ").trim();
+  if (polygonScene) stage.show(polygonScene(colors));
+  else stage.show(links ? graphScene(shown, links, colors) : gridScene(sheet, colors, stage.proportions));
 
   const { time } = shown.frames[frame];
   showLegend(field, shown.statistics[indexAt(shown.statistics, time)].fields[index], hasGround);

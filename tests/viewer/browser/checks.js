@@ -165,6 +165,21 @@ export async function graph(user, page) {
   await user.screenshot();
 }
 
+export async function polygons(user, page) {
+  const at = (x, y) => [x / 8, 1 - y / 4];
+  const box = await user.measure();
+  assert(Math.abs(box.width / box.height - 2) < 0.02);
+  assert.deepEqual([await user.color(...at(4, 1.5)), await user.color(...at(1.5, 2))], [GROUND, [0, 0, 0, 0]]);
+  await user.slide("#scrub", 1);
+  assert.deepEqual([await user.color(...at(4, 3)), await user.color(...at(7, 3.5))], [PURPLE, YELLOW]);
+  assert.equal(await user.point(...at(1.5, 2)), null);
+  assert.deepEqual(await user.point(...at(7.5, 0.5)), { cell: "Isle", distance: "∞" });
+  assert.deepEqual(await user.point(...at(4, 1.5)), { cell: "Parts", distance: "1" });
+  await user.screenshot();
+  await page.mouse.wheel(0, -600);
+  assert.equal((await user.readout()).cell, "Parts");
+}
+
 export async function coupled(user, page) {
   const markup = "</script><b id=bold>&amp;<!--";
   await user.slide("#scrub", 7);
