@@ -2,8 +2,10 @@
 
 use super::figure::{BORDER, NO_BLOCK, Stencil};
 
-/// A line round a polygon of fewer pixels would hide its colour.
-const SMALLEST_OUTLINED: f64 = 100.0;
+/// Borders are drawn where the median polygon has so many pixels.
+const SMALLEST_MEDIAN: f64 = 150.0;
+/// Even then, a line round one of fewer would hide its colour.
+const SMALLEST_OUTLINED: f64 = 16.0;
 /// The pixels beside the map on each side, which its outer line needs.
 const PADDING: f64 = 1.0;
 
@@ -59,7 +61,7 @@ impl Outlines {
         order.sort_by(|&a, &b| self.areas[b].total_cmp(&self.areas[a]));
         let mut owners = vec![NO_BLOCK; panel[0] * width];
         let mut crossings = Vec::new();
-        for cell in order {
+        for &cell in &order {
             crossings.clear();
             for edge in self.cells[cell].iter().flat_map(|ring| ring.array_windows()) {
                 crossings.extend(first_pixels_right_of(edge.map(to_pixels), panel));
@@ -76,7 +78,10 @@ impl Outlines {
                 owners[y.min(panel[0] - 1) * width + x.min(width - 1)] = cell as u32;
             }
         }
-        self.add_borders(&mut owners, width, zoom[0] * zoom[1]);
+        let pixels_in_area = zoom[0] * zoom[1];
+        if self.areas[order[(order.len() - 1) / 2]] * pixels_in_area >= SMALLEST_MEDIAN {
+            self.add_borders(&mut owners, width, pixels_in_area);
+        }
         Stencil(owners)
     }
 

@@ -48,6 +48,8 @@ fn degrees_are_drawn_as_on_the_ground_even_across_the_180th_meridian() {
         assert!((aspect(&image) - 1.0).abs() < 0.01);
         assert_eq!([0, 1].map(|col| image.cell([1, 2], 0, col)), [color(0), color(1)]);
     }
+    let on_equator = [178., -180.].map(|left| json!([[ring([left, -1., left + 2., 1.])]]));
+    assert!((aspect(&png(&map(&on_equator), counting(2)).patch()) - 2.0).abs() < 0.01);
 }
 
 #[test]

@@ -12,6 +12,8 @@ use crate::math::cos;
 
 /// An edge is straight on the map, so on the globe it is measured in pieces of at most so many metres.
 const LONGEST_PIECE: f64 = 10_000.0;
+/// A map of more degrees of longitude is one of the world, and keeps its usual sides.
+const WIDEST_REGION: f64 = 270.0;
 
 pub(super) enum Ground {
     Globe(Box<Globe>),
@@ -80,7 +82,19 @@ impl Collection {
     fn is_in_degrees(&self) -> bool {
         let [low, high] = self.bounds();
         let has_origin = (0..2).all(|axis| low[axis] <= 0.0 && high[axis] >= 0.0);
-        self.system().axes == Axes::Geographic(1.0) && self.fits_globe() && (self.crs.is_some() || !has_origin)
+        let is_credible = self.crs.is_some() || !has_origin || self.straddles_180();
+        self.system().axes == Axes::Geographic(1.0) && self.fits_globe() && is_credible
+    }
+
+    /// Whether it is a region, such as Alaska or Fiji, whose parts lie at both ends of the longitudes.
+    fn straddles_180(&self) -> bool {
+        let (mut west, mut east) = (f64::INFINITY, f64::NEG_INFINITY);
+        for part in self.features.iter().flat_map(|feature| &feature.parts) {
+            west = west.min(part.rings[0].bounds.lower()[0] + eastward_shift(part));
+            east = east.max(part.rings[0].bounds.upper()[0] + eastward_shift(part));
+        }
+        let [low, high] = self.bounds();
+        east - west < WIDEST_REGION && high[0] - low[0] > WIDEST_REGION
     }
 }
 
@@ -94,25 +108,13 @@ impl Polygons {
     /// Each feature's closed rings, in the proportions of the ground.
     pub(crate) fn drawn_rings(&self) -> Vec<Vec<Vec<Point>>> {
         let x_scale = self.x_scale();
-        let joins_sides = self.straddles_180();
+        let joins_sides = self.collection.is_in_degrees() && self.collection.straddles_180();
         let rings = |part: &Part| {
             let shift = if joins_sides { eastward_shift(part) } else { 0.0 };
             let drawn = |&[x, y]: &Point| [(x + shift) * x_scale, y];
             part.rings.iter().map(|ring| ring.points.iter().map(drawn).collect()).collect::<Vec<_>>()
         };
         self.collection.features.iter().map(|feature| feature.parts.iter().flat_map(rings).collect()).collect()
-    }
-
-    /// Whether it is a region, such as Alaska or Fiji, whose parts lie at both ends of the longitudes.
-    fn straddles_180(&self) -> bool {
-        let parts = self.collection.features.iter().flat_map(|feature| &feature.parts);
-        let (mut west, mut east) = (f64::INFINITY, f64::NEG_INFINITY);
-        for part in parts {
-            west = west.min(part.rings[0].bounds.lower()[0] + eastward_shift(part));
-            east = east.max(part.rings[0].bounds.upper()[0] + eastward_shift(part));
-        }
-        let [low, high] = self.collection.bounds();
-        self.collection.is_in_degrees() && east - west < 0.75 * (high[0] - low[0]) && high[0] - low[0] > 180.0
     }
 }
 

@@ -5,8 +5,10 @@ import { css } from "viewer/colors.js";
 /** @import { Scene } from "viewer/stage.js" */
 /** @import { Point } from "viewer/tiling.js" */
 
-/** In pixels: from this size on, a polygon's border is drawn. */
-const SMALLEST_OUTLINED = 10;
+/** In pixels: borders are drawn where the median polygon in view is of this size. */
+const SMALLEST_MEDIAN = 12;
+/** Even then, a line round a smaller one than this would hide its colour. */
+const SMALLEST_OUTLINED = 4;
 
 /**
  * @typedef {object} Shape
@@ -91,7 +93,8 @@ export function polygonScenes({ size, cells }) {
     draw(context, view) {
       const [from, to] = [view.toScene([0, 0]), view.toScene([view.width, view.height])];
       const visible = shapes.filter((shape) => meetsBox(shape, from, to));
-      const isOutlined = (/** @type {Shape} */ shape) => shape.side * view.scale >= SMALLEST_OUTLINED;
+      const hasBorders = visible[(visible.length - 1) >> 1]?.side * view.scale >= SMALLEST_MEDIAN;
+      const isOutlined = (/** @type {Shape} */ shape) => hasBorders && shape.side * view.scale >= SMALLEST_OUTLINED;
       context.save();
       context.translate(...view.toPixels([0, 0]));
       context.scale(view.scale, view.scale);
