@@ -314,8 +314,17 @@ impl Loader {
     /// ```
     #[must_use]
     pub fn check(&self, model: impl AsRef<Path>) -> Vec<Diagnostic> {
-        let (_, findings) = Self { is_checking: true, ..self.clone() }.read(model.as_ref());
+        let findings = self.findings(model.as_ref());
         [findings.errors, findings.warnings].concat()
+    }
+
+    pub(crate) fn findings(&self, model: &Path) -> Findings {
+        Self { is_checking: true, ..self.clone() }.read(model).1
+    }
+
+    /// The names of the atomic types, in lower case.
+    pub(crate) fn types(&self) -> impl Iterator<Item = &str> {
+        self.makers.keys().map(String::as_str)
     }
 
     pub(crate) fn files_beside(&self, model: &Path) -> Files<'_> {

@@ -16,6 +16,7 @@ const WIDEST: u16 = 400;
 pub(super) fn command() -> Command {
     let check = Command::new("check").about("Finds mistakes in a model without running it").args(reading());
     let worker = Command::new(WORKER).hide(true).args(run_limits()).arg(Arg::new("boundary").long("boundary"));
+    let worker = worker.arg(switch("check", None, "Only check the model"));
     Command::new("cdpp")
         .about("Runs CD++ models")
         .version(env!("CARGO_PKG_VERSION"))

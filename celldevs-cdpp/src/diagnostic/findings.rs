@@ -10,6 +10,8 @@ pub(crate) struct Findings {
     pub warnings: Vec<Diagnostic>,
     /// Whether to keep the doubts that only a check reports.
     pub is_checking: bool,
+    /// In a check, each port of an atomic model: the model, whether it is an input, and its name.
+    pub ports: Vec<(String, bool, String)>,
     /// How many errors and warnings were offered, repeats included.
     offered: [usize; 2],
 }

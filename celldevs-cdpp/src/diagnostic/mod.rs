@@ -71,6 +71,11 @@ impl Diagnostic {
     pub fn place(&self) -> Option<&Place> {
         self.0.places.first()
     }
+
+    /// The place at fault, or the outermost call of the macro that holds it.
+    pub(crate) fn outermost_place(&self) -> Option<&Place> {
+        self.0.places.last()
+    }
 }
 
 impl fmt::Display for Diagnostic {

@@ -132,6 +132,12 @@ impl<'a> Coupling<'a> {
         Err(section.error(word, unknown(&things, end.port, known.map(|known| &*known.port).take(100))))
     }
 
+    /// For [`Findings::ports`].
+    pub fn atomic_ports(&self, models: &Models<'_>) -> Vec<(String, bool, String)> {
+        let nodes = self.receivers.keys().chain(self.senders.keys()).filter(|node| node.cell.is_none());
+        nodes.map(|node| (models.all[node.model].name.clone(), node.is_input, node.port.clone())).collect()
+    }
+
     pub fn doubt_unlinked(&self, models: &Models<'_>, cx: &mut Context<'_>) {
         for (node, word) in &self.declared {
             let (name, is_atomic) =

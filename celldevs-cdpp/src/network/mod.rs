@@ -54,7 +54,11 @@ pub(crate) fn build(
         coupling: Coupling::default(),
         placement: Placement::new(partition),
     };
-    components.add(top.name, None, 0)?;
+    let added = components.add(top.name, None, 0);
+    if components.cx.findings.is_checking {
+        components.cx.findings.ports = components.coupling.atomic_ports(&components.models);
+    }
+    added?;
 
     let Components { cx, mut kernel, models, coupling, placement, .. } = components;
     let mut homes = Vec::new();

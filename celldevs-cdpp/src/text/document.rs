@@ -57,6 +57,11 @@ impl<'a> Document<'a> {
         self.get(word.text).ok_or_else(missing)
     }
 
+    /// In order of name. This does not count as using them.
+    pub fn sections(&self) -> impl Iterator<Item = &Section<'a>> {
+        self.sections.values()
+    }
+
     pub fn with_key(&self, key: &str) -> Option<&Section<'a>> {
         self.sections.values().find(|section| section.first(key).is_some())
     }

@@ -69,6 +69,24 @@ impl Text {
         self.error(span, "").place().map(|at| format!("{}:{}", at.file(), at.line())).unwrap_or_default()
     }
 
+    /// Where a span that is not empty stands in the model's own file, and whether a macro pasted any of it. The call
+    /// stands for what it pasted.
+    pub fn written(&self, span: Span) -> Option<(Range<usize>, bool)> {
+        let of_byte = |start| {
+            let origin = self.origin(Span { start, end: start + 1 })?;
+            let (outermost, length) = self.chain(origin, 1).last()?;
+            Some((outermost.offset..outermost.offset + length, origin.call.is_some()))
+        };
+        let (first, is_first_pasted) = of_byte(span.start)?;
+        let (last, is_last_pasted) = of_byte(span.end.checked_sub(1)?)?;
+        Some((first.start..last.end, is_first_pasted || is_last_pasted))
+    }
+
+    /// A place with its length, and then each call that pasted it.
+    fn chain(&self, origin: Origin, length: usize) -> impl Iterator<Item = (Origin, usize)> {
+        std::iter::successors(Some((origin, length)), |(origin, _)| Some(self.calls[origin.call?]))
+    }
+
     fn origin(&self, span: Span) -> Option<Origin> {
         let piece = self.pieces.partition_point(|piece| piece.0 <= span.start as usize).checked_sub(1)?;
         let (start, origin) = self.pieces[piece];
@@ -76,10 +94,12 @@ impl Text {
     }
 
     pub(super) fn error_at(&self, origin: Origin, length: usize, message: impl Display) -> Diagnostic {
-        let chain = std::iter::successors(Some((origin, length)), |(origin, _)| Some(self.calls[origin.call?]));
-        chain.fold(Diagnostic::new(message), |diagnostic, (Origin { file, offset, .. }, length)| {
-            diagnostic.at(self.sources[file].place(offset..offset + length))
-        })
+        self.chain(origin, length).fold(
+            Diagnostic::new(message),
+            |diagnostic, (Origin { file, offset, .. }, length)| {
+                diagnostic.at(self.sources[file].place(offset..offset + length))
+            },
+        )
     }
 
     pub(super) fn push(&mut self, text: &str, origin: Origin) -> Result<()> {

@@ -1,6 +1,6 @@
 //! The server, as a client on this machine meets it.
 
-use crate::support::{CDPP, assert_mentions, folder, model};
+use crate::support::{CDPP, assert_mentions, cdpp, folder, model, ran};
 use serde_json::Value;
 use std::io::{BufRead, BufReader, Write, read_to_string};
 use std::net::TcpStream;
@@ -29,8 +29,12 @@ impl Server {
         (answer[9..12].parse().unwrap(), answer.split_once("\r\n\r\n").unwrap().1.to_owned())
     }
 
-    /// A name with a dot is a file.
     fn run(&self, parts: &[(&str, &str)]) -> (u16, Value) {
+        self.post("/run", parts)
+    }
+
+    /// A name with a dot is a file.
+    fn post(&self, path: &str, parts: &[(&str, &str)]) -> (u16, Value) {
         let part = |(name, content): &(&str, &str)| {
             let names = if name.contains('.') {
                 format!(r#"name="file"; filename="{name}""#)
@@ -39,8 +43,10 @@ impl Server {
             };
             format!("--cut\r\nContent-Disposition: form-data; {names}\r\n\r\n{content}\r\n")
         };
-        let head =
-            format!("POST /run HTTP/1.1\r\nHost: {}\r\nContent-Type: multipart/form-data; boundary=cut", self.address);
+        let head = format!(
+            "POST {path} HTTP/1.1\r\nHost: {}\r\nContent-Type: multipart/form-data; boundary=cut",
+            self.address
+        );
         let (status, body) = self.ask(&head, &(parts.iter().map(part).collect::<String>() + "--cut--\r\n"));
         (status, serde_json::from_str(&body).unwrap())
     }
@@ -104,4 +110,55 @@ fn runs_are_held_to_the_limits() {
     #[cfg(target_os = "linux")]
     server.refuses(&[("m.ma", &model("dim : (10000,10000)", COUNTING))], 422, "memory, which is not available");
     assert_eq!(server.run(&[("m.ma", endless), ("stop", "00:00:05:000")]).0, 200);
+}
+
+#[test]
+fn a_check_gives_what_the_command_finds_and_keeps_the_guards() {
+    let text = model("boarder : wrapped", "rule : 1 100 { trueCont > 0 }");
+    let folder = folder(&[("m.ma", &text), ("own.inc", "")]);
+    let server = Server::start(folder.path(), &["--max-upload=1"]);
+    let (status, answer) = server.post("/check", &[("m.ma", &text)]);
+    let found = ["errors", "warnings"].map(|key| answer[key][0].as_str().unwrap().to_owned() + "\n\n").concat();
+    assert_mentions(&found, &["did you mean `truecount`?", "did you mean `border`?"]);
+    assert_eq!((status, found), (200, cdpp(folder.path(), &["check", "m.ma"]).errors));
+
+    let error = |parts| server.post("/check", parts).1["errors"][0].as_str().unwrap().to_owned();
+    assert_mentions(&error(&[("m.ma", "#include(own.inc)")]), &["is not among the files given"]);
+    assert_mentions(&error(&[("a.ev", "")]), &["send one .ma file"]);
+    assert_eq!(server.post("/check", &[("m.ma", &" ".repeat(2 << 20))]).0, 413);
+    assert_eq!(server.ask("POST /check HTTP/1.1\r\nHost: localhost\r\nOrigin: http://other.example", "").0, 403);
+}
+
+/// Runs a check of `editor.js`. Run `npm ci` in its folder first. The screenshots stay in `target/tmp/editor`.
+fn browse(check: &str) {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("editor");
+    std::fs::create_dir_all(&folder).unwrap();
+    let server = Server::start(&folder, &[]);
+    let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/viewer/browser/drive.js");
+    let ran = ran(Command::new("node").arg(script).arg(check).arg(format!("http://{}/", server.address)).arg(folder));
+    assert_eq!(ran.status, 0, "{}", ran.errors);
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn a_model_is_drawn_with_the_pointer_and_run_and_saved() {
+    browse("drawing");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn a_model_is_drawn_with_the_keys_alone() {
+    browse("keyboard");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn a_file_that_is_edited_keeps_what_is_not_drawn() {
+    browse("existing");
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn the_page_sends_each_field_that_a_run_takes() {
+    browse("fields");
 }

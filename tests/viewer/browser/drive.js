@@ -1,4 +1,4 @@
-// Usage: node drive.js CHECK PAGE FOLDER. Runs one of checks.js on a file or a loopback address.
+// Usage: node drive.js CHECK PAGE FOLDER. Runs one of checks.js or editor.js on a file or a loopback address.
 
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
@@ -6,6 +6,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import * as checks from "./checks.js";
+import { Author, editorChecks } from "./editor.js";
 import { User } from "./user.js";
 
 const [name, target, folder] = process.argv.slice(2);
@@ -23,11 +24,15 @@ try {
   page.on("console", (message) => message.type() === "error" && complaints.push(message.text()));
   page.on("request", (request) => request.url().startsWith(url) || complaints.push(`asked for ${request.url()}`));
   await page.goto(url);
-  const user = new User(page, path.join(folder, name));
-  await user.settle();
-  await checks[name](user, page);
+  if (name in editorChecks) {
+    await editorChecks[name](new Author(page, path.join(folder, name)), page);
+  } else {
+    const user = new User(page, path.join(folder, name));
+    await user.settle();
+    await checks[name](user, page);
+    assert.equal(await user.text("#failure"), "");
+  }
   assert.deepEqual(complaints, []);
-  assert.equal(await user.text("#failure"), "");
 } finally {
   await browser.close();
 }

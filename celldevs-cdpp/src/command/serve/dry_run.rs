@@ -29,7 +29,7 @@ pub(in crate::command) fn answer_without_running(request: &[u8]) -> (u16, Option
         }
     }
 
-    let site = Site::new(Limits { upload: 1, seconds: 1, memory: 1 }, |_, boundary, body| {
+    let site = Site::new(Limits { upload: 1, seconds: 1, memory: 1 }, |_, _, boundary, body| {
         let errors = Vec::from_iter(order::read(body, boundary).err().map(|error| error.to_string()));
         Ok(Ok(json!({ "errors": errors, "warnings": [] }).to_string()))
     });

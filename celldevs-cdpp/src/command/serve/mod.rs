@@ -1,4 +1,4 @@
-//! `cdpp serve`: runs the models that are sent to it.
+//! `cdpp serve`: checks and runs the models that are sent to it, and serves the page that edits them.
 //!
 //! Each run is a process of its own, which can be held to a time and a memory. It sees only the files that were sent,
 //! and writes nothing to the disk.
@@ -6,6 +6,8 @@
 mod dry_run;
 mod form;
 mod order;
+mod outline;
+mod page;
 mod site;
 mod supervisor;
 mod worker;

@@ -1,8 +1,8 @@
-//! What the server answers at each path. A request to `/run` gets JSON, whatever goes wrong with it.
+//! What the server answers at each path. A request to `/check` or `/run` gets JSON, whatever goes wrong with it.
 
 use super::form::{self, Flaw};
-use super::supervisor::{Limits, Outcome};
-use super::worker;
+use super::supervisor::{Limits, Outcome, Task};
+use super::{page, worker};
 use celldevs::frontend::{Request, Response};
 use serde_json::json;
 use std::sync::RwLock;
@@ -17,8 +17,8 @@ pub(super) struct Site {
     supervise: Supervise,
 }
 
-/// Makes the run of a form, given its boundary and its bytes.
-type Supervise = fn(Limits, &str, &[u8]) -> Outcome;
+/// Checks or runs a form, given its boundary and its bytes.
+type Supervise = fn(Limits, Task, &str, &[u8]) -> Outcome;
 
 impl Site {
     pub fn new(limits: Limits, supervise: Supervise) -> Self {
@@ -30,22 +30,23 @@ impl Site {
     }
 
     pub fn answer(&self, request: &Request<'_>) -> Option<Response> {
-        Some(match (request.method, request.path) {
-            ("GET", "/") => {
-                Response::Html(include_str!("page.html").replace("{limits}", &self.limits.to_string()).into_bytes())
-            }
-            ("POST", "/run") => self.run(request).unwrap_or_else(|(status, message)| {
-                Response::Failure(
-                    status,
-                    json!({ "errors": [format!("error: {message}")], "warnings": [], "time": null, "files": {} })
-                        .to_string(),
-                )
-            }),
+        let task = match (request.method, request.path) {
+            ("GET", "/") => return Some(Response::Html(page::html(self.limits).into_bytes())),
+            ("POST", "/check") => Task::Check,
+            ("POST", "/run") => Task::Run,
             _ => return None,
-        })
+        };
+        Some(self.work(task, request).unwrap_or_else(|(status, message)| {
+            let mut answer = json!({ "errors": [format!("error: {message}")], "warnings": [] });
+            if task == Task::Run {
+                answer["time"] = json!(null);
+                answer["files"] = json!({});
+            }
+            Response::Failure(status, answer.to_string())
+        }))
     }
 
-    fn run(&self, request: &Request<'_>) -> Result<Response, (&'static str, String)> {
+    fn work(&self, task: Task, request: &Request<'_>) -> Result<Response, (&'static str, String)> {
         let boundary = request.header("content-type").and_then(form::boundary);
         let boundary =
             boundary.ok_or(("415 Unsupported Media Type", "send the files as multipart/form-data".to_owned()))?;
@@ -58,10 +59,11 @@ impl Site {
             Flaw::TooManyParts => ("413 Content Too Large", flaw.to_string()),
             Flaw::Malformed(..) => ("400 Bad Request", flaw.to_string()),
         })?;
-        let answer = (self.supervise)(self.limits, boundary, &body)
+        let answer = (self.supervise)(self.limits, task, boundary, &body)
             .map_err(|error| ("500 Internal Server Error", error.to_string()))?;
         let answer = answer.map_err(|cause| (UNPROCESSABLE, format!("{cause}. {}", self.limits)))?;
-        Ok(if answer.starts_with(worker::SUCCESS) {
+        // A check that finds errors has done what was asked.
+        Ok(if task == Task::Check || answer.starts_with(worker::SUCCESS) {
             Response::Json(answer)
         } else {
             Response::Failure(UNPROCESSABLE, answer)

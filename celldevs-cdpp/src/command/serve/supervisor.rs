@@ -31,10 +31,18 @@ impl fmt::Display for Limits {
 /// The worker's answer, or why it gave none.
 pub(super) type Outcome = io::Result<Result<String, &'static str>>;
 
-pub(super) fn supervise(limits: Limits, boundary: &str, body: &[u8]) -> Outcome {
+/// What a worker does with a form.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Task {
+    Check,
+    Run,
+}
+
+pub(super) fn supervise(limits: Limits, task: Task, boundary: &str, body: &[u8]) -> Outcome {
     let mut worker = Command::new(std::env::current_exe()?)
         .args([WORKER, &format!("--boundary={boundary}"), &format!("--max-memory={}", limits.memory)])
         .arg(format!("--max-seconds={}", limits.seconds))
+        .args((task == Task::Check).then_some("--check"))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .stderr(Stdio::null())

@@ -1,6 +1,6 @@
-//! One run for the server: a form comes in on standard input, and the answer leaves as JSON.
+//! One check or run for the server: a form comes in on standard input, and the answer leaves as JSON.
 
-use super::order;
+use super::{order, outline};
 use crate::command::flags;
 use crate::command::run::run;
 use crate::command::sink::Folder;
@@ -30,11 +30,31 @@ pub(in crate::command) fn work(loader: Loader, matches: &ArgMatches) -> Result<(
     }
     let mut body = Vec::new();
     io::stdin().read_to_end(&mut body).map_err(Diagnostic::new)?;
+    let order = order::read(&body, &flags::get::<String>(matches, "boundary").unwrap_or_default());
+    // The limits count the stack and the processor time of every thread.
+    let order = order.map(|(files, matches)| (loader.files(files).threads(1), matches));
+    let answer = if matches.get_flag("check") { answer_check(order) } else { answer_run(order) };
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    write!(out, "{answer}").and_then(|()| out.flush()).map_err(Diagnostic::new)
+}
+
+fn answer_check(order: Result<(Loader, ArgMatches)>) -> Value {
+    let (loader, matches) = match order {
+        Ok(order) => order,
+        Err(error) => return json!({ "errors": [error.to_string()], "warnings": [] }),
+    };
+    let loader = flags::for_reading(loader, &matches);
+    let model = flags::model(&matches);
+    let findings = loader.findings(model);
+    let texts = |found: &[Diagnostic]| Vec::from_iter(found.iter().map(ToString::to_string));
+    let mut answer = json!({ "errors": texts(&findings.errors), "warnings": texts(&findings.warnings) });
+    answer["outline"] = outline::of(&loader, model, &findings).into();
+    answer
+}
+
+fn answer_run(order: Result<(Loader, ArgMatches)>) -> Value {
     let (folder, mut warnings) = (Folder::Memory(RefCell::default(), MOST_RESULTS.into()), Vec::new());
-    let result = order::read(&body, &flags::get::<String>(matches, "boundary").unwrap_or_default());
-    let result = result.map_err(Error::from).and_then(|(files, matches)| {
-        // The limits count the stack and the processor time of every thread.
-        let loader = loader.files(files).threads(1);
+    let result = order.map_err(Error::from).and_then(|(loader, matches)| {
         run(loader, &matches, &folder, &mut |warning| warnings.push(warning.to_string()), &|| false)
     });
     let errors: Vec<_> =
@@ -45,6 +65,5 @@ pub(in crate::command) fn work(loader: Loader, matches: &ArgMatches) -> Result<(
     let mut answer =
         json!({ "errors": errors, "warnings": warnings, "time": result.ok().map(|ending| clock::short(ending.time)) });
     answer["files"] = files.into();
-    let mut out = io::BufWriter::new(io::stdout().lock());
-    write!(out, "{answer}").and_then(|()| out.flush()).map_err(Diagnostic::new)
+    answer
 }
