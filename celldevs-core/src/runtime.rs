@@ -1,6 +1,7 @@
 //! Parts of the engines for a sibling crate whose models are known only at run time.
 
 pub use crate::devs::distributed::Home;
+pub use crate::devs::outline::{Link, Outline, Part, outlines};
 pub use crate::devs::real_time::Pace;
 pub use crate::devs::saving::{SavedRun, SavedSimulator};
 pub use crate::devs::sibling::{RankControl, on_each_rank};

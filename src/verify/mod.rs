@@ -5,13 +5,19 @@
 #[cfg(feature = "files")]
 mod columns;
 #[cfg(feature = "files")]
+mod diagram;
+#[cfg(feature = "files")]
 mod port_script;
 #[cfg(feature = "files")]
 mod script;
 #[cfg(feature = "files")]
+mod svg;
+#[cfg(feature = "files")]
 mod trace;
 
 pub use celldevs_core::verify::*;
+#[cfg(feature = "files")]
+pub use diagram::write_diagram;
 #[cfg(feature = "files")]
 pub use port_script::PortScript;
 #[cfg(feature = "files")]

@@ -1,6 +1,8 @@
 //! The checks of `celldevs::verify`: each passes a right model, and names the fault in a wrong one.
 
 mod cell_frame;
+#[cfg(feature = "files")]
+mod diagram;
 mod equivalence;
 mod frame;
 mod invariants;

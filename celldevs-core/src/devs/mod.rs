@@ -10,6 +10,7 @@ pub(crate) mod distributed;
 mod flatten;
 mod messages;
 mod models;
+pub(crate) mod outline;
 mod placement;
 pub(crate) mod real_time;
 pub(crate) mod saving;

@@ -1,6 +1,7 @@
 //! A trace as an SVG chart. Time runs to the right, through a lane for each input, phase and output.
 
 use crate::Time;
+use crate::verify::svg::{LETTER, escaped, write_start};
 use crate::verify::{TraceEntry, TraceEvent};
 use std::io::{self, Write};
 
@@ -12,8 +13,6 @@ const LEFT: f64 = 190.0;
 const PLOT: f64 = 860.0;
 const RIGHT: f64 = 70.0;
 const LANE: f64 = 34.0;
-/// About the width of a letter.
-const LETTER: f64 = 7.3;
 /// The most letters of a label. A tooltip has all.
 const LONGEST_LABEL: usize = 17;
 
@@ -66,11 +65,7 @@ pub(super) fn write(trace: &[TraceEntry], out: &mut impl Write) -> io::Result<()
     let chart = Chart::new(trace);
     let axis = LANE * chart.lanes.len() as f64 + 10.0;
     let (width, height) = (LEFT + PLOT + RIGHT, axis + 48.0);
-    writeln!(
-        out,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" font-family="monospace" font-size="12">"#
-    )?;
-    writeln!(out, r#"<rect width="100%" height="100%" fill="white"/>"#)?;
+    write_start(width, height, out)?;
     chart.write_axis(axis, out)?;
     chart.write_lanes(out)?;
     chart.write_phases(out)?;
@@ -187,9 +182,4 @@ fn shortened(text: &str) -> String {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }
-}
-
-fn escaped(text: &str) -> String {
-    let is_illegal = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.replace(is_illegal, " ").replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }
