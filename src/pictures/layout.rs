@@ -100,11 +100,12 @@ impl Layout {
     /// Each polygon is a block.
     pub fn of_outlines(outlines: &Arc<Outlines>) -> Self {
         let count = outlines.cells.len();
+        let room = if count > FEW_POLYGONS { LARGEST } else { COMFORTABLE };
         Self {
             blocks: Blocks { cells: [1, 1, count], step: [1; 3], values: count },
             tiling: Tiling::Squares,
             outlines: Some(Arc::clone(outlines)),
-            panel: outlines.panel(if count > FEW_POLYGONS { LARGEST } else { COMFORTABLE }),
+            panel: outlines.panel(room).map(|pixels| pixels.max(THINNEST_PANEL)),
             panels_across: 1,
             layer_axes: Vec::new(),
             wrapped: false,

@@ -61,3 +61,13 @@ fn a_polygon_smaller_than_a_pixel_shows_and_a_masked_one_is_blank() {
     assert_eq!((image.count(color(2)), image.cell([1, 2], 0, 1)), (1, WHITE));
     assert!(is_grey(image.at(0, 3 * image.width / 4)) && image.at(0, 3 * image.width / 4) != WHITE);
 }
+
+#[test]
+fn a_thin_map_is_stretched_until_it_can_be_seen() {
+    let wide = [0., 1e6].map(|left| json!([[ring([left, 0., left + 1e6, 1.])]]));
+    let image = png(&map(&wide), counting(2)).patch();
+    assert_eq!([0, 1].map(|col| image.cell([1, 2], 0, col)), [color(0), color(1)]);
+    let tall = [1e6, 0.].map(|bottom| json!([[ring([0., bottom, 1., bottom + 1e6])]]));
+    let image = png(&map(&tall), counting(2)).patch();
+    assert_eq!([0, 1].map(|row| image.cell([2, 1], row, 0)), [color(0), color(1)]);
+}
