@@ -141,9 +141,9 @@ mod units;
 extern crate self as celldevs;
 
 pub use celldevs_core::{
-    Activity, Builder, Canceller, CellInput, CellOutput, CellValue, Context, Counts, Engine, Error, ErrorKind,
+    Activity, Builder, Canceller, CellInput, CellOutput, CellValue, Context, Counts, Engine, Error, ErrorKind, Group,
     IntoTime, InvalidTime, Model, Neighbor, Neighbors, Next, Outside, Position, Publication, RankReport, Ranks, Real,
-    Region, Restructure, Rng, Site, Space, Time, Watch, devs, events, rand_core,
+    Region, Restructure, Rng, Site, Space, Time, Watch, Whole, devs, events, rand_core,
 };
 pub use cellmacro::{CellValue, cell_space};
 pub use integrator::{Crossing, Integrator};
@@ -156,7 +156,7 @@ pub use celldevs_core::__private;
 pub mod prelude {
     #[cfg(feature = "runner")]
     pub use crate::runner::{Runnable, Runner};
-    pub use crate::{CellValue, Context, Engine, Neighbor, Next, Outside, Site, Space, Time, cell_space};
+    pub use crate::{CellValue, Context, Engine, Group, Neighbor, Next, Outside, Site, Space, Time, Whole, cell_space};
 }
 
 /// The manual's examples run as tests.

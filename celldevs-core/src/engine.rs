@@ -4,8 +4,11 @@
 //! structure, so those work alike on every engine. Cells go by their ids.
 
 use crate::chunk::Chunk;
+use crate::coordinator::pieces;
 use crate::error::Error;
+use crate::model::field::CONSTANT;
 use crate::model::state::State;
+use crate::model::whole::Stretch;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::ranks::Ranks;
 use crate::time::{Moment, Time};
@@ -92,6 +95,13 @@ impl<M: Model> Record<M> {
         Self { own, published, queue: Vec::new(), wake_up: Time::INFINITY, last_run: now, is_settled: false }
     }
 
+    /// The same cell in a place with other constant fields.
+    pub fn with_constants(mut self, place: &M) -> Self {
+        let queued = self.queue.iter_mut().map(|(_, state)| state);
+        queued.chain([&mut self.own, &mut self.published]).for_each(|state| state.take(place, CONSTANT));
+        self
+    }
+
     /// Appends a cell, which may be masked: only what the kind of model can have.
     #[inline]
     pub fn pack(record: Option<Self>, bytes: &mut Vec<u8>) {
@@ -167,6 +177,16 @@ pub(crate) trait Backend<M: Model>: Send {
         let mut states = Vec::with_capacity(cells.len());
         self.states(env, cells, &mut states);
         chunk.push(&states);
+    }
+
+    /// Visits the published states of all cells, in no order.
+    fn visit(&self, env: &Env<M>, visit: &mut dyn FnMut(Stretch<'_, M>)) {
+        let mut states = Vec::new();
+        for cells in pieces(0..env.topology.cells) {
+            states.clear();
+            self.states(env, cells, &mut states);
+            visit(Stretch::Copied(&states));
+        }
     }
 
     /// Visits ranges of cells that hold every one that has changed at `time` or later, and no cell twice.

@@ -47,8 +47,9 @@ pub use cancel::Canceller;
 pub use error::{Error, ErrorKind};
 pub use lattice::{Position, Region};
 pub use model::boundary::Outside;
-pub use model::context::{Context, Neighbor, Neighbors, Rng};
+pub use model::context::{Context, Group, Neighbor, Neighbors, Rng};
 pub use model::totals::Real;
+pub use model::whole::Whole;
 pub use model::{Model, Restructure};
 pub use next::Next;
 /// The release of `rand_core` whose traits [`Rng`] implements.
@@ -71,7 +72,7 @@ macro_rules! __enrol {
 pub mod __private {
     pub use crate::lattice::{Border, Neighborhood};
     pub use crate::model::capability::*;
-    pub use crate::model::context::chain;
+    pub use crate::model::context::{chain, run_group};
     pub use crate::model::field::*;
     pub use crate::model::powers::small_power;
     pub use crate::model::support::*;

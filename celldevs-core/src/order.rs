@@ -20,6 +20,16 @@ fn sort_pairs(pairs: &mut [(u64, usize)]) {
     pairs.sort_unstable();
 }
 
+/// Adds to a set that is kept as a list. Its repeats are removed before it would grow.
+#[inline]
+pub(crate) fn add_distinct(numbers: &mut Vec<usize>, number: usize) {
+    if numbers.len() == numbers.capacity() {
+        sort_distinct(numbers);
+        numbers.reserve(numbers.len());
+    }
+    numbers.push(number);
+}
+
 /// Sorts, and removes repeats.
 #[inline(never)]
 pub(crate) fn sort_distinct(numbers: &mut Vec<usize>) {

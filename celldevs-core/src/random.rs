@@ -5,6 +5,11 @@
 //! interface and never changes.
 
 use crate::time::Moment;
+use std::cell::Cell;
+
+/// No cell has these ids. They key the draws of the global function, and those that shift the groups of a phase.
+pub(crate) const GLOBAL_CELL: usize = usize::MAX;
+pub(crate) const TILING_CELL: usize = usize::MAX - 1;
 
 const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 const DRAW_STRIDE: u64 = 0xD1B5_4A32_D192_ED03;
@@ -45,8 +50,41 @@ impl Key {
     /// The salt keeps two rounds from walking the same sequence at different offsets.
     #[inline(always)]
     pub fn draw(self, cell: usize, draw: u64) -> u64 {
-        let counter = (cell as u64).wrapping_mul(GOLDEN).wrapping_add(draw.wrapping_mul(DRAW_STRIDE));
+        self.draw_for(cell as u64, draw)
+    }
+
+    #[inline(always)]
+    fn draw_for(self, cell: u64, draw: u64) -> u64 {
+        let counter = cell.wrapping_mul(GOLDEN).wrapping_add(draw.wrapping_mul(DRAW_STRIDE));
         scramble(self.start.wrapping_add(counter), self.salt)
+    }
+}
+
+/// The draws of one cell in one round, one after the other.
+pub(crate) struct Draws {
+    key: Key,
+    cell: usize,
+    count: Cell<u64>,
+}
+
+impl Draws {
+    #[inline(always)]
+    pub fn new(key: Key, cell: usize) -> Self {
+        Self { key, cell, count: Cell::new(0) }
+    }
+
+    #[inline(always)]
+    pub fn random(&self) -> f64 {
+        // Those two ids must be the same where `usize` is narrower.
+        let cell = if self.cell >= TILING_CELL { self.cell as isize as u64 } else { self.cell as u64 };
+        unit(self.key.draw_for(cell, self.count.replace(self.count.get() + 1)))
+    }
+
+    /// One of `0..count`.
+    #[inline(always)]
+    pub fn index(&self, count: usize) -> usize {
+        assert!(count > 0, "there is nothing to choose from");
+        (self.random() * count as f64) as usize
     }
 }
 

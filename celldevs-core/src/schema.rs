@@ -22,12 +22,17 @@ pub struct Schema {
     pub input: Kind,
     /// The type of an output.
     pub output: Kind,
+    /// The type of the global state.
+    pub global: Kind,
+    /// Whether there is a global function.
+    pub has_global: bool,
     /// The size of a state in memory.
     pub state_bytes: usize,
     /// Whether the rule might ask how large a cell is.
     pub reads_cell_size: bool,
     default_state: fn() -> Vec<Scalar>,
     default_input: fn() -> Vec<Scalar>,
+    default_global: fn() -> Vec<Scalar>,
     has_own_rule: fn(u8) -> bool,
 }
 
@@ -43,10 +48,13 @@ impl Schema {
                 params: M::Params::KIND,
                 input: M::Input::KIND,
                 output: M::Output::KIND,
+                global: M::Global::KIND,
+                has_global: M::HAS_GLOBAL,
                 state_bytes: size_of::<M>(),
                 reads_cell_size: M::READS_CELL_SIZE,
                 default_state: || flattened(&M::default()),
                 default_input: || flattened(&M::Input::initial_value()),
+                default_global: || flattened(&M::Global::initial_value()),
                 has_own_rule: |zone| (0..M::PHASES).any(|phase| M::select(phase, zone) != M::select(phase, 0)),
             }
         }
@@ -70,6 +78,11 @@ impl Schema {
     /// An input of which no part is given.
     pub fn default_input(&self) -> Vec<Scalar> {
         (self.default_input)()
+    }
+
+    /// The global state that a space starts with, unless it is given another.
+    pub fn default_global(&self) -> Vec<Scalar> {
+        (self.default_global)()
     }
 
     /// Whether the cells of `zone` run another rule than those of zone 0.

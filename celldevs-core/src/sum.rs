@@ -84,9 +84,50 @@ impl ExactSum {
     }
 }
 
+/// An exact sum of any floats.
+#[derive(Default)]
+pub(crate) struct Total {
+    finite: ExactSum,
+    /// The sum of the others, which depends on no order either.
+    special: f64,
+    parts: Vec<f64>,
+}
+
+impl Total {
+    /// Overwrites `numbers`.
+    pub fn add(&mut self, numbers: &mut [f64]) {
+        if fold_lanes(numbers, |sum, number| sum + *number * 0.0).iter().any(|sum| sum.is_nan()) {
+            for number in numbers.iter_mut().filter(|number| !number.is_finite()) {
+                self.special += std::mem::take(number);
+            }
+        }
+        ExactSum::condense(numbers, &mut self.parts);
+        self.parts.drain(..).for_each(|part| self.finite.add(part));
+    }
+
+    pub fn rounded(&self) -> f64 {
+        match self.special {
+            0.0 => self.finite.rounded(),
+            special if special.is_nan() => f64::NAN,
+            special => special,
+        }
+    }
+}
+
+/// The largest that is not NaN, or −∞.
+pub(crate) fn largest(numbers: &mut [f64]) -> f64 {
+    let lanes = fold_from(f64::NEG_INFINITY, numbers, |most, number| if *number > most { *number } else { most });
+    lanes.into_iter().fold(f64::NEG_INFINITY, f64::max)
+}
+
 #[inline(always)]
 fn fold_lanes(numbers: &mut [f64], fold: impl Fn(f64, &mut f64) -> f64) -> [f64; LANES] {
-    let mut lanes = [0.0; LANES];
+    fold_from(0.0, numbers, fold)
+}
+
+#[inline(always)]
+fn fold_from(start: f64, numbers: &mut [f64], fold: impl Fn(f64, &mut f64) -> f64) -> [f64; LANES] {
+    let mut lanes = [start; LANES];
     let (groups, rest) = numbers.as_chunks_mut::<LANES>();
     for group in groups {
         for (lane, number) in lanes.iter_mut().zip(group) {

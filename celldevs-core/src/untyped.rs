@@ -10,7 +10,7 @@ pub use crate::lattice::{Border, MAX_CELLS, MAX_DIMS, Neighborhood};
 pub use crate::model::field::{CONSTANT, FLOW, KEPT, PRIVATE, QUANTIZED};
 pub use crate::quantity::{Bounds, Quantity};
 pub use crate::schema::Schema;
-pub use crate::space::{AnySpace, Change, Observers, Round, SavedCell, Snapshot, SpaceView};
+pub use crate::space::{AnySpace, Change, FieldMap, Observers, Round, Row, SavedCell, Snapshot, SpaceView};
 pub use crate::sum::ExactSum;
 pub use crate::value::{Kind, Member, Scalar, flattened, pack, unpack};
 pub use crate::verify::cell_frame::Cue;

@@ -4,6 +4,7 @@ use crate::time::Time;
 use crate::value::Scalar;
 use std::collections::BTreeMap;
 use std::io::{self, BufRead, Read};
+use std::sync::Arc;
 
 /// A value that can be written as bytes, and read back.
 pub trait Wire: Sized {
@@ -154,6 +155,16 @@ impl<T: Wire> Wire for Option<T> {
     #[inline]
     fn get(input: &mut impl BufRead) -> io::Result<Self> {
         bool::get(input)?.then(|| T::get(input)).transpose()
+    }
+}
+
+impl<T: Wire> Wire for Arc<T> {
+    fn put(&self, out: &mut Vec<u8>) {
+        T::put(self, out);
+    }
+
+    fn get(input: &mut impl BufRead) -> io::Result<Self> {
+        T::get(input).map(Self::new)
     }
 }
 

@@ -21,6 +21,21 @@ pub fn doc(attributes: &[Attribute]) -> String {
     attributes.iter().filter_map(line).collect::<Vec<_>>().join("\n")
 }
 
+const FIXED_LENGTH: &str = "use an array of fixed length";
+
+/// For types outside a cell's own struct. Says whether `ty` is a `Vec` or the like.
+pub fn refuse_collection(ty: &Type, errors: &mut Errors) -> bool {
+    let is_collection = unsupported(ty).is_some_and(|(_, help)| help == FIXED_LENGTH);
+    if is_collection {
+        errors.on(
+            ty,
+            "parameters and other values are copied whole, so they cannot hold a collection",
+            "use an array such as `[f64; 12]`; what differs by cell is a `constant` field, and by time a series",
+        );
+    }
+    is_collection
+}
+
 /// Why a cell cannot hold `ty`, and what to do, where its spelling gives it away.
 pub fn unsupported(ty: &Type) -> Option<(String, &'static str)> {
     let help = match ty {
@@ -34,9 +49,7 @@ pub fn unsupported(ty: &Type) -> Option<(String, &'static str)> {
             // A user's own `Box` or `Cell` has no type arguments.
             match (last.ident.to_string().as_str(), last.arguments.is_empty()) {
                 ("String" | "char", true) => "use an enum with `#[derive(CellValue)]`, or a number",
-                ("Vec" | "VecDeque" | "HashMap" | "HashSet" | "BTreeMap" | "BTreeSet", false) => {
-                    "use an array of fixed length"
-                }
+                ("Vec" | "VecDeque" | "HashMap" | "HashSet" | "BTreeMap" | "BTreeSet", false) => FIXED_LENGTH,
                 ("Box" | "Rc" | "Arc" | "Cell" | "RefCell", false) => "store the value itself",
                 _ => return None,
             }
@@ -283,6 +296,9 @@ pub fn derive(item: &DeriveInput, errors: &mut Errors) -> TokenStream {
         });
     }
     let root = root(given.as_ref());
+    if let Data::Struct(data) = &item.data {
+        data.fields.iter().for_each(|field| _ = refuse_collection(&field.ty, errors));
+    }
     let mut members = Members::new(&root, &item.ident, &item.generics);
     let code = match &item.data {
         Data::Struct(data) => {

@@ -56,7 +56,7 @@ pub(super) fn complete(settings: &mut Settings, scenario: &Scenario, outline: &O
     if settings.every.is_none() {
         settings.every = scenario.every.transpose().map_err(Failure::in_scenario)?;
         let has_history = settings.outputs.iter().any(|output| output.span == Span::History);
-        settings.every = settings.every.or(outline.schema.spec.step.filter(|_| has_history));
+        settings.every = settings.every.or(outline.schema.spec.fixed_step().filter(|_| has_history));
         if settings.every == Some(Time::ZERO) {
             return Err(Failure::in_scenario("an interval must be positive"));
         }
@@ -68,7 +68,7 @@ impl Settings {
     /// Those that say which runs there are. What is written, and how it is run, is for each call to say.
     fn of_experiment(self) -> Self {
         let Self { size, inputs, cells, links, mutual, cadmium, events, params, until, every, seed, .. } = self;
-        let Self { sweeps, draws, runs, .. } = self;
+        let Self { series, sweeps, draws, runs, .. } = self;
         let runs = runs.or(Some(1));
         let defaults = Self::default();
         Self {
@@ -79,6 +79,7 @@ impl Settings {
             mutual,
             cadmium,
             events,
+            series,
             params,
             until,
             every,

@@ -1,7 +1,7 @@
 //! Takes the statistics of a space again and again, from the cells that have changed.
 
 use super::statistics::Statistics;
-use crate::leaves::{Leaf, fields};
+use crate::leaves::{Leaf, fields, leaves};
 use crate::pictures::blocks::Blocks;
 use crate::pictures::strips::Strips;
 use crate::tracking::{Decoder, Tally, Tracker};
@@ -59,7 +59,10 @@ impl Census {
                 tally.add(parts, decoder.values(chunk));
             }
         });
+        let state = space.global();
+        let global = leaves(space.schema().global).into_iter().map(|leaf| (leaf.among(&state), leaf));
         Statistics {
+            global: global.map(|(scalar, leaf)| (leaf, scalar)).collect(),
             time: space.time(),
             cells: self.cells.iter().sum(),
             fields: Arc::clone(&self.fields),

@@ -37,12 +37,12 @@ impl Response {
     }
 }
 
-fn fault(leaf: &Leaf, scalar: Scalar) -> Option<String> {
+pub(super) fn fault(leaf: &Leaf, scalar: Scalar) -> Option<String> {
     (!leaf.admits(scalar)).then(|| leaf.out_of_range(&leaf.text(scalar)))
 }
 
 /// A parameter's own words say best what was meant, such as a fraction and not a percentage.
-fn explained(param: &Leaf, fault: String) -> String {
+pub(super) fn explained(param: &Leaf, fault: String) -> String {
     if param.doc.is_empty() { fault } else { format!("{fault}\n  {}: {}", param.name, param.doc.replace('\n', " ")) }
 }
 

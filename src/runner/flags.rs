@@ -215,6 +215,8 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     if flag.is_given() && !outline.schema.spec.has_input {
         return Err("`--events` needs a model with `input = …`".to_owned());
     }
+    let help = "A CSV table over time: `time`, then parameters, or raster files for constant fields";
+    list.flag("series", help).file(&mut settings.series);
     list.flag("cadmium", "A scenario in Cadmium's JSON").file(&mut settings.cadmium);
     Ok(())
 }

@@ -37,6 +37,15 @@ pub(super) fn common_place(layers: &[Layer<'_>]) -> Result<Option<Georeference>,
     }
 }
 
+/// Refuses a further layer that does not lie where the others do.
+pub(super) fn check_grid(layers: &[Layer<'_>], layer: &Layer<'_>) -> Result<(), Failure> {
+    let own = layer.file.description.georeference.as_ref().map(|place| Map { layer, place });
+    match own.zip(leading_map(layers)).filter(|(own, leader)| !own.has_grid_of(*leader)) {
+        Some((own, leader)) => Err(Failure::Run(own.off_grid(leader))),
+        None => Ok(()),
+    }
+}
+
 /// Checks the maps' coordinate systems. `usual_size` is the scenario's own cell size, `reads_size` whether the rule
 /// might ask for one, and `is_run` whether time passes.
 pub(super) fn check(

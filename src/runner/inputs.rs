@@ -1,14 +1,16 @@
 //! Checks the files of `--init` against each other, and finds the shape and the place that they give the space.
 
+use super::checks::{self, Response};
 use super::failure::{Failure, warn};
 use super::ground;
 use super::outline::Outline;
 use super::patterns;
 use super::places::{coordinates, spell_shape, with_dims};
 use super::settings::{Input, Settings};
-use crate::files::{Cursor, FileError, Georeference, RasterFile, Value};
-use crate::leaves::Leaf;
-use celldevs_core::untyped::Kind;
+use crate::files::{Cursor, FileError, Georeference, RasterFile, Value, afford};
+use crate::leaves::{Leaf, spell};
+use celldevs_core::untyped::{Kind, Scalar};
+use std::path::Path;
 
 pub(super) struct Layer<'a> {
     pub input: &'a Input,
@@ -76,6 +78,43 @@ impl<'a> Inputs<'a> {
             patterns::warnings(layer, &shape, outline).iter().for_each(warn);
         }
         Ok(Self { georeference, layers, shape })
+    }
+
+    /// A further raster of `field`, on the same grid, as a number for each cell. A variant gives its index, and no-data
+    /// NaN.
+    pub fn read_map(&self, field: &Leaf, path: &Path, response: Response) -> Result<Vec<f64>, Failure> {
+        let input = Input::new(field.clone(), path.to_owned());
+        let file = RasterFile::open(path, &input.options(), false)?;
+        file.description.warnings.iter().for_each(warn);
+        if with_dims(&file.description.shape, self.shape.len()).as_ref() != Some(&self.shape) {
+            let [own, wanted] = [&file.description.shape, &self.shape].map(|shape| spell_shape(shape));
+            return Err(FileError::new(path, format!("its shape is {own}, but that of the space is {wanted}")).into());
+        }
+        let layer = Layer { input: &input, file, shape: self.shape.clone() };
+        ground::check_grid(&self.layers, &layer)?;
+        let count = self.shape.iter().product();
+        afford(count, size_of::<f64>(), "cells").map_err(|error| error.in_file(path))?;
+        let mut numbers = Vec::with_capacity(count);
+        let mut cursor = layer.file.cursor()?;
+        let mut out_of_range = None;
+        for cell in 0..count {
+            let fault = |cause| {
+                FileError::new(path, cause).at(format!("cell {:?}", Vec::from_iter(coordinates(&self.shape, cell))))
+            };
+            let value = layer.converted(cursor.get(cell)?).map_err(fault)?;
+            if value == Value::NoData {
+                numbers.push(f64::NAN);
+                continue;
+            }
+            let scalar = field.scalar(value).ok_or_else(|| fault(field.refusal(&spell(value))))?;
+            if out_of_range.is_none() {
+                out_of_range = checks::fault(field, scalar).map(|cause| fault(cause).to_string());
+            }
+            numbers.push(if let Scalar::Variant(index) = scalar { index as f64 } else { field.number(scalar) });
+        }
+        cursor.finish()?;
+        response.to(out_of_range)?;
+        Ok(numbers)
     }
 
     /// A cell's height and width on the ground.

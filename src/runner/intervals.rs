@@ -28,7 +28,7 @@ pub(super) enum Intervals {
 impl Intervals {
     /// `base` is that of the run that is resumed.
     pub fn new(setup: &Setup<'_>, base: Option<Time>, now: Time) -> Self {
-        let step = setup.outline.schema.spec.step;
+        let step = setup.outline.schema.spec.fixed_step();
         match (setup.settings.every, base) {
             (Some(interval), _) => Self::Fixed(interval),
             (None, _) if setup.end.is_finite() => Self::Fixed(frame_interval(setup.end, step)),
@@ -88,7 +88,7 @@ impl Intervals {
 
 /// Refuses an `--every` that would never let the run get to `time`.
 pub(super) fn check_reach(setup: &Setup<'_>, time: Time) -> Result<(), Failure> {
-    let step = setup.outline.schema.spec.step.unwrap_or(Time::INFINITY);
+    let step = setup.outline.schema.spec.fixed_step().unwrap_or(Time::INFINITY);
     let Some(interval) = setup.settings.every.filter(|&interval| interval < step && time.is_finite()) else {
         return Ok(());
     };

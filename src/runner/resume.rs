@@ -128,7 +128,7 @@ impl Resumed {
         if let Some(until) = settings.until.filter(|&until| until < snapshot.time && until > Time::ZERO) {
             return Err(refuse(format!("it was saved at {}, which is later than `--until {until}`", snapshot.time)));
         }
-        if !settings.reads_no_cells() || settings.events.is_some() {
+        if !settings.reads_no_cells() || settings.events.is_some() || settings.series.is_some() {
             warn(format!("the input files are not read, since {} holds the cells and events", path.display()));
         }
         if !reading.gained().is_empty() {

@@ -108,6 +108,7 @@ pub(super) struct Settings {
     pub weights: Option<Weights>,
     pub cadmium: Option<PathBuf>,
     pub events: Option<PathBuf>,
+    pub series: Option<PathBuf>,
     pub params: Patch,
     pub until: Option<Time>,
     pub every: Option<Time>,
@@ -205,13 +206,23 @@ impl Settings {
         self.check_paths()
     }
 
+    /// Refuses an output that would replace one of these files, which an input has named.
+    pub fn check_spares(&self, read: &[PathBuf]) -> Result<(), String> {
+        let read = Vec::from_iter(read.iter().filter_map(|path| path.canonicalize().ok()));
+        match self.written().find(|path| path.canonicalize().is_ok_and(|path| read.contains(&path))) {
+            Some(path) => Err(format!("an output would replace the input {}", path.display())),
+            None => Ok(()),
+        }
+    }
+
     /// Nothing is written twice, or over an input that it is not a later state of.
     fn check_paths(&self) -> Result<(), String> {
         // Two streams may well be one terminal, so only the links of files are followed.
         let whole = |path: &Path| {
             if path.is_file() { path.canonicalize() } else { path::absolute(path) }.unwrap_or_else(|_| path.into())
         };
-        let read = [&self.cells, &self.links, &self.cadmium, &self.events, &self.resume].into_iter().flatten();
+        let read =
+            [&self.cells, &self.links, &self.cadmium, &self.events, &self.series, &self.resume].into_iter().flatten();
         let read: Vec<_> = read.chain(self.inputs.iter().map(|input| &input.path)).map(|path| whole(path)).collect();
         let mut in_place: Vec<_> = self.outputs.iter().flat_map(|output| self.renewed_by(output)).collect();
         in_place.extend(self.resume.as_ref().zip(self.checkpoint.as_ref()));

@@ -14,6 +14,7 @@ use super::places::{Places, spell_shape};
 use super::program::{Built, Contents, Execution, Program};
 use super::resume::{self, Resumed, SavedRecords};
 use super::scenario::Scenario;
+use super::series::{self, Series};
 use super::settings::Settings;
 use crate::files::Checkpoint;
 use crate::leaves::{checked, patched};
@@ -35,6 +36,7 @@ pub(super) struct Setup<'a> {
     pub end: Time,
     pub seed: u64,
     events: Option<Events>,
+    pub series: Series,
     resumed: Option<Checkpoint>,
     /// Whether other ranks can make their own cells.
     pub has_followers: bool,
@@ -70,9 +72,14 @@ fn read_layout(schema: &'static Schema, settings: &Settings) -> Result<Option<(S
     }
 }
 
+/// A variable step counts as one unit of time.
+fn usual_step(schema: &Schema) -> Option<Time> {
+    if schema.spec.has_variable_step { Some(Time::new(1)) } else { schema.spec.step }
+}
+
 fn usual_end(scenario: &Scenario, schema: &Schema, is_demo: bool) -> Result<Time, Failure> {
     let until = scenario.demo_until.filter(|_| is_demo).or(scenario.until).transpose().map_err(crate::Error::from)?;
-    Ok(until.or(schema.spec.step.map(|step| step * USUAL_COUNT)).unwrap_or(Time::INFINITY))
+    Ok(until.or(usual_step(schema).map(|step| step * USUAL_COUNT)).unwrap_or(Time::INFINITY))
 }
 
 impl<'a> Setup<'a> {
@@ -106,6 +113,7 @@ impl<'a> Setup<'a> {
             end,
             seed,
             events,
+            series: Series::default(),
             resumed: None,
             has_followers,
             saved_records: SavedRecords::default(),
@@ -139,7 +147,15 @@ impl<'a> Setup<'a> {
         if let Some((path, events)) = settings.events.as_ref().zip(events.as_ref()) {
             response.to(checks::of_events(path, schema, events))?;
         }
-        Ok(of(inputs, layout, end, events))
+        let mut setup = of(inputs, layout, end, events);
+        if let Some(path) = &settings.series {
+            let reader =
+                series::Reader { path, outline, inputs: &setup.inputs, time_unit: &scenario.time_unit, response };
+            setup.series = reader.read(&setup.params()?)?;
+            setup.series.check_flags(outline, settings)?;
+            settings.check_spares(&setup.series.files).map_err(Failure::Call)?;
+        }
+        Ok(setup)
     }
 
     pub fn new_run(&self) -> Run<'_> {
@@ -154,16 +170,17 @@ impl<'a> Setup<'a> {
         self.program.conclude(space, run).map_err(|error| Failure::Run(error.to_string()))
     }
 
-    /// The scenario's parameters, with those of the files and then of `--set` in their place.
+    /// The scenario's parameters, with those of the files and then of `--set` and the series in their place.
     pub fn params(&self) -> Result<Vec<Scalar>, Failure> {
-        let patch = [&self.layout.zones[0].1[..], &self.settings.params].concat();
+        let patch = [&self.layout.zones[0].1[..], &self.settings.params, &self.series.start].concat();
         checked(&self.scenario.params, &patch, &self.outline.params).map_err(Failure::Call)
     }
 
     /// Whether a page wants the activity, and the run is small enough to bear the cost of counting it.
     fn maps_activity(&self) -> bool {
         const MOST_CELL_STEPS: f64 = 1e8;
-        let steps = self.outline.schema.spec.step.map_or(USUAL_COUNT as f64, |step| self.end.as_f64() / step.as_f64());
+        let steps =
+            usual_step(self.outline.schema).map_or(USUAL_COUNT as f64, |step| self.end.as_f64() / step.as_f64());
         let cells: f64 = self.inputs.shape.iter().map(|&side| side as f64).product();
         self.settings.has_page() && self.end > Time::ZERO && cells * steps.max(USUAL_COUNT as f64) <= MOST_CELL_STEPS
     }
@@ -209,7 +226,8 @@ impl<'a> Setup<'a> {
         let is_first = old.is_none();
         let built = self.program.build(&contents, &mut filler, execution, old);
         let warnings = filler.finish()?;
-        let built = built?;
+        let mut built = built?;
+        self.series.add_first_maps(&mut *built.space)?;
         // Later ones have seen only some of the cells.
         for warning in warnings.into_iter().filter(|_| is_first) {
             run.warn(warning);
@@ -228,6 +246,7 @@ impl<'a> Setup<'a> {
                 true => Failure::Skipped(error.to_string()),
                 false => Failure::Run(error.to_string()),
             })?;
+            self.series.add_later_rows(space)?;
             for event in self.events() {
                 let (time, to, input) = event?;
                 space.inject(time, &to, input)?;
@@ -259,7 +278,7 @@ impl<'a> Setup<'a> {
             cell_size: (0..dims).map(|axis| mapped(axis).unwrap_or(scenario.cell_size[axis])).collect(),
             seed,
             default_params: &scenario.params,
-            overrides: [&settings.params, varied].concat(),
+            overrides: [&settings.params, &self.series.start, varied].concat(),
             params: patched(&self.params()?, varied),
             links: if uses_scenario { &scenario.links } else { &[] },
             uses_init: uses_scenario,

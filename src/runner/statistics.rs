@@ -4,14 +4,14 @@ use super::census::Census;
 use super::experiment::Trial;
 use super::sheet::{Sheet, column_name};
 use crate::files::{FileError, Value};
-use crate::leaves::{Leaf, fields, spell};
+use crate::leaves::{Leaf, fields, leaves, spell};
 use crate::pictures::Scale;
 use crate::pictures::blocks::Blocks;
 use crate::pictures::reduce::scan_all;
 use crate::pictures::strips::Strips;
 use crate::tracking::{Figures, Tally};
 use crate::{Model, Space, Time};
-use celldevs_core::untyped::{Kind, SpaceView};
+use celldevs_core::untyped::{Kind, Scalar, Schema, SpaceView};
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
@@ -23,6 +23,8 @@ pub struct Statistics {
     pub(super) cells: usize,
     pub(super) fields: Arc<[Leaf]>,
     pub(super) figures: Vec<Figures>,
+    /// Each scalar of the global state, unless it lies in another variant than the chosen one.
+    pub(super) global: Vec<(Leaf, Option<Scalar>)>,
 }
 
 /// What each figure of a field is called.
@@ -34,11 +36,16 @@ pub(super) fn figure_names(field: &Leaf) -> Vec<&'static str> {
     }
 }
 
-/// Those of the figures of these fields.
-pub(super) fn column_names(fields: &[Leaf]) -> impl Iterator<Item = String> {
+/// Those of a model's statistics.
+pub(super) fn column_names(schema: &Schema) -> Vec<String> {
+    names_of(&fields(schema), &leaves(schema.global))
+}
+
+fn names_of<'a>(fields: &[Leaf], global: impl IntoIterator<Item = &'a Leaf>) -> Vec<String> {
     let of_field =
         |field: &Leaf| Vec::from_iter(figure_names(field).iter().map(|name| format!("{}.{name}", field.name)));
-    ["cells".to_owned()].into_iter().chain(fields.iter().flat_map(of_field))
+    let global = global.into_iter().map(|leaf| format!("global.{}", leaf.name));
+    ["cells".to_owned()].into_iter().chain(fields.iter().flat_map(of_field)).chain(global).collect()
 }
 
 impl Statistics {
@@ -56,9 +63,14 @@ impl Statistics {
         self.time
     }
 
-    /// Each figure with its column's name: `cells`, then such as `alive.true` or `depth.max`.
+    /// Each figure with its column's name: `cells`, then such as `alive.true` or `depth.max`, and then such
+    /// as `global.stored`.
     pub fn values(&self) -> impl Iterator<Item = (String, f64)> {
-        column_names(&self.fields).zip(self.numbers())
+        self.names().into_iter().zip(self.numbers())
+    }
+
+    fn names(&self) -> Vec<String> {
+        names_of(&self.fields, self.global.iter().map(|(leaf, _)| leaf))
     }
 
     fn numbers(&self) -> Vec<f64> {
@@ -70,6 +82,7 @@ impl Statistics {
                 Figures::Numbers { count, min, max, sum } => numbers.extend([count as f64, sum, min, max]),
             }
         }
+        numbers.extend(self.global.iter().map(|(leaf, scalar)| leaf.number(*scalar)));
         numbers
     }
 
@@ -102,9 +115,9 @@ pub(super) fn labels<P>(trial: &Trial<P>) -> Vec<(String, String)> {
 
 impl Sheet {
     /// Adds the names of the columns of statistics to the row.
-    pub fn statistics_header(&mut self, labels: &[(String, String)], fields: &[Leaf]) -> &mut Self {
+    pub fn statistics_header(&mut self, labels: &[(String, String)], names: &[String]) -> &mut Self {
         self.extend(labels.iter().map(|label| &label.0)).word("time");
-        column_names(fields).fold(self, |sheet, name| sheet.text(&name))
+        names.iter().fold(self, |sheet, name| sheet.text(name))
     }
 }
 
@@ -134,7 +147,7 @@ impl StatisticsFile {
 
     fn add_row(&mut self, labels: &[(String, String)], statistics: &Statistics) {
         if self.sheet.length == 0 {
-            self.sheet.statistics_header(labels, &statistics.fields).end_row();
+            self.sheet.statistics_header(labels, &statistics.names()).end_row();
         }
         self.sheet.extend(labels.iter().map(|label| &label.1)).word(&statistics.row()).end_row();
     }
@@ -168,7 +181,7 @@ pub fn add_statistics(
         (Leaf::float(&name, 0), tally.figures())
     };
     let (fields, figures): (Vec<_>, _) = fields.into_iter().map(tally).unzip();
-    let mut statistics = Statistics { time: Time::ZERO, cells, fields: fields.into(), figures };
+    let mut statistics = Statistics { time: Time::ZERO, cells, fields: fields.into(), figures, global: Vec::new() };
     for time in times {
         statistics.time = time;
         file.add(&statistics);

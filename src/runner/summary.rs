@@ -125,6 +125,9 @@ impl Summary {
                 summary["cells"] = json!(statistics.cells);
                 summary["time"] = json!(statistics.time().as_f64());
                 summary["fields"] = Value::Object(fields.collect());
+                for (leaf, scalar) in &statistics.global {
+                    summary["global"][&leaf.name] = json!(leaf.number(*scalar));
+                }
                 ranks.iter().for_each(|ranks| add_ranks(&mut summary, ranks));
             }
         }
@@ -167,6 +170,10 @@ impl Summary {
                         as_text(field, figures, cells),
                         field.bracketed_quantity()
                     );
+                }
+                for (leaf, scalar) in statistics.global.iter().filter(|(leaf, _)| is_listed(leaf)) {
+                    let value = leaf.text_or_blank(*scalar);
+                    _ = writeln!(text, "  global.{} = {value}{}", leaf.name, leaf.bracketed_quantity());
                 }
                 ranks.iter().for_each(|ranks| _ = writeln!(text, "{ranks}"));
             }

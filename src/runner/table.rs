@@ -4,10 +4,9 @@ use super::census::Census;
 use super::intervals::Intervals;
 use super::partial::SavedSheet;
 use super::sheet::Sheet;
-use super::statistics::Statistics;
+use super::statistics::{Statistics, column_names};
 use crate::Time;
 use crate::files::FileError;
-use crate::leaves::fields;
 use celldevs_core::untyped::SpaceView;
 use std::path::Path;
 
@@ -40,7 +39,7 @@ impl Table {
                 table.held.clone_from(held);
                 table.is_continued = true;
             }
-            _ => table.sheet.statistics_header(&[], &fields(space.schema())).end_row(),
+            _ => table.sheet.statistics_header(&[], &column_names(space.schema())).end_row(),
         }
         Ok(table)
     }

@@ -10,6 +10,7 @@ use crate::lattice::{Region, mark};
 use crate::model::columns::{Geometry, GraphWindow, MarksAt, Store, Window};
 use crate::model::context::Around;
 use crate::model::state::State;
+use crate::model::whole::Stretch;
 use crate::model::{Env, Facts, Model};
 use std::ops::Range;
 
@@ -75,7 +76,18 @@ impl<M: Model> Cells<M> {
         }
     }
 
-    /// Appends them to a chunk.
+    /// Visits the published states of all the block's own cells.
+    pub fn visit(&self, env: &Env<M>, visit: &mut dyn FnMut(Stretch<'_, M>)) {
+        let marks = (self.marks.is_full && self.marks.has_masked).then_some(&self.marks.bytes[..]);
+        let extent = self.index_map.extent;
+        for line in extent.runs(&env.topology, 0..extent.volume()) {
+            for stretch in self.index_map.stretches::<M::Position>(&env.topology, line) {
+                visit(Stretch::Stored(&self.store, stretch, marks));
+            }
+        }
+    }
+
+    /// Appends the states of some cells of one line to a chunk.
     pub fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk) {
         for stretch in self.index_map.stretches::<M::Position>(&env.topology, cells) {
             self.store.read(stretch.clone(), chunk);

@@ -11,6 +11,7 @@ use crate::coordinator::{Coordinator, Factory, Grouping, Plan, Subdomain, Timing
 use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
 use crate::model::columns::Store;
+use crate::model::whole::Stretch;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::ranks::{OneProcess, Transport};
 use crate::time::{Moment, Time};
@@ -294,6 +295,10 @@ impl<M: Model> Backend<M> for BlockEngine<M> {
             self.block(number).read(env, cells.start..end, chunk);
             cells.start = end;
         }
+    }
+
+    fn visit(&self, env: &Env<M>, visit: &mut dyn FnMut(Stretch<'_, M>)) {
+        self.coordinator.held().for_each(|subdomain| typed::<M>(subdomain).visit(env, visit));
     }
 
     fn can_restart(&self) -> bool {

@@ -20,6 +20,7 @@ use crate::chunk::Chunk;
 use crate::coordinator::{Findings, Shared, Subdomain};
 use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
+use crate::model::whole::Stretch;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::modular::{MOST_IN_GROUP, Modular};
 use crate::time::Time;
@@ -58,6 +59,15 @@ trait Block<M: Model>: Subdomain {
     fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>);
     /// Appends them to a chunk.
     fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk);
+    /// Visits the published states of all its cells, for a global function.
+    fn visit(&self, env: &Env<M>, visit: &mut dyn FnMut(Stretch<'_, M>)) {
+        let mut states = Vec::new();
+        for line in self.extent().runs(&env.topology, 0..self.extent().volume()) {
+            states.clear();
+            self.states(env, line, &mut states);
+            visit(Stretch::Copied(&states));
+        }
+    }
     fn record(&self, env: &Env<M>, cell: usize) -> Option<Record<M>>;
     /// Writes cells of a new block, but not their ghosts.
     fn fill(&mut self, env: &Env<M>, cells: Range<usize>, source: Source<'_, M>) -> Result<(), Error>;

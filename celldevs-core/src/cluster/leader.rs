@@ -185,8 +185,8 @@ impl<M: Model> Backend<M> for Leader<M> {
     }
 
     fn run_unwatched(&mut self, env: &Env<M>, last: Time, end: Time, effects: &mut Effects<M>) -> Option<Moment> {
-        // Any round may change the structure, which is rank 0's to do.
-        if M::IS_TIMED && M::SPEC.dynamic {
+        // Any round may change the structure, which is rank 0's to do, as is delivering a message within its instant.
+        if M::IS_TIMED && (M::SPEC.dynamic || (M::SENDS && M::SPEC.min_delay == Time::ZERO)) {
             return None;
         }
         self.run(env, Order::RunUnwatched(Conditions::of(env, false), Packed([last, end])), effects)

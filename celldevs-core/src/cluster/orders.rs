@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::events::ListMaker;
 use crate::lattice::{Adjacency, Position, Topology};
 use crate::limit::RoundLimit;
-use crate::model::{Effects, Env, Facts, Group, Model, Published, Restructure, Tracing};
+use crate::model::{Effects, Env, Facts, Lanes, Message, Model, Published, Restructure, Tracing};
 use crate::ranks::{RankReport, World};
 use crate::time::{Moment, Time};
 use crate::tuning::Tuning;
@@ -39,6 +39,8 @@ pub(super) fn key<M: Model>() -> u64 {
 #[serde(bound = "")]
 pub(super) struct Conditions<M: Model> {
     params: Packed<M::Params>,
+    global: Packed<M::Global>,
+    variable_step: Packed<Time>,
     zone_params: Vec<Packed<Option<M::Params>>>,
     ordinal: u64,
     tracing: Tracing,
@@ -49,6 +51,8 @@ impl<M: Model> Conditions<M> {
     pub fn of(env: &Env<M>, with_boundary: bool) -> Self {
         Self {
             params: Packed(env.params),
+            global: Packed(env.global),
+            variable_step: Packed(env.variable_step),
             zone_params: env.zone_params.iter().copied().map(Packed).collect(),
             ordinal: env.ordinal,
             tracing: env.tracing,
@@ -58,6 +62,8 @@ impl<M: Model> Conditions<M> {
 
     pub fn apply(&self, env: &mut Env<M>) {
         env.params = self.params.0;
+        env.global = self.global.0;
+        env.variable_step = self.variable_step.0;
         env.zone_params = self.zone_params.iter().map(|params| params.0).collect();
         env.ordinal = self.ordinal;
         env.tracing = self.tracing;
@@ -112,6 +118,8 @@ impl<M: Model> Opening<M> {
         let mut env = Env {
             cell_size: std::array::from_fn(|axis| self.cell_size[axis]),
             params: self.conditions.params.0,
+            global: self.conditions.global.0,
+            variable_step: Time::TICK,
             zone_params: Vec::new(),
             zones: std::mem::take(&mut self.zones),
             fixed_positions: topology.fixed_positions(),
@@ -196,6 +204,9 @@ pub(super) struct Status {
     pub report: RankReport,
 }
 
+/// The sending and due times, the sender and receiver, and the input.
+type PackedMessage<T> = (Packed<[Time; 2]>, [usize; 2], Packed<T>);
+
 /// What came of a run on one rank: its last round, its next time and its [`Effects`].
 #[derive(Serialize, Deserialize)]
 #[serde(bound = "")]
@@ -204,20 +215,26 @@ pub(super) struct Reply<M: Model> {
     pub next_time: Packed<Time>,
     sends: Vec<(usize, Packed<M::Output>)>,
     requests: Vec<(usize, Request<M>)>,
+    messages: Vec<PackedMessage<M::Input>>,
+    readers: Vec<usize>,
     #[serde(with = "wired")]
     fault: Option<(usize, Error)>,
     transitions: Vec<usize>,
     publications: Vec<(u64, usize, Packed<[M; 2]>)>,
-    groups: Vec<Group>,
+    groups: Vec<Lanes>,
     runs: usize,
     first_run: usize,
 }
 
 impl<M: Model> Reply<M> {
     pub fn new(last: Option<Moment>, next_time: Time, effects: Effects<M>) -> Self {
-        let Effects { sends, requests, fault, transitions, publications, groups, runs, first_run } = effects;
+        let Effects { sends, requests, messages, readers, fault, transitions, publications, groups, runs, first_run } =
+            effects;
         let publication = |Published { round, cell, before, after }| (round, cell, Packed([before, after]));
+        let message = |Message { sent, sender, due, to, input }| (Packed([sent, due]), [sender, to], Packed(input));
         Self {
+            messages: messages.into_iter().map(message).collect(),
+            readers,
             last: last.map(|last| (Packed(last.time), last.round)),
             next_time: Packed(next_time),
             sends: sends.into_iter().map(|(cell, value)| (cell, Packed(value))).collect(),
@@ -236,9 +253,20 @@ impl<M: Model> Reply<M> {
     }
 
     pub fn into_effects(self) -> Effects<M> {
-        let Self { sends, requests, fault, transitions, publications, groups, runs, first_run, .. } = self;
+        let Self {
+            sends, requests, messages, readers, fault, transitions, publications, groups, runs, first_run, ..
+        } = self;
         let publication = |(round, cell, Packed::<[M; 2]>([before, after]))| Published { round, cell, before, after };
+        let message = |(Packed::<[Time; 2]>([sent, due]), [sender, to], Packed(input)): (_, [usize; 2], _)| Message {
+            sent,
+            sender,
+            due,
+            to,
+            input,
+        };
         Effects {
+            messages: messages.into_iter().map(message).collect(),
+            readers,
             sends: sends.into_iter().map(|(cell, value)| (cell, value.0)).collect(),
             requests: requests.into_iter().map(|(cell, request)| (cell, request.into())).collect(),
             publications: publications.into_iter().map(publication).collect(),

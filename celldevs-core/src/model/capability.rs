@@ -18,6 +18,9 @@ capabilities! {
     Dynamic: "the rules of `{Self}` may not change its structure", "add `dynamic` to the options of `#[cell_space]`";
     HasInput: "`{Self}` takes no input", "add `input = YourType` to the options of `#[cell_space]`";
     HasOutput: "`{Self}` has no output", "add `output = YourType` to the options of `#[cell_space]`";
+    HasGlobal: "`{Self}` has no global state", "add `global = YourType` to the options of `#[cell_space]`";
+    HasVariableStep: "the step of `{Self}` is not variable", "write `step = variable` in the options of `#[cell_space]`";
+    WakesGlobal: "`{Self}` is a stepped model", "its global function runs after every step without this";
     HasNoFlow: "a cell of `{Self}` has a flow, and so cannot settle", "it must run whenever something flows in";
     HasFlow: "`{Self}` has no flow", "mark an array field with `#[cell(flow)]`";
 }

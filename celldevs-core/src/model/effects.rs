@@ -1,10 +1,12 @@
 //! What rules do besides changing their cells.
 
-use super::Model;
 use super::restructure::Restructure;
+use super::{Facts, Model};
 use crate::coordinator::Findings;
 use crate::error::{Error, ErrorKind};
 use crate::limit::RoundLimit;
+use crate::order::add_distinct;
+use crate::time::Time;
 
 /// A publication, as a report lists it.
 #[derive(Clone, Copy)]
@@ -14,6 +16,16 @@ pub(crate) struct Published<M> {
     pub cell: usize,
     pub before: M,
     pub after: M,
+}
+
+/// From a rule to a cell.
+#[derive(Clone, Copy)]
+pub(crate) struct Message<T> {
+    pub sent: Time,
+    pub sender: usize,
+    pub due: Time,
+    pub to: usize,
+    pub input: T,
 }
 
 /// What an engine reports of transitions and publications.
@@ -30,18 +42,18 @@ pub(crate) enum Tracing {
 /// Which of some stepped cells in a line made a transition and a publication, with a bit for each.
 #[derive(Clone, Copy)]
 #[cfg_attr(feature = "mpi", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Group {
+pub(crate) struct Lanes {
     pub first: usize,
     pub transitions: u64,
     pub publications: u64,
 }
 
-impl Group {
+impl Lanes {
     pub const CELLS: usize = u64::BITS as usize;
 
     /// The places of the bits that are set.
     #[inline]
-    pub fn lanes(mut bits: u64) -> impl Iterator<Item = usize> {
+    pub fn of(mut bits: u64) -> impl Iterator<Item = usize> {
         std::iter::from_fn(move || {
             let lane = (bits != 0).then(|| bits.trailing_zeros() as usize);
             bits &= bits.wrapping_sub(1);
@@ -54,6 +66,9 @@ impl Group {
 pub(crate) struct Effects<M: Model> {
     pub sends: Vec<(usize, M::Output)>,
     pub requests: Vec<(usize, Restructure<M>)>,
+    pub messages: Vec<Message<M::Input>>,
+    /// The timed cells that have read the global state, with repeats.
+    pub readers: Vec<usize>,
     /// That of the first cell.
     pub fault: Option<(usize, Error)>,
     /// While tracing: the timed cells that ran, or the stepped cells whose own state changed.
@@ -61,7 +76,7 @@ pub(crate) struct Effects<M: Model> {
     /// While tracing.
     pub publications: Vec<Published<M>>,
     /// While tracing: the transitions and publications that those two lists leave out.
-    pub groups: Vec<Group>,
+    pub groups: Vec<Lanes>,
     /// How many timed cells ran, and the first of them.
     pub runs: usize,
     pub first_run: usize,
@@ -69,8 +84,19 @@ pub(crate) struct Effects<M: Model> {
 
 impl<M: Model> Default for Effects<M> {
     fn default() -> Self {
-        let (sends, requests, transitions, publications, groups) = Default::default();
-        Self { sends, requests, fault: None, transitions, publications, groups, runs: 0, first_run: usize::MAX }
+        let (sends, requests, messages, readers, transitions, publications, groups) = Default::default();
+        Self {
+            sends,
+            requests,
+            messages,
+            readers,
+            fault: None,
+            transitions,
+            publications,
+            groups,
+            runs: 0,
+            first_run: usize::MAX,
+        }
     }
 }
 
@@ -101,9 +127,9 @@ impl<M: Model> Effects<M> {
 
     /// Reports a group. `states` gives what the cell in a lane showed before and after.
     #[inline]
-    pub fn add_group(&mut self, tracing: Tracing, round: u64, mut group: Group, states: impl Fn(usize) -> [M; 2]) {
+    pub fn add_group(&mut self, tracing: Tracing, round: u64, mut group: Lanes, states: impl Fn(usize) -> [M; 2]) {
         if tracing == Tracing::States {
-            for lane in Group::lanes(std::mem::take(&mut group.publications)) {
+            for lane in Lanes::of(std::mem::take(&mut group.publications)) {
                 let [before, after] = states(lane);
                 self.publications.push(Published { round, cell: group.first + lane, before, after });
             }
@@ -117,6 +143,12 @@ impl<M: Model> Effects<M> {
     pub fn absorb(&mut self, other: &mut Self) {
         self.sends.append(&mut other.sends);
         self.requests.append(&mut other.requests);
+        if const { M::SENDS } {
+            self.messages.append(&mut other.messages);
+        }
+        if const { M::HAS_GLOBAL } {
+            other.readers.drain(..).for_each(|reader| add_distinct(&mut self.readers, reader));
+        }
         self.transitions.append(&mut other.transitions);
         self.publications.append(&mut other.publications);
         self.groups.append(&mut other.groups);

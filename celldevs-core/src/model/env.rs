@@ -6,7 +6,7 @@ use crate::events::ListMaker;
 use crate::lattice::{Coords, MAX_DIMS, Topology};
 use crate::limit::RoundLimit;
 use crate::random::Key;
-use crate::time::Moment;
+use crate::time::{Moment, Time};
 use crate::tuning::Tuning;
 
 /// Everything about a space but its cells. It changes only between rounds.
@@ -14,6 +14,9 @@ pub(crate) struct Env<M: Model> {
     pub topology: Topology,
     pub cell_size: [f64; MAX_DIMS],
     pub params: M::Params,
+    pub global: M::Global,
+    /// The length of the step under way, if that is variable.
+    pub variable_step: Time,
     /// By zone, as far as any has its own.
     pub zone_params: Vec<Option<M::Params>>,
     /// By cell; empty while all are in zone 0.
@@ -38,6 +41,12 @@ impl<M: Model> Env<M> {
     #[inline(always)]
     pub fn traces_cell_by_cell(&self) -> bool {
         M::HAS_SIGNIFICANT && self.tracing != Tracing::Off
+    }
+
+    /// The length of the step under way, or zero in a timed model.
+    #[inline(always)]
+    pub fn step(&self) -> Time {
+        if M::SPEC.has_variable_step { self.variable_step } else { M::SPEC.step.unwrap_or_default() }
     }
 
     #[inline(always)]

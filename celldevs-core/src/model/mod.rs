@@ -16,8 +16,9 @@ mod restructure;
 pub(crate) mod state;
 pub(crate) mod support;
 pub(crate) mod totals;
+pub(crate) mod whole;
 
-pub(crate) use effects::{Effects, Group, Published, Tracing};
+pub(crate) use effects::{Effects, Lanes, Message, Published, Tracing};
 pub(crate) use env::Env;
 pub use restructure::Restructure;
 
@@ -29,6 +30,7 @@ use boundary::Outside;
 use context::Context;
 use field::{Field, FlowZip, Gather, PerField, Zip};
 use std::fmt::Debug;
+use whole::Whole;
 
 /// The offset type of model `M`: `[isize; DIMS]`.
 pub type Offset<M> = <<M as Model>::Position as Position>::Offset;
@@ -47,6 +49,8 @@ pub trait Model: CellValue + Debug + Default + PartialEq + Rule<Self> {
     type Input: CellValue;
     /// The `output` type, or `()`.
     type Output: CellValue;
+    /// The `global` type, or `()`.
+    type Global: CellValue;
     /// What a neighbour derefs to.
     #[doc(hidden)]
     type Seen: Copy;
@@ -88,8 +92,10 @@ pub struct Spec {
     pub neighborhood: Neighborhood,
     /// One for each axis.
     pub borders: &'static [Border],
-    /// `None` on a timed model.
+    /// `None` on a timed model. Of a variable step it is the least, one tick.
     pub step: Option<Time>,
+    /// Whether the global function chooses each step.
+    pub has_variable_step: bool,
     /// Zero if there is no promise.
     pub min_delay: Time,
     /// Whether the struct names an `input` type.
@@ -104,11 +110,18 @@ pub struct Spec {
     pub doc: &'static str,
 }
 
+impl Spec {
+    /// The step of a model in which all are alike.
+    pub const fn fixed_step(&self) -> Option<Time> {
+        if self.has_variable_step { None } else { self.step }
+    }
+}
+
 /// The functions in the impl. A *rule* is `transition`, a phase, or a zone's replacement for either.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` has no rule",
-    label = "this cell model needs a `transition`",
-    note = "add `#[cell_space] impl {Self} {{ fn transition(&mut self, cx: &Context<Self>) {{ … }} }}`"
+    label = "no impl of this cell model has `#[cell_space]`",
+    note = "put `#[cell_space]` on the `impl {Self}` that holds its `transition` or its phases"
 )]
 pub trait Rule<M: Model> {
     /// How many functions make one step.
@@ -131,6 +144,12 @@ pub trait Rule<M: Model> {
     const READS_CHANGES: bool = true;
     /// Whether a rule might call `settle`.
     const MAY_SETTLE: bool = true;
+    /// Whether a rule might send a message to a cell.
+    const MAY_SEND: bool = true;
+    /// Whether there is a `#[global]` function.
+    const HAS_GLOBAL: bool = false;
+    /// Whether there is a `#[group]` phase.
+    const HAS_GROUPS: bool = false;
 
     /// Which rule a cell of `zone` runs in `phase`.
     #[inline(always)]
@@ -144,6 +163,8 @@ pub trait Rule<M: Model> {
     /// The `on_input` hook.
     #[inline(always)]
     fn receive(_state: &mut M, _inputs: &[M::Input], _cx: &Context<M>) {}
+    /// The `#[global]` function.
+    fn run_global(_state: &mut M::Global, _space: &mut Whole<'_, M>) {}
     /// The `boundary` hook.
     fn beyond(_outside: &Outside<M>) -> M {
         M::default()
@@ -193,6 +214,8 @@ pub(crate) trait Facts: Model {
     /// Whether some flow is delivered once.
     const HAS_FLOWS: bool = field::any(Self::FIELDS, field::FLOW);
     const HAS_PRIVATE: bool = field::any(Self::FIELDS, field::PRIVATE);
+    /// Whether cells may send each other messages.
+    const SENDS: bool = Self::SPEC.has_input && Self::MAY_SEND;
     /// Whether the rule may be tried on states that never occur. There it might panic, or loop for ever.
     const CAN_SPECULATE: bool = cfg!(panic = "unwind") && !Self::MAY_LOOP;
     /// Whether a cell's own state can differ from what it published.

@@ -12,6 +12,18 @@ pub struct Outline {
     pub is_sound: bool,
     /// Whether it has `step`.
     pub is_stepped: bool,
+    /// Whether that is `variable`.
+    pub has_variable_step: bool,
+    /// Whether it names a `global` type.
+    pub has_global: bool,
+    /// Whether some field is private, a flow or has a quantum, so that a cell knows more than its neighbours see.
+    pub has_hidden_state: bool,
+    /// The number of axes.
+    pub dims: usize,
+    /// Whether the neighbourhood has the next cell each way along each axis of a square lattice.
+    pub has_sides: bool,
+    /// Whether it has all the cells around it there.
+    pub has_corners: bool,
     /// Whether some border is `fixed`.
     pub has_fixed_border: bool,
     /// The names of its constant fields.
@@ -44,7 +56,18 @@ pub(crate) const fn is_among(name: &str, mut names: &[&str]) -> bool {
 /// Stands in for the inherent constant that a struct without the attribute lacks.
 pub trait MissingOutline {
     /// An outline that passes every check.
-    const __OUTLINE: Outline = Outline { is_sound: false, is_stepped: false, has_fixed_border: false, constants: &[] };
+    const __OUTLINE: Outline = Outline {
+        is_sound: false,
+        is_stepped: false,
+        has_variable_step: false,
+        has_global: false,
+        has_hidden_state: false,
+        dims: 2,
+        has_sides: false,
+        has_corners: false,
+        has_fixed_border: false,
+        constants: &[],
+    };
 }
 
 impl<T> MissingOutline for T {}

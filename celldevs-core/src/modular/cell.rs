@@ -229,7 +229,7 @@ impl<M: Model> Cell<M> {
         let inputs: Vec<_> =
             inputs.filter_map(|nudge| if let Nudge::Input(input) = nudge { Some(*input) } else { None }).collect();
         let Moment { time, round } = event.now;
-        let (phase, elapsed) = M::SPEC.step.map_or_else(|| (0, time - record.last_run), |step| (round as usize, step));
+        let (phase, elapsed) = if M::IS_TIMED { (0, time - record.last_run) } else { (round as usize, env.step()) };
         let setting = Setting::new(env, event.now, env.zone(|| self.id), &ambient.effects);
         let scene = Scene::new(
             setting,
@@ -317,6 +317,8 @@ impl<M: Model> Atomic for Cell<M> {
     fn time_advance(&self) -> Time {
         match M::SPEC.step {
             Some(_) if self.mid_step => Time::ZERO,
+            // The engine wakes it for each step.
+            Some(_) if M::SPEC.has_variable_step => Time::INFINITY,
             Some(step) => self.now.next_multiple(step) - self.now,
             None => self.record.as_ref().map_or(Time::INFINITY, Record::next_event) - self.now,
         }

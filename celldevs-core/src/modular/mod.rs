@@ -128,7 +128,9 @@ impl<M: Model> Backend<M> for Modular {
         if stimuli.boundary_changed {
             (0..env.topology.cells).for_each(|id| self.cell_mut::<M>(id).see_boundary(env));
         }
-        if M::IS_TIMED {
+        if M::SPEC.has_variable_step {
+            (0..env.topology.cells).for_each(|id| self.nudge::<M>(id, Nudge::Wake));
+        } else if M::IS_TIMED {
             let everyone = 0..if stimuli.wake_all { env.topology.cells } else { 0 };
             everyone.chain(stimuli.woken.iter().copied()).for_each(|id| self.nudge::<M>(id, Nudge::Wake));
         }

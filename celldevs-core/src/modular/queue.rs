@@ -25,8 +25,10 @@ impl<M: Model> Record<M> {
                 if self.differs(params) {
                     self.enqueue(now, delay)?;
                 }
-                self.wake_up = now + delay;
             }
+        }
+        if next.wakes {
+            self.wake_up = now + next.wake_after;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use crate::changes::ChangeTimes;
 use crate::error::Error;
 use crate::lattice::Position;
 use crate::memory;
-use crate::model::Group;
+use crate::model::Lanes;
 use crate::time::Time;
 
 /// The counts of transitions and of publications.
@@ -43,7 +43,7 @@ fn count_cells(
     time: Time,
     transitions: &[usize],
     publications: &mut dyn Iterator<Item = usize>,
-    groups: &[Group],
+    groups: &[Lanes],
     counted: &mut ChangeTimes,
 ) -> Counts {
     let mut added = Counts { transitions: transitions.len() as u64, publications: 0 };
@@ -58,7 +58,7 @@ fn count_cells(
     }
     for group in groups {
         let either = group.transitions | group.publications;
-        for lane in Group::lanes(either) {
+        for lane in Lanes::of(either) {
             let counts = &mut cells[group.first + lane];
             counts.transitions += group.transitions >> lane & 1;
             counts.publications += group.publications >> lane & 1;
@@ -83,7 +83,7 @@ impl<P: Position> Activity<P> {
         time: Time,
         transitions: &[usize],
         publications: &mut dyn Iterator<Item = usize>,
-        groups: &[Group],
+        groups: &[Lanes],
         counted: &mut ChangeTimes,
     ) {
         let added = count_cells(&mut self.cells, time, transitions, publications, groups, counted);

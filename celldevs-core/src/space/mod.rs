@@ -2,9 +2,13 @@
 
 mod activity;
 mod builder;
+mod course;
+mod global;
+mod mail;
 mod messages;
 mod ports;
 mod run;
+mod series;
 mod site;
 mod snapshot;
 mod structure;
@@ -17,6 +21,7 @@ pub use builder::with_recipe;
 pub use builder::{Builder, Engine, build_over, builder, given_settings, map_zone_params, params_of, tune, with_links};
 pub use messages::{CellInput, CellOutput};
 pub use ports::{Rebuild, SpaceEncoding};
+pub use series::{FieldMap, Row};
 pub use site::{Site, has_varied, site};
 pub use snapshot::{SavedCell, Snapshot};
 pub use untyped::{AnySpace, Change, Observers, Round, SpaceView, ranges_of};
@@ -54,6 +59,10 @@ pub struct Space<M: Model> {
     pub(crate) has_begun: bool,
     limit: RoundLimit,
     inputs: Timetable,
+    mail: mail::Mail<M::Input>,
+    /// Those of a series.
+    rows: Timetable,
+    global: global::GlobalRuns,
     stimuli: Stimuli<M>,
     effects: Effects<M>,
     boundary_reads_time: bool,
@@ -182,10 +191,16 @@ impl<M: Model> Space<M> {
     }
 
     fn put(&mut self, cell: usize, state: Option<M>) -> Result<(), Error> {
-        self.engine.put(&self.env, cell, state.map(|state| Record::new(state, self.time)), self.time)?;
+        self.put_record(cell, state.map(|state| Record::new(state, self.time)))
+    }
+
+    fn put_record(&mut self, cell: usize, record: Option<Record<M>>) -> Result<(), Error> {
+        self.engine.put(&self.env, cell, record, self.time)?;
         self.mark.count_edit();
         self.engine_due = self.engine.next_time();
-        self.wake(self.env.topology.dependents(cell).into_iter().chain([cell]));
+        if !self.stimuli.wake_all {
+            self.wake(self.env.topology.dependents(cell).into_iter().chain([cell]));
+        }
         self.poll_ports([cell].into_iter());
         Ok(())
     }

@@ -6,13 +6,13 @@ use crate::error::{Error, not_past};
 use crate::limit::RoundLimit;
 use crate::model::capability::Timed;
 use crate::model::{Facts, Model, Tracing};
-use crate::order::sort_by_key;
+use crate::order::{add_distinct, sort_by_key};
 use crate::time::{IntoTime, Moment, Time};
 
 /// # Running
 impl<M: Model> Space<M> {
     /// Runs every event due at or before `end`, and leaves the time at `end`. Call it again to go on: two short runs
-    /// give the same cells as one long run.
+    /// give the same cells as one long run. A global function may [stop](Self::has_stopped) it earlier.
     ///
     /// # Errors
     /// If `end` is past or the run is cancelled. If a rule panics or breaks the model's promises, the error names
@@ -48,17 +48,40 @@ impl<M: Model> Space<M> {
 
     /// When something is next due, or infinity.
     pub fn next_time(&self) -> Time {
+        if self.global.has_stopped {
+            return Time::INFINITY;
+        }
+        self.cells_due().min(self.global.due).min(self.rows.next_time())
+    }
+
+    /// The time of the next step or round.
+    fn cells_due(&self) -> Time {
         match M::SPEC.step {
+            Some(_) if M::SPEC.has_variable_step => {
+                let last = self.last_step();
+                let cut = Some(self.rows.next_time()).filter(|&row| row > last).unwrap_or(Time::INFINITY);
+                self.global.step.map_or(Time::INFINITY, |step| (last + step).min(cut).max(self.time))
+            }
             Some(step) => self.time.next_multiple(step),
-            None if self.stimuli.is_empty() => self.engine_due.min(self.inputs.next_time()),
+            None if self.stimuli.is_empty() => self.engine_due.min(self.next_input()),
             None => self.time,
         }
+    }
+
+    fn last_step(&self) -> Time {
+        self.last.unwrap_or_default().time
+    }
+
+    fn next_input(&self) -> Time {
+        if const { M::SENDS } { self.inputs.next_time().min(self.mail.next_time()) } else { self.inputs.next_time() }
     }
 
     pub(crate) fn checked_end(&self, end: impl IntoTime) -> Result<Time, Error> {
         self.check()?;
         match not_past(end, self.time)? {
-            Time::INFINITY if !M::IS_TIMED => Err(Error::invalid("a stepped model needs a finite end time")),
+            Time::INFINITY if !M::IS_TIMED && !M::HAS_GLOBAL => {
+                Err(Error::invalid("a stepped model needs a finite end time"))
+            }
             end => Ok(end),
         }
     }
@@ -72,9 +95,11 @@ impl<M: Model> Space<M> {
         self.env.canceller.check(self.time)?;
         self.trace(listeners.wants_publications());
         let time = self.next_time();
-        let next_input = self.inputs.next_time();
+        let next_input = self.next_input();
         let end = end.min(next_input - Time::TICK.min(next_input)).min(Time::from_ticks(u64::MAX - 1));
+        let end = end.min(self.global.due).min(self.rows.next_time());
         let is_unwatched = self.env.tracing == Tracing::Off
+            && (M::IS_TIMED || !M::HAS_GLOBAL)
             && listeners.is_empty()
             && self.stimuli.is_empty()
             && !self.boundary_reads_time;
@@ -104,24 +129,45 @@ impl<M: Model> Space<M> {
         }
     }
 
+    /// Does the first of what is due at `now`: the cells, then the global function, then the rows of a series.
     pub(super) fn round(&mut self, now: Moment, listeners: &mut Listeners<'_, M>) -> Result<(), Error> {
-        self.prepare(now.time).map_err(|error| self.fail(error))?;
+        let outcome = if self.cells_due() <= now.time {
+            self.run_cells(now, listeners)
+        } else if const { M::HAS_GLOBAL } && self.global.due <= now.time {
+            self.run_global(now, listeners)
+        } else {
+            self.apply_rows(now.time)
+        };
+        outcome.map_err(|error| self.fail(error))
+    }
+
+    fn run_cells(&mut self, now: Moment, listeners: &mut Listeners<'_, M>) -> Result<(), Error> {
+        self.prepare(now.time)?;
         self.engine.round(&self.env, now, &self.stimuli, &mut self.effects);
         self.stimuli.clear();
-        self.conclude(now, listeners).map_err(|error| self.fail(error))
+        if M::HAS_GLOBAL && !M::IS_TIMED {
+            self.global.due = now.time;
+        }
+        self.conclude(now, listeners)
     }
 
     /// Gathers what the round at `time` needs from outside.
     fn prepare(&mut self, time: Time) -> Result<(), Error> {
+        if M::SPEC.has_variable_step {
+            self.env_mut().variable_step = time - self.last_step();
+        }
         self.engine.prepare(&self.env, &self.stimuli, time)?;
-        if let Some(step) = M::SPEC.step.filter(|_| self.boundary_reads_time) {
-            self.update_boundary(time - step)?;
+        if !M::IS_TIMED && self.boundary_reads_time {
+            self.update_boundary(time - self.env.step())?;
         }
         if const { M::SPEC.has_input } {
             let mut addressed = Vec::new();
             for input in self.inputs.take(time) {
                 let input = input.downcast::<CellInput<M::Position, M::Input>>().expect("only `accept` adds to them");
                 addressed.extend(input.to.positions().map(|position| (self.env.topology.id(position), input.value)));
+            }
+            if const { M::SENDS } {
+                addressed.extend(self.mail.take(time).map(|message| (message.to, message.input)));
             }
             sort_by_key(&mut addressed, |input| input.0 as u64);
             (self.stimuli.input_cells, self.stimuli.inputs) = addressed.into_iter().unzip();
@@ -147,6 +193,12 @@ impl<M: Model> Space<M> {
             return Err(self.blame(cell, error));
         }
 
+        if const { M::SENDS } {
+            effects.messages.drain(..).for_each(|message| self.mail.add(message));
+        }
+        if const { M::HAS_GLOBAL } {
+            effects.readers.drain(..).for_each(|reader| add_distinct(&mut self.global.readers, reader));
+        }
         sort_by_key(&mut effects.sends, |send| send.0 as u64);
         sort_by_key(&mut effects.publications, |publication| publication.cell as u64);
         if const { M::PHASES > 1 } {

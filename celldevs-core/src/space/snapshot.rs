@@ -1,6 +1,8 @@
 //! All that there is to a space between runs, as scalars, in no file format and no engine's layout.
 
 use super::activity::SavedCounts;
+use super::course::Course;
+use super::global::GlobalRuns;
 use super::structure::add_link;
 use super::{Builder, CellInput, Counts, Space, builder};
 use crate::engine::Record;
@@ -10,7 +12,8 @@ use crate::model::{Facts, Model};
 use crate::order::sort_distinct;
 use crate::time::{Moment, Time};
 use crate::value::{CellValue, Scalar, canonical, flattened};
-use crate::wire::wire;
+use crate::wire::{Wire, nonsense, wire};
+use std::io::{self, BufRead};
 
 /// Its time, the start and end of its region, and its value.
 pub type SavedInput = (Time, Vec<usize>, Vec<usize>, Vec<Scalar>);
@@ -34,7 +37,7 @@ pub struct Snapshot {
     pub links: Vec<Vec<Option<(usize, f64)>>>,
     pub inputs: Vec<SavedInput>,
     pub woken: Vec<usize>,
-    pub wake_all: bool,
+    pub pending: Pending,
     /// By cell; empty if activity is not counted.
     pub activity: Vec<SavedCounts>,
     pub history: Vec<(Time, SavedCounts)>,
@@ -42,8 +45,29 @@ pub struct Snapshot {
 
 // Checkpoints hold the members in this order.
 wire!(struct Snapshot {
-    shape cell_size seed time last has_begun params zone_params zones links inputs woken wake_all activity history
+    shape cell_size seed time last has_begun params zone_params zones links inputs woken pending activity history
 });
+
+/// What else is to happen.
+#[derive(Clone, Debug, Default)]
+#[allow(missing_docs)]
+pub struct Pending {
+    pub wake_all: bool,
+    pub course: Option<Course>,
+}
+
+/// One number has a bit for each, so that without a course it reads as the `bool` of format 1.
+impl Wire for Pending {
+    fn put(&self, out: &mut Vec<u8>) {
+        (u8::from(self.wake_all) | u8::from(self.course.is_some()) << 1).put(out);
+        self.course.iter().for_each(|course| course.put(out));
+    }
+
+    fn get(input: &mut impl BufRead) -> io::Result<Self> {
+        let bits = Some(u8::get(input)?).filter(|&bits| bits < 4).ok_or_else(nonsense)?;
+        Ok(Self { wake_all: bits & 1 != 0, course: (bits & 2 != 0).then(|| Course::get(input)).transpose()? })
+    }
+}
 
 /// A cell that is not masked.
 #[derive(Debug, Default)]
@@ -64,7 +88,7 @@ pub(super) fn scalars<T: CellValue>(value: T) -> Vec<Scalar> {
     flattened(&canonical(value))
 }
 
-fn impossible(what: &str) -> Error {
+pub(super) fn impossible(what: &str) -> Error {
     Error::invalid(format!("it holds {what} that this model cannot have"))
 }
 
@@ -99,7 +123,7 @@ impl Snapshot {
             params: scalars(env.params),
             zones: env.zones.clone(),
             woken: space.stimuli.woken.clone(),
-            wake_all: space.stimuli.wake_all,
+            pending: Pending { wake_all: space.stimuli.wake_all, course: Course::of(space) },
             ..Self::default()
         };
         sort_distinct(&mut snapshot.woken);
@@ -186,7 +210,9 @@ impl Snapshot {
         space.last = last;
         space.has_begun = self.has_begun;
         space.stimuli.woken = self.woken.clone();
-        space.stimuli.wake_all = self.wake_all;
+        space.stimuli.wake_all = self.pending.wake_all;
+        space.global = GlobalRuns::starting_at::<M>(self.time);
+        self.pending.course.iter().try_for_each(|course| course.restore(&mut space))?;
         space.engine_due = space.engine.next_time();
         for (time, start, end, input) in &self.inputs {
             // A stepped model keeps past inputs for its next step.

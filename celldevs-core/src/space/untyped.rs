@@ -1,7 +1,7 @@
 //! A space behind the traits of [`untyped`](crate::untyped).
 
 use super::snapshot::value;
-use super::{Activity, CellInput, Counts, Engine, SavedCell, Snapshot, Space};
+use super::{Activity, CellInput, Counts, Engine, Row, SavedCell, Snapshot, Space};
 use crate::cancel::Canceller;
 use crate::changes::Mark;
 use crate::chunk::Chunk;
@@ -35,6 +35,9 @@ pub trait SpaceView {
     fn counts(&self) -> Option<&[Counts]>;
     /// A cell's neighbours on a graph, with the weights of their links.
     fn links(&self, cell: usize) -> Vec<(usize, f64)>;
+    fn global(&self) -> Vec<Scalar> {
+        Vec::new()
+    }
 }
 
 /// A space, to run and to save. A method that [`Space`] has too does the same.
@@ -48,6 +51,9 @@ pub trait AnySpace: SpaceView + Any + Send {
     fn ranks(&self) -> Option<Ranks>;
     /// `to` has a range for each axis. Fails also if the model takes no such input.
     fn inject(&mut self, time: Time, to: &[Range<usize>], input: &[Scalar]) -> Result<(), Error>;
+    /// Adds a row to its series. One for the present is applied at once.
+    fn add_row(&mut self, time: Time, row: Row) -> Result<(), Error>;
+    fn has_stopped(&self) -> bool;
     /// The error with which a run to `end` would be refused, if any.
     fn check_end(&self, end: Time) -> Result<(), Error>;
     fn run_until(&mut self, end: Time, observers: Observers<'_>) -> Result<(), Error>;
@@ -81,14 +87,14 @@ pub struct Round<'a> {
     pub outputs: Vec<(usize, Vec<Scalar>)>,
     /// The timed cells that ran.
     pub transitions: &'a [usize],
-    /// Whether any asked for a change of structure.
+    /// Whether others may have changed too: by a change of structure, or the global function.
     pub has_requests: bool,
 }
 
 impl<'a> Round<'a> {
     fn of<M: Model>(number: u64, effects: &'a Effects<M>) -> Self {
         let transitions = &effects.transitions;
-        let has_requests = !effects.requests.is_empty();
+        let has_requests = !effects.requests.is_empty() || M::HAS_GLOBAL;
         let mut round = Self { number, publications: Vec::new(), outputs: Vec::new(), transitions, has_requests };
         if const { M::IS_TIMED } {
             for publication in &effects.publications {
@@ -156,11 +162,23 @@ impl<M: Model> SpaceView for Space<M> {
     fn links(&self, cell: usize) -> Vec<(usize, f64)> {
         if const { M::IS_GRAPH } { self.env.topology.graph.links_of(cell).collect() } else { Vec::new() }
     }
+
+    fn global(&self) -> Vec<Scalar> {
+        flattened(&self.env.global)
+    }
 }
 
 impl<M: Model> AnySpace for Space<M> {
     fn engine(&self) -> Engine {
         self.kind
+    }
+
+    fn add_row(&mut self, time: Time, row: Row) -> Result<(), Error> {
+        self.add_row(time, row)
+    }
+
+    fn has_stopped(&self) -> bool {
+        self.has_stopped()
     }
 
     fn check_end(&self, end: Time) -> Result<(), Error> {

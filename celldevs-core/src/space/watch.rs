@@ -175,6 +175,7 @@ impl<'a, M: Model> Watch<'a, M> {
                 self.space.has_begun = true;
                 stops = self.stops.iter_mut().any(|condition| condition(self.space));
             }
+            stops |= self.space.has_stopped();
             // A run to the last event does not go on to the next look.
             stops |= !end.is_finite() && !self.space.next_time().is_finite();
             if !stops {

@@ -61,7 +61,7 @@ impl<M: Model> CellFrame<M> {
     /// Tests the cell at `position`. So far it is expected to do nothing.
     ///
     /// # Errors
-    /// If there is no such cell, or the space has already run.
+    /// If there is no such cell, the space has already run, or its step is variable.
     pub fn new(mut space: Space<M>, position: M::Position) -> Result<Self, Error> {
         let id = space.env.topology.checked_id(position)?;
         if space.get(position).is_none() {
@@ -69,6 +69,9 @@ impl<M: Model> CellFrame<M> {
         }
         if space.has_begun {
             return Err(Error::invalid("a frame starts at time 0, but this space has already run"));
+        }
+        if M::SPEC.has_variable_step {
+            return Err(Error::invalid("a frame runs one cell alone, but a variable step is chosen from all"));
         }
         let cell = Alone::new(&space.env, id, |cell| space.engine.record(&space.env, cell));
         space.trace(true);

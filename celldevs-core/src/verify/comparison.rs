@@ -174,6 +174,10 @@ impl Comparison {
             return Err(Error::invalid("`build` must make the same space each time, but the shapes differ").into());
         }
         let schema = block.schema();
+        let globals = spaces.map(|space| space.global());
+        if !globals[0].iter().zip(&globals[1]).all(|(&a, &b)| a.is_alike(b)) {
+            return Err(Mismatch::new(time, difference("global state", schema.global, globals.map(Some))).into());
+        }
         let all: Vec<_> = (0..schema.state.width()).collect();
         let count = if cells.is_some() { 1 } else { shape.iter().product() };
         let mut chunks = [(); 2].map(|()| Chunk::new(schema, &all, count));

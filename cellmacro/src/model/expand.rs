@@ -79,6 +79,11 @@ impl Model<'_> {
         let constants =
             fields.iter().filter(|field| field.options.constant).filter_map(|field| field.syntax.ident.as_ref());
         let constants = constants.map(|name| name.unraw().to_string());
+        let Options { lattice, has_variable_step, .. } = self.options;
+        let has_global = self.options.global.is_some();
+        let has_hidden_state = self.fields.iter().any(|field| field.private || field.flow || field.quantum.is_some());
+        let has_sides = lattice.adjacent(1) == 2 * dims;
+        let has_corners = lattice.adjacent(*dims) == 3_usize.pow(*dims as u32) - 1;
         quote! {
             impl #name {
                 /// Starts building a space of these cells, with this many along each axis.
@@ -90,6 +95,12 @@ impl Model<'_> {
                 #visibility const __OUTLINE: #root::__private::Outline = #root::__private::Outline {
                     is_sound: #is_sound,
                     is_stepped: #is_stepped,
+                    has_variable_step: #has_variable_step,
+                    has_global: #has_global,
+                    has_hidden_state: #has_hidden_state,
+                    dims: #dims,
+                    has_sides: #has_sides,
+                    has_corners: #has_corners,
                     has_fixed_border: #has_fixed_border,
                     constants: &[#(#constants),*],
                 };
@@ -100,8 +111,9 @@ impl Model<'_> {
     fn model(&self, root: &TokenStream, fields: &[Field<'_>]) -> TokenStream {
         let (name, private, dims, count) =
             (&self.item.ident, quote!(#root::__private), self.options.dims, fields.len());
-        let [params, input, output] = [&self.options.params, &self.options.input, &self.options.output]
-            .map(|ty| ty.as_ref().map_or(quote!(()), Type::to_token_stream));
+        let [params, input, output, global] =
+            [&self.options.params, &self.options.input, &self.options.output, &self.options.global]
+                .map(|ty| ty.as_ref().map_or(quote!(()), Type::to_token_stream));
         let (access, markers): (Vec<_>, Vec<_>) =
             fields.iter().map(|field| (&field.member.access, &field.member.marker)).unzip();
         let indices: Vec<_> = (0..count).collect();
@@ -138,6 +150,7 @@ impl Model<'_> {
                 type Params = #params;
                 type Input = #input;
                 type Output = #output;
+                type Global = #global;
                 type Seen = #seen_type;
                 type PerField = [*mut u8; #count];
 
@@ -224,6 +237,7 @@ impl Model<'_> {
             Some(_) => quote!(::core::option::Option::Some(#private::time_or(__STEP, #root::Time::TICK))),
             None => quote!(::core::option::Option::None),
         };
+        let has_variable_step = options.has_variable_step;
         let has_output = options.output.is_some();
         let (has_input, dynamic, doc) = (options.input.is_some(), options.dynamic, doc(&self.item.attrs));
         let markers = flows.iter().map(|field| &field.member.marker);
@@ -232,6 +246,7 @@ impl Model<'_> {
                 neighborhood: #private::Neighborhood::#neighborhood,
                 borders: &[#(#private::Border::#borders),*],
                 step: #step,
+                has_variable_step: #has_variable_step,
                 min_delay: #private::time_or(__MIN_DELAY, #root::Time::ZERO),
                 has_input: #has_input,
                 has_output: #has_output,
@@ -264,6 +279,9 @@ impl Model<'_> {
             ("Dynamic", options.dynamic),
             ("HasInput", options.input.is_some()),
             ("HasOutput", options.output.is_some()),
+            ("HasGlobal", options.global.is_some()),
+            ("HasVariableStep", options.has_variable_step),
+            ("WakesGlobal", options.step.is_none()),
             ("HasFlow", self.fields.iter().any(|field| field.flow)),
             ("HasNoFlow", !self.fields.iter().any(|field| field.flow)),
         ];

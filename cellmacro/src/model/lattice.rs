@@ -29,7 +29,7 @@ fn bare(expr: &Expr) -> &Expr {
     }
 }
 
-fn word(expr: &Expr) -> Option<&Ident> {
+pub fn word(expr: &Expr) -> Option<&Ident> {
     if let Expr::Path(path) = bare(expr) { path.path.get_ident() } else { None }
 }
 
@@ -64,6 +64,13 @@ pub fn kind(neighbors: &Expr) -> Option<&Ident> {
 }
 
 impl Lattice {
+    /// How many of its offsets reach one cell at most on each axis, and do so on no more than `axes` of them.
+    pub fn adjacent(&self, axes: usize) -> usize {
+        let Self::Square(offsets) = self else { return 0 };
+        let is_near = |offset: &&Vec<isize>| offset.iter().all(|x| x.abs() <= 1);
+        offsets.iter().filter(is_near).filter(|offset| offset.iter().filter(|&&x| x != 0).count() <= axes).count()
+    }
+
     pub fn parse(neighbors: &Expr, dims: usize, model: &Ident, errors: &mut Errors) -> Option<Self> {
         if let Expr::Array(list) = bare(neighbors) {
             return Some(Self::Square(listed(list, dims, model, errors)));

@@ -3,6 +3,7 @@
 use super::lattice::{self, Lattice, MAX_DIMS};
 use crate::errors::Errors;
 use crate::settings::{self, Known};
+use crate::value::refuse_collection;
 use proc_macro2::{Ident, TokenStream};
 use syn::{Expr, Path, Type, parse_quote};
 
@@ -15,6 +16,7 @@ const KNOWN: &[Known] = &[
     ("params", "params = YourType"),
     ("input", "input = YourType"),
     ("output", "output = YourType"),
+    ("global", "global = YourType"),
     ("dynamic", "dynamic"),
     ("crate", "crate = path"),
 ];
@@ -32,17 +34,20 @@ pub struct Options {
     pub dims: usize,
     pub borders: Vec<&'static str>,
     pub step: Option<Expr>,
+    /// Then `step` is one tick.
+    pub has_variable_step: bool,
     pub min_delay: Option<Expr>,
     pub params: Option<Type>,
     pub input: Option<Type>,
     pub output: Option<Type>,
+    pub global: Option<Type>,
     pub dynamic: bool,
     pub root: Option<Path>,
 }
 
 impl Options {
     pub fn parse(tokens: TokenStream, model: &Ident, errors: &mut Errors) -> Self {
-        let (step, min_delay, params, input, output, root) = Default::default();
+        let (step, min_delay, params, input, output, global, root) = Default::default();
         let lattice = Lattice::Square(Vec::new());
         let mut options = Self {
             lattice,
@@ -53,6 +58,8 @@ impl Options {
             params,
             input,
             output,
+            global,
+            has_variable_step: false,
             dynamic: false,
             root,
         };
@@ -67,13 +74,27 @@ impl Options {
                 "params" => options.params = Some(setting.value()?),
                 "input" => options.input = Some(setting.value()?),
                 "output" => options.output = Some(setting.value()?),
+                "global" => options.global = Some(setting.value()?),
                 "crate" => options.root = Some(setting.value()?),
                 _ => options.dynamic = true,
             }
             Ok(())
         });
         options.resolve_geometry(written, &seen, model, errors);
+        if let Some(step) =
+            options.step.as_mut().filter(|step| lattice::word(step).is_some_and(|word| word == "variable"))
+        {
+            *step = parse_quote!(1e-9);
+            options.has_variable_step = true;
+        }
         options.check_times(&seen, errors);
+        for ty in
+            [&mut options.params, &mut options.input, &mut options.output, &mut options.global].into_iter().flatten()
+        {
+            if refuse_collection(ty, errors) {
+                *ty = parse_quote!(());
+            }
+        }
         options
     }
 

@@ -49,7 +49,23 @@ pub fn mentions(tokens: TokenStream, names: &[&str]) -> usize {
     tokens.into_iter().map(count).sum()
 }
 
-fn is_context(argument: &FnArg) -> bool {
+/// The place that `expr` assigns to, if it does.
+pub fn assigned(expr: &Expr) -> Option<&Expr> {
+    use BinOp::*;
+    match expr {
+        Expr::Assign(assignment) => Some(&assignment.left),
+        Expr::Binary(syn::ExprBinary {
+            left,
+            op:
+                AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_) | BitXorAssign(_) | BitAndAssign(_)
+                | BitOrAssign(_) | ShlAssign(_) | ShrAssign(_),
+            ..
+        }) => Some(left),
+        _ => None,
+    }
+}
+
+pub fn is_context(argument: &FnArg) -> bool {
     matches!(argument, FnArg::Typed(typed) if mentions(typed.ty.to_token_stream(), &["Context"]) > 0)
 }
 
@@ -83,16 +99,10 @@ impl Survey {
 
 impl VisitMut for Survey {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        use BinOp::*;
+        if let Some(place) = assigned(expr) {
+            self.target(place);
+        }
         match expr {
-            Expr::Assign(assignment) => self.target(&assignment.left),
-            Expr::Binary(syn::ExprBinary {
-                left,
-                op:
-                    AddAssign(_) | SubAssign(_) | MulAssign(_) | DivAssign(_) | RemAssign(_) | BitXorAssign(_)
-                    | BitAndAssign(_) | BitOrAssign(_) | ShlAssign(_) | ShrAssign(_),
-                ..
-            }) => self.target(left),
             Expr::MethodCall(call) if TOTALS.iter().any(|name| call.method == name) => self.totals += 1,
             Expr::MethodCall(call) if self.library_call.is_empty() && is_library_call(&call.method) => {
                 self.library_call = call.method.to_string();
@@ -123,7 +133,8 @@ impl VisitMut for Survey {
 /// The methods of `Context`. One that is missing here counts as leading to any other.
 const METHODS: &str = "neighbors changed_neighbors settle neighbor count sum weighted_sum any all at north south west east north_west north_east south_west \
     south_east above below base points_up inflow published position position_at position_of center shape cell_size \
-    distance_to time elapsed params zone send random chance choose rng add_cell remove_cell move_to_zone link unlink";
+    distance_to time elapsed params zone send random chance choose rng add_cell remove_cell move_to_zone link unlink \
+    global send_to send_to_after";
 
 /// Whether the function calls one of `methods` on its context, its last argument, or passes that on.
 pub fn may_call(function: &ImplItemFn, methods: &[&str]) -> bool {

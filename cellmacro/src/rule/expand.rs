@@ -1,6 +1,7 @@
 //! Implements `Rule` by calling the user's functions, and checks them against the struct's options.
 
 use super::body::Survey;
+use super::group::Grouping;
 use super::hooks::{Hooks, RuleFn, argument_types, returned};
 use crate::errors::{blaming, refuse_if};
 use proc_macro2::{Ident, Span, TokenStream};
@@ -14,9 +15,26 @@ pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) ->
     let private = quote!(#root::__private);
     let rules: Vec<_> = hooks.phases.iter().chain(hooks.zones.iter().map(|zone| &zone.rule)).collect();
     let (phases, has_significant) = (hooks.phases.len().max(1), hooks.significant.is_some());
-    let Hooks { reads_elapsed, reads_cell_size, reads_changes, may_settle, .. } = hooks;
+    let Hooks { reads_elapsed, reads_changes, may_settle, may_send, .. } = hooks;
+    let reads_cell_size = hooks.reads_cell_size || hooks.global.as_ref().is_some_and(|global| global.reads_cell_size);
+    let has_global = hooks.global.is_some();
+    let has_groups = hooks.phases.iter().any(|phase| phase.grouping.is_some());
+    let run_global = hooks.global.as_ref().filter(|global| global.is_callable).map(|global| {
+        let call = call(&global.signature, if global.takes_state() { &["state", "space"] } else { &["space"] });
+        quote! {
+            #[allow(unused_variables)]
+            fn run_global(state: &mut <Self as #root::Model>::Global, space: &mut #root::Whole<'_, Self>) { #call }
+        }
+    });
     let applications =
-        rules.iter().enumerate().filter(|(_, rule)| rule.is_callable).map(|(number, RuleFn { signature, .. })| {
+        rules.iter().enumerate().filter(|(_, rule)| rule.is_callable).map(|(number, RuleFn { signature, grouping, .. })| {
+            if let Some(Grouping { is_random, size, .. }) = grouping {
+                let call = call(signature, &["cells", "group"]);
+                return quote!(#number => {
+                    #private::run_group::<Self, { #size }>(state, cx, #is_random, #[inline(always)] |cells, group| #call);
+                    #root::Next::wait()
+                });
+            }
             let call = call(signature, &["state", "cx"]);
             let next = returned(signature).is_none().then(|| quote!(; #root::Next::wait()));
             quote!(#number => { #call #next })
@@ -72,6 +90,9 @@ pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) ->
             const LIBRARY_CALL: &'static str = #library_call;
             const READS_CHANGES: bool = #reads_changes;
             const MAY_SETTLE: bool = #may_settle;
+            const MAY_SEND: bool = #may_send;
+            const HAS_GLOBAL: bool = #has_global;
+            const HAS_GROUPS: bool = #has_groups;
 
             #[inline(always)]
             fn select(__phase: usize, __zone: u8) -> usize {
@@ -90,6 +111,7 @@ pub fn rule(root: &TokenStream, model: &Type, hooks: &Hooks, survey: &Survey) ->
             }
 
             #receive
+            #run_global
             #beyond
             #is_significant
         }
@@ -145,6 +167,50 @@ fn checks(model: &Type, hooks: &Hooks, rules: &[&RuleFn], writes: &[Ident]) -> T
             ),
             None => {}
         }
+    }
+    match &hooks.global {
+        Some(global) if global.takes_state() => refuse(
+            quote!(!__OUTLINE.has_global),
+            global.signature.ident.span(),
+            format!("this function takes a state, but `{name}` names no type for it"),
+            "add `global = YourType` to the struct's options, or leave out the first argument",
+        ),
+        Some(_) => {}
+        None => refuse(
+            quote!((__OUTLINE.has_global || __OUTLINE.has_variable_step)),
+            model.span(),
+            format!("`{name}` has `global` or `step = variable`, but no global function"),
+            "add `#[global] fn name(state: &mut YourGlobal, space: &mut Whole<Self>)`; the state is optional",
+        ),
+    }
+    let has_significant = hooks.significant.is_some();
+    let groupings = rules.iter().filter(|rule| rule.is_callable).filter_map(|rule| rule.grouping.as_ref());
+    for Grouping { span, is_random, size } in groupings {
+        let is_cube = quote!((#size) == 1 << __OUTLINE.dims);
+        refuse(
+            quote!((#size) != 2 && !(#is_cube)),
+            size.span(),
+            "a group is a pair, or two cells long on every axis".to_owned(),
+            "take 2 cells, or 4 in two dimensions, or 8 in three",
+        );
+        refuse(
+            quote!(if (#size) == 2 { !__OUTLINE.has_sides } else { #is_cube && !__OUTLINE.has_corners }),
+            *span,
+            format!("the cells of this group are not all neighbours on a square lattice of `{name}`"),
+            "write `neighbors = moore`; for pairs, `von_neumann` will do",
+        );
+        refuse(
+            quote!((__OUTLINE.has_hidden_state || #has_significant)),
+            *span,
+            format!("the cells of a group must see all of each other, but those of `{name}` keep something back"),
+            "remove `private`, `quantum`, `flow` and `significant`",
+        );
+        refuse(
+            quote!(__OUTLINE.has_variable_step && !#is_random),
+            *span,
+            "groups take turns by the time, so their step cannot be variable".to_owned(),
+            "write `#[group(random)]`, or give a fixed `step`",
+        );
     }
     if let Some(signature) = &hooks.boundary {
         refuse(

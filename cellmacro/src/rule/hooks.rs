@@ -1,6 +1,8 @@
 //! Finds the functions that the engines call, and checks their signatures.
 
 use super::body;
+use super::global::GlobalFn;
+use super::group::Grouping;
 use crate::errors::{Errors, error, nearest};
 use proc_macro2::{Ident, Span};
 use syn::parse::ParseStream;
@@ -11,10 +13,12 @@ use syn::{
 };
 
 /// `transition`, a phase, or a zone's replacement for either.
+#[derive(Clone)]
 pub struct RuleFn {
     pub signature: Signature,
     /// A function with a wrong signature is never called.
     pub is_callable: bool,
+    pub grouping: Option<Grouping>,
 }
 
 pub struct ZoneFn {
@@ -33,6 +37,8 @@ pub struct Hooks {
     pub on_input: Option<Signature>,
     pub boundary: Option<Signature>,
     pub significant: Option<Signature>,
+    pub global: Option<GlobalFn>,
+    pub may_send: bool,
     pub reads_elapsed: bool,
     pub reads_cell_size: bool,
     pub reads_changes: bool,
@@ -40,37 +46,51 @@ pub struct Hooks {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Receiver {
+pub enum Receiver {
     None,
     Shared,
     Mutable,
 }
 
-/// What a hook's signature must look like. All its arguments are shared references.
-struct Form {
-    receiver: Receiver,
-    arguments: std::ops::RangeInclusive<usize>,
+/// What a hook's signature must look like. All its arguments are references.
+pub struct Form {
+    pub receiver: Receiver,
+    pub arguments: std::ops::RangeInclusive<usize>,
+    /// How many of them, from the first, are mutable.
+    pub mutable: usize,
     /// `None` if that depends on the model.
-    returns: Option<bool>,
-    example: &'static str,
+    pub returns: Option<bool>,
+    pub example: &'static str,
 }
 
-const RULE: Form =
-    Form { receiver: Receiver::Mutable, arguments: 1..=1, returns: None, example: "(&mut self, cx: &Context<Self>)" };
+const RULE: Form = Form {
+    receiver: Receiver::Mutable,
+    arguments: 1..=1,
+    mutable: 0,
+    returns: None,
+    example: "(&mut self, cx: &Context<Self>)",
+};
 const ON_INPUT: Form = Form {
     receiver: Receiver::Mutable,
     arguments: 2..=2,
+    mutable: 0,
     returns: Some(false),
     example: "(&mut self, inputs: &[YourInput], cx: &Context<Self>)",
 };
 const BOUNDARY: Form = Form {
     receiver: Receiver::None,
     arguments: 1..=1,
+    mutable: 0,
     returns: Some(true),
     example: "(outside: &Outside<Self>) -> Self",
 };
-const SIGNIFICANT: Form =
-    Form { receiver: Receiver::Shared, arguments: 1..=2, returns: Some(true), example: "(&self, last: &Self) -> bool" };
+const SIGNIFICANT: Form = Form {
+    receiver: Receiver::Shared,
+    arguments: 1..=2,
+    mutable: 0,
+    returns: Some(true),
+    example: "(&self, last: &Self) -> bool",
+};
 
 /// The type that `signature` returns, unless that is `()`.
 pub fn returned(signature: &Signature) -> Option<&Type> {
@@ -86,7 +106,7 @@ pub fn argument_types(signature: &Signature) -> impl Iterator<Item = &Type> {
 }
 
 impl Form {
-    fn check(&self, signature: &Signature) -> syn::Result<()> {
+    pub fn check(&self, signature: &Signature) -> syn::Result<()> {
         let name = &signature.ident;
         let help = format!("write `fn {name}{}`", self.example);
         let receiver = signature.receiver().map_or(Some(Receiver::None), |receiver| match &receiver.kind {
@@ -95,8 +115,8 @@ impl Form {
             }
             _ => None,
         });
-        let is_shared = |ty: &&Type| match ty {
-            Type::Reference(reference) => reference.mutability.is_none(),
+        let is_right = |&(place, ty): &(usize, &Type)| match ty {
+            Type::Reference(reference) => reference.mutability.is_some() == (place < self.mutable),
             // A macro's argument; the compiler checks it.
             ty => matches!(ty, Type::Group(_)),
         };
@@ -114,8 +134,9 @@ impl Form {
             Err(error(place, format!("`{name}` takes {wanted}"), help))
         } else if !self.arguments.contains(&argument_types(signature).count()) {
             Err(error(name, format!("`{name}` has the wrong number of arguments"), help))
-        } else if let Some(ty) = argument_types(signature).find(|ty| !is_shared(ty)) {
-            Err(error(ty, "this argument is passed by shared reference", help))
+        } else if let Some((place, ty)) = argument_types(signature).enumerate().find(|argument| !is_right(argument)) {
+            let way = if place < self.mutable { "mutable" } else { "shared" };
+            Err(error(ty, format!("this argument is passed by {way} reference"), help))
         } else {
             match (returned(signature), self.returns) {
                 (Some(ty), Some(false)) => Err(error(ty, format!("`{name}` returns nothing"), help)),
@@ -144,21 +165,25 @@ fn zone_arguments(input: ParseStream<'_>) -> syn::Result<(Expr, Option<Ident>)> 
 }
 
 impl Hooks {
-    /// Takes `#[phase]` and `#[zone]` off the functions of `item`.
+    /// Takes the attributes of their roles off the functions of `item`.
     pub fn take(item: &mut ItemImpl, errors: &mut Errors) -> Self {
         let (mut hooks, mut transition, mut zones, mut helpers) = (Self::default(), None, Vec::new(), Vec::new());
         for item in &mut item.items {
             let ImplItem::Fn(function) = item else { continue };
             let mut roles: Vec<_> = function
                 .attrs
-                .extract_if(.., |attribute| ["phase", "zone"].iter().any(|name| attribute.path().is_ident(name)))
+                .extract_if(.., |attribute| {
+                    ["phase", "zone", "group", "global"].iter().any(|name| attribute.path().is_ident(name))
+                })
                 .collect();
-            for extra in roles.drain(roles.len().min(1)..) {
-                errors.on(
-                    extra,
-                    "a function is one phase or one zone's rule",
-                    "to replace a phase in a zone, write `#[zone(ZONE, phase = name)]`",
-                );
+            let extras = roles.split_off(roles.len().min(1));
+            for (extra, first) in extras.into_iter().zip(roles.iter().cycle()) {
+                let is_of_zone = [&extra, first].iter().any(|role| role.path().is_ident("zone"));
+                let help = match is_of_zone {
+                    true => "to replace a phase in a zone, write `#[zone(ZONE, phase = name)]`",
+                    false => "keep one of its attributes; `#[group]` makes a phase by itself",
+                };
+                errors.on(extra, "a function is one phase, one zone's rule or the global function", help);
             }
             match (roles.pop(), function.sig.ident.to_string().as_str()) {
                 (Some(role), _) if role.path().is_ident("phase") => {
@@ -169,6 +194,23 @@ impl Hooks {
                     hooks.phase_span.get_or_insert(role.path().span());
                     let rule = hooks.rule(function, errors);
                     hooks.phases.push(rule);
+                }
+                (Some(role), _) if role.path().is_ident("group") => {
+                    hooks.phase_span.get_or_insert(role.path().span());
+                    let grouping = Grouping::read(&role, &function.sig, errors);
+                    let is_callable = grouping.size.is_some();
+                    hooks.phases.push(RuleFn {
+                        signature: function.sig.clone(),
+                        is_callable,
+                        grouping: Some(grouping),
+                    });
+                }
+                (Some(role), _) if role.path().is_ident("global") && hooks.global.is_some() => {
+                    errors.on(role, "a model has one global function", "call this one from the other");
+                    function.attrs.push(parse_quote!(#[allow(dead_code)]));
+                }
+                (Some(role), _) if role.path().is_ident("global") => {
+                    hooks.global = Some(GlobalFn::read(&role, function, errors));
                 }
                 (Some(role), _) => {
                     let help = "write `#[zone(1)]`, or `#[zone(1, phase = name)]` in a model with phases";
@@ -195,6 +237,10 @@ impl Hooks {
             None if hooks.phases.is_empty() => report_missing_transition(&item.self_ty, &helpers, errors),
             None => {}
         }
+        // What an input has changed must be published before the cells of a group can agree on it.
+        if let Some(first) = hooks.phases.first().filter(|first| first.grouping.is_some() && hooks.on_input.is_some()) {
+            hooks.phases.insert(0, RuleFn { is_callable: false, ..first.clone() });
+        }
         zones.into_iter().for_each(|(rule, (zone, phase))| hooks.add_zone(rule, zone, phase, errors));
         hooks
     }
@@ -209,12 +255,17 @@ impl Hooks {
         self.reads_elapsed |= may_call(&["elapsed"]);
         self.reads_cell_size |= may_call(&["cell_size", "distance_to"]);
         self.reads_changes |= may_call(&["changed_neighbors"]);
+        self.may_send |= may_call(&["send_to", "send_to_after"]);
         self.may_settle |= may_call(&["settle"]);
         errors.ok(form.check(&function.sig)).map(|()| function.sig.clone())
     }
 
     fn rule(&mut self, function: &mut ImplItemFn, errors: &mut Errors) -> RuleFn {
-        RuleFn { is_callable: self.hook(function, &RULE, errors).is_some(), signature: function.sig.clone() }
+        RuleFn {
+            is_callable: self.hook(function, &RULE, errors).is_some(),
+            signature: function.sig.clone(),
+            grouping: None,
+        }
     }
 
     fn add_zone(&mut self, rule: RuleFn, zone: Expr, phase: Option<Ident>, errors: &mut Errors) {
@@ -228,6 +279,14 @@ impl Hooks {
             None if names.len() > 1 => Err(error(&zone, "this does not say which phase it replaces", help())),
             None => Ok(0),
         };
+        let phase = phase.and_then(|phase| match self.phases.get(phase).and_then(|phase| phase.grouping.as_ref()) {
+            Some(_) => Err(error(
+                &zone,
+                "a group may lie in several zones, so none can replace its phase",
+                "tell the cells apart by a constant field",
+            )),
+            None => Ok(phase),
+        });
         self.zones.extend(errors.ok(phase).map(|phase| ZoneFn { rule, zone, phase }));
     }
 }

@@ -1,8 +1,11 @@
 //! `#[cell_space]` on the impl.
 
+mod assignments;
 mod body;
 mod chains;
 mod expand;
+mod global;
+mod group;
 mod hooks;
 mod powers;
 
@@ -33,6 +36,11 @@ pub fn expand(options: TokenStream, mut item: ItemImpl, errors: &mut Errors) -> 
     for function in
         item.items.iter_mut().filter_map(|item| if let ImplItem::Fn(function) = item { Some(function) } else { None })
     {
+        // It is not in the engines' loops.
+        if hooks.global.as_ref().is_some_and(|global| global.signature.ident == function.sig.ident) {
+            continue;
+        }
+        assignments::check(function, errors);
         survey.add(function);
         body::prepare_for_inlining(function);
         if function.sig.constness.is_none() {

@@ -2,15 +2,23 @@
 
 use super::form::{Form, Mapping, Members};
 use super::migration::{Changes, Rewrite};
-use super::signature::{self, AXES, BORDER, INPUT, NEIGHBORHOOD, NONE, STEP, Signature, WHOLE_PARAMS};
+use super::signature::{self, AXES, BORDER, GLOBAL, INPUT, NEIGHBORHOOD, NONE, STEP, Signature, WHOLE_PARAMS};
 use crate::files::error::quoted;
-use celldevs_core::untyped::{SavedCell, Scalar, Snapshot};
+use celldevs_core::untyped::{SavedCell, Scalar, Schema, Snapshot};
 
 /// What stands for a value that a file lacks.
 pub(super) struct Defaults {
-    pub cell: Vec<Scalar>,
-    pub params: Vec<Scalar>,
-    pub input: Vec<Scalar>,
+    cell: Vec<Scalar>,
+    params: Vec<Scalar>,
+    input: Vec<Scalar>,
+    global: Vec<Scalar>,
+}
+
+impl Defaults {
+    pub fn new(schema: &Schema, params: &[Scalar]) -> Self {
+        let (cell, input, global) = (schema.default_state(), schema.default_input(), schema.default_global());
+        Self { cell, params: params.to_vec(), input, global }
+    }
 }
 
 /// For the values of one type.
@@ -73,6 +81,14 @@ fn input(signature: &Signature) -> Option<Form<'_>> {
     Form::parse(if spelling == NONE { "{}" } else { spelling })
 }
 
+fn param_parts(signature: &Signature) -> Vec<&(String, String)> {
+    signature.iter().filter(|(name, _)| name == WHOLE_PARAMS || signature::param_name(name).is_some()).collect()
+}
+
+fn global(signature: &Signature) -> Option<Form<'_>> {
+    Form::parse(find(signature, GLOBAL).unwrap_or("{}"))
+}
+
 fn has_grown_into(saved: &str, own: &str) -> bool {
     let (saved_roles, saved) = signature::split_roles(saved);
     let (own_roles, own) = signature::split_roles(own);
@@ -103,6 +119,7 @@ impl Comparison<'_> {
             match name {
                 AXES | BORDER | NEIGHBORHOOD => is_free || !self.differs(name),
                 STEP => !self.differs(name) || (is_free && !is_timed(self.saved) && !is_timed(self.own)),
+                GLOBAL => saved == "{}" || has_grown(),
                 INPUT => changes.input.is_some() || saved == NONE || has_grown(),
                 _ if signature::field_name(name).is_none() => changes.params.is_some() || has_grown(),
                 _ if changes.cells.is_some() => true,
@@ -144,6 +161,8 @@ impl Comparison<'_> {
             cells: self.converter(fields, &changes.cells, &defaults.cell)?,
             params: self.converter(params, &changes.params, &defaults.params)?,
             input: self.converter(input, &changes.input, &defaults.input)?,
+            global: self.converter(global, &None, &defaults.global)?,
+            keeps_params: changes.params.is_none() && param_parts(self.saved) == param_parts(self.own),
             wakes_all: self.differs(NEIGHBORHOOD) || self.differs(BORDER),
             gained: names.filter(|name| find(self.saved, name).is_none() && !is_rewritten(name)).cloned().collect(),
         })
@@ -155,6 +174,8 @@ pub(super) struct Conversion<'a> {
     cells: Converter<'a>,
     params: Converter<'a>,
     input: Converter<'a>,
+    global: Converter<'a>,
+    keeps_params: bool,
     wakes_all: bool,
     /// The fields and parameters that take their defaults.
     pub gained: Vec<String>,
@@ -191,10 +212,28 @@ impl<'a> Conversion<'a> {
     /// `None`, here and below, if the values are not of the types that the file names.
     pub fn snapshot(&self, saved: &Snapshot) -> Option<Snapshot> {
         let mut snapshot = saved.clone();
-        snapshot.wake_all |= self.wakes_all;
+        snapshot.pending.wake_all |= self.wakes_all;
         self.params.convert(&mut snapshot.params)?;
         snapshot.zone_params.iter_mut().flatten().try_for_each(|params| self.params.convert(params))?;
         snapshot.inputs.iter_mut().try_for_each(|(.., value)| self.input.convert(value))?;
+        let Some(course) = &mut snapshot.pending.course else { return Some(snapshot) };
+        self.global.convert(&mut course.global)?;
+        course.messages.iter_mut().try_for_each(|(.., value)| self.input.convert(value))?;
+        // A row names scalars by their places. Here it gets those that it would have changed, and any that had been.
+        let mut params = saved.params.clone();
+        let mut has_changed = vec![false; snapshot.params.len()];
+        for (_, row) in course.rows.iter_mut().filter(|_| !self.keeps_params) {
+            for &(index, scalar) in &row.params {
+                *params.get_mut(index)? = scalar;
+            }
+            let mut converted = params.clone();
+            self.params.convert(&mut converted)?;
+            row.params.clear();
+            for (index, (new, &first)) in converted.into_iter().zip(&snapshot.params).enumerate() {
+                has_changed[index] |= !new.is_alike(first);
+                row.params.extend(has_changed[index].then_some((index, new)));
+            }
+        }
         Some(snapshot)
     }
 

@@ -132,7 +132,7 @@ fn get_space(
 ) -> std::result::Result<(), Error> {
     let unreadable = |cause: io::Error| error(ErrorKind::File, misread(cause).to_string());
     let (saved, snapshot): (Signature, Snapshot) = Wire::get(bytes).map_err(unreadable)?;
-    let defaults = Defaults { cell: schema.default_state(), params: params.to_vec(), input: schema.default_input() };
+    let defaults = Defaults::new(schema, params);
     let conversion = Conversion::find(&saved, &signature::of(schema), &[], &defaults)
         .map_err(|difference| error(ErrorKind::File, format!("it was saved by another model: {difference}")))?;
     let snapshot = conversion.snapshot(&snapshot).ok_or_else(nonsense).map_err(unreadable)?;

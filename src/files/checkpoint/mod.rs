@@ -144,8 +144,7 @@ impl Checkpoint {
             let width = schema.state.width();
             return Ok(Reading { checkpoint: self, snapshot: Cow::Borrowed(&self.snapshot), conversion: None, width });
         }
-        let defaults =
-            Defaults { cell: schema.default_state(), params: params.to_vec(), input: schema.default_input() };
+        let defaults = Defaults::new(schema, params);
         let conversion = Conversion::find(&self.signature, &own, versions, &defaults).map_err(|difference| {
             let saved = match &self.model {
                 Some(name) if name == schema.name() => format!("a different `{name}`"),

@@ -12,6 +12,8 @@ pub(super) const NEIGHBORHOOD: &str = "the neighbourhood";
 pub(super) const BORDER: &str = "the border";
 pub(super) const STEP: &str = "the step";
 pub(super) const INPUT: &str = "the input";
+/// Only a model with a global function has this part.
+pub(super) const GLOBAL: &str = "the global state";
 /// Stands for parameters that are not a struct.
 pub(super) const WHOLE_PARAMS: &str = "the parameter";
 /// The step or the input of a model that has none.
@@ -55,11 +57,16 @@ pub(super) fn of(schema: &Schema) -> Signature {
         Border::Mirror => "mirror",
         Border::Fixed => "fixed",
     });
+    let step = match schema.spec.step {
+        Some(_) if schema.spec.has_variable_step => "variable".to_owned(),
+        Some(step) => step.to_string(),
+        None => NONE.to_owned(),
+    };
     let mut parts = vec![
         (AXES.to_owned(), schema.dims.to_string()),
         (NEIGHBORHOOD.to_owned(), lattice),
         (BORDER.to_owned(), Vec::from_iter(borders).join(", ")),
-        (STEP.to_owned(), schema.spec.step.map_or(NONE.to_owned(), |step| step.to_string())),
+        (STEP.to_owned(), step),
         (INPUT.to_owned(), if schema.spec.has_input { spell(&schema.input) } else { NONE.to_owned() }),
     ];
     if let Kind::Struct(_, members) = schema.state {
@@ -73,6 +80,9 @@ pub(super) fn of(schema: &Schema) -> Signature {
             parts.extend(members.iter().map(|member| (format!("the parameter `{}`", member.name), spell(&member.kind))))
         }
         kind => parts.push((WHOLE_PARAMS.to_owned(), spell(&kind))),
+    }
+    if schema.has_global {
+        parts.push((GLOBAL.to_owned(), spell(&schema.global)));
     }
     parts
 }

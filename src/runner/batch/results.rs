@@ -13,6 +13,7 @@ use crate::runner::outputs::Outputs;
 use crate::runner::progress::Bar;
 use crate::runner::saver::Saver;
 use crate::runner::setup::Setup;
+use crate::runner::statistics::column_names;
 use crate::runner::written::Written;
 use celldevs_core::untyped::SpaceView;
 use std::path::Path;
@@ -135,7 +136,8 @@ impl<'a> Results<'a> {
                 .map_err(|cause| FileError::new(path, cause))?;
         }
         let saved_table = checkpoint.and_then(|(path, saved)| Some((path, saved.table.as_ref()?)));
-        let create = |path: &Path| Table::create(path, &plan.trial(0), &setup.outline.fields, saved_table);
+        let create =
+            |path: &Path| Table::create(path, &plan.trial(0), &column_names(setup.outline.schema), saved_table);
         let table = settings.stats.as_deref().map(create).transpose()?;
         let (counts, notes) = Default::default();
         let mut progress = Progress { setup, calls, identity, counts, notes, maps, table };

@@ -114,10 +114,12 @@ pub(super) fn identity(setup: &Setup<'_>) -> Result<Identity, Failure> {
         ("cells", &settings.cells),
         ("links", &settings.links),
         ("events", &settings.events),
+        ("series", &settings.series),
         ("scenario", &settings.cadmium),
     ];
     inputs
         .extend(tables.iter().filter_map(|(name, path)| Some(format!("the {name} from {}", contents(path.as_ref()?)))));
+    inputs.extend(setup.series.files.iter().map(|path| format!("a map of the series from {}", contents(path))));
     inputs.extend(settings.mutual.then(|| "mutual links".to_owned()));
     inputs.extend((settings.contiguity == Some(Contiguity::Queen)).then(|| "queen neighbours".to_owned()));
     inputs.extend((settings.weights == Some(Weights::Length)).then(|| "weights by length".to_owned()));

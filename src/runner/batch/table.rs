@@ -1,11 +1,10 @@
 //! The `--stats` of an experiment. It gains a last column, `error`, once a run is left out.
 
 use crate::files::{FileError, unwritable};
-use crate::leaves::Leaf;
 use crate::runner::experiment::Trial;
 use crate::runner::partial::SavedSheet;
 use crate::runner::sheet::{Sheet, column_name};
-use crate::runner::statistics::{column_names, labels};
+use crate::runner::statistics::labels;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
@@ -26,7 +25,7 @@ impl Table {
     pub fn create(
         path: &Path,
         first: &Trial<()>,
-        fields: &[Leaf],
+        names: &[String],
         resumed: Option<(&Path, &SavedTable)>,
     ) -> Result<Self, FileError> {
         let labels = labels(first);
@@ -35,12 +34,12 @@ impl Table {
         let sheet = Sheet::create(path, ',')?;
         // What has gone down a pipe cannot be given another column.
         let has_errors = sheet.file.is_stream();
-        let mut table = Self { sheet, has_errors, error_name, figures: column_names(fields).count() };
+        let mut table = Self { sheet, has_errors, error_name, figures: names.len() };
         match resumed {
             Some((checkpoint, (sheet, has_errors))) if table.sheet.resume(checkpoint, Some(sheet))? => {
                 table.has_errors = *has_errors;
             }
-            _ => table.sheet.statistics_header(&labels, fields).extend(has_errors.then_some(error_name)).end_row(),
+            _ => table.sheet.statistics_header(&labels, names).extend(has_errors.then_some(error_name)).end_row(),
         }
         Ok(table)
     }

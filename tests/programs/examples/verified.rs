@@ -2,27 +2,31 @@
 
 use crate::support::Folder;
 
-const CALLS: [&str; 21] = [
+const CALLS: [&str; 25] = [
     "colony --size 15x15 --until 25",
     "epidemic --size 9x12 --until 10",
     "fixed_fire --size 20x20",
+    "flood --size 12x30 --until 30",
     "flow_injection --until 30",
     "heat --size 16x16 --until 30",
     "heat_quantized --size 12x12 --until 10",
     "heated_surface --until 150",
     "landslide --size 16x16 --until 30",
+    "kawasaki --size 8x8 --until 30",
     "life --size 20x20 --until 30",
     "life3d --size 3x7x7",
     "quantized_fire --size 9x9 --until 12",
     "robot --size 16x24 --until 30",
     "rod --until 20",
     "rod_quantized --until 20",
+    "schelling --size 16x16 --set wanted=0.7 --until 12",
     "sir --until 40",
     "slide_predictive --size 12x12 --until 5",
     "slide_quantized --size 12x12 --until 5",
     "slide_sciddica --size 12x12 --until 20",
     "slide_stepped --size 12x12 --until 1",
     "token",
+    "wator --size 10x12 --until 50",
     "wildfire --size 24x24 --set wind_speed=10",
 ];
 

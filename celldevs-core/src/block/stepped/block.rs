@@ -16,6 +16,7 @@ use crate::lattice::{Border, Region};
 use crate::model::cases::Cases;
 use crate::model::field::SHARED;
 use crate::model::state::State;
+use crate::model::whole::Stretch;
 use crate::model::{Effects, Env, Facts, Model, Tracing};
 use crate::threads::Sharing;
 use crate::time::{Moment, Time};
@@ -54,6 +55,12 @@ impl<M: Model> Block<M> for SteppedBlock<M> {
 
     fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
         self.cells.states(env, cells, states);
+    }
+
+    fn visit(&self, env: &Env<M>, visit: &mut dyn FnMut(Stretch<'_, M>)) {
+        if const { M::HAS_GLOBAL } {
+            self.cells.visit(env, visit);
+        }
     }
 
     fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk) {

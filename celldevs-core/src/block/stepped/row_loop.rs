@@ -108,7 +108,7 @@ fn probe<M: Model>(store: &Store<M>, rows: &Rows<'_, M>, batch: &Batch<'_, M>, r
         let window = Window::new(store, index, marks, false);
         if window.own_mark() & mark::ABSENT == 0 {
             let setting = Setting { env, time, key, zone, params: env.params_of(zone), effects: None };
-            let step = M::SPEC.step.unwrap_or_default();
+            let step = env.step();
             let scene = Scene::new(setting, Around::Grid(window, None), store.published(index), position, step);
             let totals = Totals::Probe(batch, row * rows.width + lane);
             _ = Scene { totals, ..scene }.run_shared(store.own(index), &[], phase);
@@ -216,7 +216,7 @@ unsafe fn run_cell<
                     Around::Grid(window, neighbors.as_ref())
                 };
                 let totals = totals.as_ref().map_or(Totals::Own, Totals::Ready);
-                let scene = Scene::new(setting, around, *published, position, M::SPEC.step.unwrap_or_default());
+                let scene = Scene::new(setting, around, *published, position, env.step());
                 let scene = Scene { first_draw, totals, ..scene };
                 _ = scene.run(state, &[], RULE);
                 scene.notes.get()

@@ -11,8 +11,9 @@ use crate::value::unpack;
 use std::ops::Range;
 
 impl<M: Model> SteppedBlock<M> {
-    /// A pass goes row by row, where totals over wide neighbourhoods want many rows at once.
-    pub const MAKES_PASSES: bool = M::DIMS > 1 && !M::IS_WIDE;
+    /// A pass goes row by row, where totals over wide neighbourhoods want many rows at once. And a global
+    /// function must see every step.
+    pub const MAKES_PASSES: bool = M::DIMS > 1 && !M::IS_WIDE && !M::HAS_GLOBAL;
 
     /// Lack of memory is the next phase's fault.
     fn note_fault(&mut self, outcome: Result<(), Error>) {
@@ -78,7 +79,7 @@ impl<M: Model> Subdomain for SteppedBlock<M> {
                 work: self.compute(env, now, &mut workers.sharing) as u64,
                 last: Some(now),
                 failure: self.effects.fault.as_ref().map(|_| now),
-                needs_caller: !self.effects.requests.is_empty(),
+                needs_caller: !(self.effects.requests.is_empty() && self.effects.messages.is_empty()),
                 windows: 0,
             },
             Task::Pass { last, steps } if const { Self::MAKES_PASSES } => {
@@ -98,7 +99,7 @@ impl<M: Model> Subdomain for SteppedBlock<M> {
         let env = env_of::<M>(shared);
         match task {
             Task::Pass { last, steps } => {
-                let time = last + M::SPEC.step.unwrap_or_default() * steps;
+                let time = last + env.step() * steps;
                 self.end_pass(env, failure.is_none().then_some(time));
             }
             Task::Round(now) if failure.is_none() => self.end_phase(env, now),

@@ -193,13 +193,7 @@ impl<M: Model> Sweep<'_, M> {
                 (cells.index_map.index(position), env.topology.id(position), self.inputs(position, 1));
             let Some(before) = cells.get(index) else { continue };
             let setting = Setting::new(env, self.now, env.zone(|| cell), effects);
-            let scene = Scene::new(
-                setting,
-                cells.around(index, position, true),
-                before,
-                position,
-                M::SPEC.step.unwrap_or_default(),
-            );
+            let scene = Scene::new(setting, cells.around(index, position, true), before, position, env.step());
             let outcome = guarded(|| {
                 let own_before = cells.store.own(index);
                 let (state, _) = scene.run_shared(own_before, inputs, self.now.round as usize);

@@ -4,7 +4,7 @@ use super::block::SteppedBlock;
 use crate::lattice::Region;
 use crate::model::field::{PRIVATE, SHARED, STATE};
 use crate::model::state::State;
-use crate::model::{Env, Facts, Group, Model};
+use crate::model::{Env, Facts, Lanes, Model};
 use crate::time::Moment;
 
 impl<M: Model> SteppedBlock<M> {
@@ -16,14 +16,14 @@ impl<M: Model> SteppedBlock<M> {
             let first_index = self.cells.index_map.index(row);
             let first_cell = env.topology.id(row);
             let mut has_flows = false;
-            for start in (0..width).step_by(Group::CELLS) {
+            for start in (0..width).step_by(Lanes::CELLS) {
                 let index = first_index + start;
-                let count = Group::CELLS.min(width - start);
+                let count = Lanes::CELLS.min(width - start);
                 if !M::HAS_FLOWS && !self.cells.store.writer(env.tuning.vectors).changes(index, count) {
                     continue;
                 }
                 let store = &self.cells.store;
-                let mut group = Group { first: first_cell + start, transitions: 0, publications: 0 };
+                let mut group = Lanes { first: first_cell + start, transitions: 0, publications: 0 };
                 for lane in 0..count {
                     let after = store.published(index + lane);
                     let flows = after.flows(None);

@@ -17,6 +17,7 @@ use crate::lattice::mark;
 use crate::memory;
 use crate::memory::prefetch;
 use crate::model::state::State;
+use crate::model::whole::Stretch;
 use crate::model::{Effects, Env, Facts, Model};
 use crate::next::Next;
 use crate::time::{Moment, Time};
@@ -86,6 +87,12 @@ impl<M: Model> Block<M> for TimedBlock<M> {
 
     fn states(&self, env: &Env<M>, cells: Range<usize>, states: &mut Vec<Option<M>>) {
         self.cells.states(env, cells, states);
+    }
+
+    fn visit(&self, env: &Env<M>, visit: &mut dyn FnMut(Stretch<'_, M>)) {
+        if const { M::HAS_GLOBAL } {
+            self.cells.visit(env, visit);
+        }
     }
 
     fn read(&self, env: &Env<M>, cells: Range<usize>, chunk: &mut Chunk) {

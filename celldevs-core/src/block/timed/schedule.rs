@@ -93,7 +93,13 @@ impl<M: Model> Schedule<M> {
         let delay = next.delay.map_err(Breach::Delay)?;
         let agenda = self.of(cell.index);
         let holds = next.kind == Delay::Hold;
-        if !holds && !own.differs(agenda.and_then(Agenda::newest).unwrap_or(&cell.published), cell.params) {
+        let newest = agenda.and_then(Agenda::newest).unwrap_or(&cell.published);
+        if !holds && (next.kind == Delay::Wait || !own.differs(newest, cell.params)) {
+            if next.wakes {
+                let number = self.open(cell.index, *own);
+                self.agendas[number].wake_up = now + next.wake_after;
+                self.file(number, true, cell.is_exported);
+            }
             return Ok(());
         }
         if let Some(agenda) = agenda.filter(|_| next.kind != Delay::Transport) {
@@ -118,8 +124,8 @@ impl<M: Model> Schedule<M> {
             agenda.push(due, *own);
             *own = own.without_flows();
         }
-        if holds {
-            agenda.wake_up = due;
+        if next.wakes {
+            agenda.wake_up = now + next.wake_after;
         }
         self.file(number, true, cell.is_exported);
         Ok(())

@@ -9,7 +9,7 @@ use crate::coordinator::{Exports, Findings, Progress, Shared, Subdomain, Task, W
 use crate::error::Error;
 use crate::events::EventList;
 use crate::limit::RoundLimit;
-use crate::model::{Env, Model};
+use crate::model::{Env, Facts, Model};
 use crate::order::sort_by_key;
 use crate::time::{Moment, Time};
 use crate::value::{pack, unpack};
@@ -60,7 +60,7 @@ impl<M: Model> TimedBlock<M> {
     }
 
     /// Runs every round up to `end`, or to the first fault. If it runs alone, it also stops between two instants once it
-    /// has had work in `most_windows`, or the run is cancelled.
+    /// has had work in `most_windows`, or the run is cancelled, and after a round that has sent a message.
     fn run_rounds(&mut self, env: &Env<M>, end: Time, most_windows: Option<u32>) -> Progress {
         let mut progress = Progress::default();
         let mut limit = env.limit;
@@ -90,6 +90,10 @@ impl<M: Model> TimedBlock<M> {
                 effects.fault(first_run, RoundLimit::error());
                 // An endless instant fails after all of its rounds.
                 progress.failure = Some(Moment { time, round: u64::MAX });
+                break;
+            }
+            // In a window, no message is due before its end.
+            if M::SENDS && most_windows.is_some() && !effects.messages.is_empty() {
                 break;
             }
         }
@@ -147,7 +151,8 @@ impl<M: Model> Subdomain for TimedBlock<M> {
         };
         let effects = self.effects.get_mut();
         self.failure = effects.fault.as_ref().map(|_| progress.failure.or(progress.last).unwrap_or_default());
-        Progress { work: effects.runs as u64, failure: self.failure, ..progress }
+        let needs_caller = !effects.messages.is_empty();
+        Progress { work: effects.runs as u64, failure: self.failure, needs_caller, ..progress }
     }
 
     fn commit(&mut self, _: Shared<'_>, _: Task, failure: Option<Moment>, findings: &mut dyn Findings) {

@@ -220,6 +220,16 @@ impl<M: Model> Store<M> {
         unsafe { self.now.published.load(index, None) }
     }
 
+    /// Fills `values` from the published states at `first` and after, which `value` gets with their places among them.
+    #[inline(always)]
+    pub fn map<T>(&self, first: usize, values: &mut [T], value: impl Fn(usize, M) -> T) {
+        assert!(first <= self.len && values.len() <= self.len - first);
+        for (lane, place) in values.iter_mut().enumerate() {
+            // SAFETY: as above.
+            *place = value(lane, unsafe { self.now.published.load(first + lane, None) });
+        }
+    }
+
     #[inline(always)]
     pub fn own(&self, index: usize) -> M {
         if Self::DEFERS_OWN && !self.has_own[index] {

@@ -4,6 +4,8 @@ mod chain;
 mod changes;
 mod draws;
 mod erased;
+mod group;
+mod messages;
 mod neighbor;
 mod requests;
 mod run;
@@ -12,6 +14,7 @@ mod scene;
 pub use chain::chain;
 pub use draws::Rng;
 pub use erased::Context;
+pub use group::{Group, run_group};
 pub(super) use neighbor::MOST_WRITTEN_OUT;
 pub(crate) use neighbor::fold_slots;
 pub use neighbor::{Neighbor, Neighbors};
@@ -19,12 +22,13 @@ pub(crate) use scene::{Around, MOST_PRELOADED, Preloaded, Scene, Setting, Surrou
 
 use crate::error::{Error, ErrorKind};
 use crate::lattice::{MAX_DIMS, Occupant, Position, mark};
-use crate::model::capability::{self, Grid, HasFlow, HasOutput, Triangular};
+use crate::model::capability::{self, Grid, HasFlow, HasGlobal, HasOutput, Triangular};
 use crate::model::columns::NeighborSlot;
 use crate::model::field::Amount;
 use crate::model::state::State;
 use crate::model::totals::Real;
 use crate::model::{Facts, Model, Offset};
+use crate::order::add_distinct;
 use crate::time::Time;
 use std::iter::{self, Sum};
 use std::ops::Add;
@@ -379,12 +383,30 @@ impl<M: Model> Context<M> {
         self.scene().setting.time
     }
 
-    /// The time since this cell last ran; `step` in a stepped model.
+    /// The time since this cell last ran; in a stepped model, the length of this step.
     #[inline(always)]
     pub fn elapsed(&self) -> Time {
         // The timed engine keeps no such times for a rule in which the attribute sees no way to this call.
         assert!(M::READS_ELAPSED, "a macro hides this call of `elapsed` from `#[cell_space]`");
+        if M::SPEC.has_variable_step {
+            self.scene().note(note::ALWAYS_ACTIVE);
+        }
         self.scene().elapsed
+    }
+
+    /// The state of the global function. A timed cell that reads it runs again when it next changes, and a stepped one
+    /// is never skipped as quiet.
+    #[inline(always)]
+    pub fn global(&self) -> &M::Global
+    where
+        M: HasGlobal,
+    {
+        let scene = self.scene();
+        if M::IS_TIMED {
+            scene.effect(|effects, cell| add_distinct(&mut effects.readers, cell));
+        }
+        scene.note(note::ALWAYS_ACTIVE);
+        &scene.setting.env.global
     }
 
     /// The parameters of this cell's zone or, if that has none, of the space.

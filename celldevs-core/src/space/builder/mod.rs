@@ -17,7 +17,7 @@ use crate::block;
 use crate::events::{EventList, Ladder, ListMaker};
 use crate::lattice::{MAX_DIMS, Position};
 use crate::limit::DEFAULT_ROUNDS;
-use crate::model::capability::Graph;
+use crate::model::capability::{Graph, HasGlobal};
 use crate::model::{Facts, Model};
 use crate::modular::Modular;
 use crate::tuning::Tuning;
@@ -36,6 +36,7 @@ pub struct Builder<'a, M: Model> {
     zones: ByPosition<'a, M, u8>,
     links: Vec<(M::Position, M::Position, f64)>,
     params: M::Params,
+    global: M::Global,
     zone_params: Vec<(u8, M::Params)>,
     cell_size: [f64; MAX_DIMS],
     seed: u64,
@@ -60,6 +61,7 @@ pub fn builder<'a, M: Model>(shape: M::Position) -> Builder<'a, M> {
         zones: None,
         links: Vec::new(),
         params: CellValue::initial_value(),
+        global: CellValue::initial_value(),
         zone_params: Vec::new(),
         cell_size: [1.0; MAX_DIMS],
         seed: 0,
@@ -100,6 +102,14 @@ impl<'a, M: Model> Builder<'a, M> {
     /// Sets the parameters, in place of their type's default.
     pub fn params(self, params: M::Params) -> Self {
         Self { params, ..self }
+    }
+
+    /// Sets the first state of the global function, in place of its type's default.
+    pub fn global(self, global: M::Global) -> Self
+    where
+        M: HasGlobal,
+    {
+        Self { global, ..self }
     }
 
     /// Puts each position in a zone, in place of zone 0.

@@ -4,9 +4,10 @@ use super::Builder;
 use crate::changes::{ChangeTimes, Mark};
 use crate::engine::{Backend, Record, Source, Stimuli};
 use crate::error::Error;
-use crate::lattice::{Link, Region, Topology};
+use crate::lattice::{Border, Link, Region, Topology};
 use crate::limit::RoundLimit;
 use crate::model::{Env, Facts, Model, Tracing, boundary};
+use crate::space::global::GlobalRuns;
 use crate::space::site::site;
 use crate::space::structure::add_link;
 use crate::space::{Activity, Space};
@@ -108,6 +109,9 @@ impl<M: Model> Builder<'_, M> {
             has_begun: false,
             limit: env.limit,
             inputs: Default::default(),
+            mail: Default::default(),
+            rows: Default::default(),
+            global: GlobalRuns::starting_at::<M>(Time::ZERO),
             stimuli: Stimuli { wake_all: M::IS_TIMED, ..Stimuli::default() },
             effects: Default::default(),
             boundary_reads_time,
@@ -125,6 +129,9 @@ impl<M: Model> Builder<'_, M> {
         let (ranks, cores) = self.resources();
         let mut topology =
             Topology::new(M::LATTICE, M::SPEC.borders, self.shape.as_ref(), M::SPEC.flow_slots.is_some())?;
+        if M::HAS_GROUPS {
+            check_groups(M::SPEC.borders, self.shape.as_ref())?;
+        }
         // Nothing walks over a space that cannot fit.
         let sides = (0..M::DIMS).map(|axis| (topology.shape[axis] + 2 * topology.reach[axis]) as u128);
         memory::probe(sides.fold(size_of::<M>().max(1) as u128, u128::saturating_mul) / ranks as u128)?;
@@ -146,6 +153,8 @@ impl<M: Model> Builder<'_, M> {
         let mut env = Env {
             cell_size: self.cell_size,
             params: self.params,
+            global: self.global,
+            variable_step: Time::TICK,
             zone_params: Vec::new(),
             zones,
             fixed_positions: topology.fixed_positions(),
@@ -164,6 +173,15 @@ impl<M: Model> Builder<'_, M> {
             env.set_zone_params(zone, params);
         }
         Ok(env)
+    }
+}
+
+fn check_groups(borders: &[Border], shape: &[usize]) -> Result<(), Error> {
+    match borders.iter().zip(shape).find(|&(&border, side)| border == Border::Wrap && side % 2 == 1) {
+        Some((_, side)) => {
+            Err(Error::invalid(format!("a group phase cannot tile a wrapped side of {side}; make it even")))
+        }
+        None => Ok(()),
     }
 }
 

@@ -187,6 +187,9 @@ impl<M: Model> Space<M> {
         self.ports.transition = Some(time);
         self.ports.sends.clear();
         self.ports.taps.iter_mut().for_each(|tap| tap.clear());
+        if self.has_stopped() {
+            return Ok(());
+        }
         if M::SPEC.has_input {
             event.bag(self.ports.input).iter().try_for_each(|&input| self.accept(time, input))?;
         }

@@ -23,7 +23,7 @@ use crate::lattice::{Border, Position, Region, Topology};
 use crate::memory;
 use crate::model::field::STATE;
 use crate::model::state::State;
-use crate::model::{Effects, Env, Facts, Group, Model};
+use crate::model::{Effects, Env, Facts, Lanes, Model};
 use crate::threads::{self, Sharing};
 use crate::time::Time;
 use crate::tuning::Size;
@@ -168,7 +168,7 @@ impl<M: Model> Bits<M> {
                     let now = self.planes.now[word];
                     let spare = 64_usize.saturating_sub(region.width() - start);
                     let changes = (now ^ self.next[word]) & (u64::MAX >> spare);
-                    let group = Group { first: first_cell + start, transitions: changes, publications: changes };
+                    let group = Lanes { first: first_cell + start, transitions: changes, publications: changes };
                     let states = |lane: usize| [!now, now].map(|bits| self.states[(bits >> lane & 1) as usize]);
                     effects.add_group(env.tracing, 0, group, states);
                 }

@@ -78,7 +78,7 @@ impl TruthTable {
                     (variant % 2, M::Position::from_fn(|axis| if axis == 1 { variant / 2 } else { 0 }));
                 let params = env.params_of(0);
                 let setting = Setting { env, time: Time::ZERO, key: Key::default(), zone: 0, params, effects: None };
-                let step = M::SPEC.step.unwrap_or_default();
+                let step = env.step();
                 let scene = Scene::new(setting, Around::Copied(&surroundings), states[own], position, step);
                 let next = scene.run_shared(states[own], &[], 0).0.same(&states[1], STATE);
                 scene.notes.get() == 0 && *found[index][own].get_or_insert(next) == next

@@ -1,0 +1,15 @@
+use celldevs::prelude::*;
+
+#[cell_space(step = 1)]
+struct Cell {
+    #[cell(private)]
+    x: f64,
+}
+
+#[cell_space]
+impl Cell {
+    #[group]
+    fn mix(_: &mut [Option<Self>; 2], _: &Group<Self>) {}
+}
+
+fn main() {}
