@@ -1,6 +1,7 @@
 //! A fire whose rate of spread depends only on its direction (Wainer 2002, figures 20 and 21).
 //!
-//! His rules take the first burning neighbour in a fixed order. Ours takes the one whose fire arrives first.
+//! His rules take the first burning neighbour in a fixed order, even if that puts off a fire that was about to arrive.
+//! By default ours takes the one whose fire arrives first, and `--set first_match=true` gives his.
 
 use celldevs::pictures::{Palette, Scale};
 use celldevs::prelude::*;
@@ -13,8 +14,17 @@ const CELL: f64 = 15.24;
 /// In metres a minute, by eighths of a turn away from the wind, which blows to the north-east.
 const RATES: [f64; 5] = [17.967136, 5.106976, 1.872060, 1.146091, 0.987474];
 
+/// The neighbours in the order of his rules.
+const ORDER: [[isize; 2]; 8] = [[1, -1], [1, 0], [0, -1], [-1, -1], [1, 1], [-1, 0], [0, 1], [-1, 1]];
+
+#[derive(Clone, Copy, Default, CellValue)]
+struct Spread {
+    /// Whether the first burning neighbour in the order of figure 21 counts, in place of the quickest.
+    first_match: bool,
+}
+
 /// A grass fire in a steady wind.
-#[cell_space(neighbors = moore)]
+#[cell_space(neighbors = moore, params = Spread)]
 struct FixedFire {
     /// When the fire arrives, in minutes.
     #[cell(default = f64::INFINITY, unit = "min", range = 0.0..)]
@@ -24,11 +34,17 @@ struct FixedFire {
 #[cell_space]
 impl FixedFire {
     fn transition(&mut self, cx: &Context<Self>) -> Next {
-        for n in cx.neighbors() {
+        let arrivals = cx.neighbors().filter(|n| n.ignition.is_finite()).map(|n| {
             // Fire from the south-west, at [1, -1], runs with the wind.
             let [south, east] = n.offset();
             let rate = RATES[(2 - south + east) as usize];
-            self.ignition = self.ignition.min(n.ignition + CELL * n.distance() / rate);
+            (n.offset(), n.ignition + CELL * n.distance() / rate)
+        });
+        if !cx.params().first_match {
+            self.ignition = arrivals.map(|(_, time)| time).fold(self.ignition, f64::min);
+        } else if cx.published().ignition.is_infinite() {
+            let first = arrivals.min_by_key(|(offset, _)| ORDER.iter().position(|other| other == offset));
+            self.ignition = first.map_or(self.ignition, |(_, time)| time);
         }
         Next::inertial((self.ignition - cx.time().as_f64()).max(0.0))
     }

@@ -2,13 +2,15 @@
 //! of the stepped one.
 
 use crate::slides;
-use celldevs::{Builder, Engine, Model};
+use celldevs::{Builder, Engine, Model, Space};
 use std::time::Instant;
 
 #[derive(Clone, Copy)]
 enum Setup {
     Modular,
     Whole,
+    /// One block, with every cell woken before each step of this length.
+    Unskipped(f64),
     Blocks(usize),
 }
 
@@ -23,18 +25,29 @@ fn measure<M: Model<Position = [usize; 2]>>(
         for (setup, best) in setups.iter().zip(&mut best) {
             let builder = match *setup {
                 Setup::Modular => start().engine(Engine::Modular),
-                Setup::Whole => start(),
+                Setup::Whole | Setup::Unskipped(_) => start(),
                 Setup::Blocks(side) => start().blocks([side; 2]),
             };
             let mut space = builder.build().unwrap();
             let clock = Instant::now();
-            space.run_until(end).unwrap();
+            match *setup {
+                Setup::Unskipped(step) => run_every_cell(&mut space, step, end),
+                _ => space.run_until(end).unwrap(),
+            }
             *best = best.min(1e3 * clock.elapsed().as_secs_f64());
             let cells: Vec<_> = space.cells().collect();
             assert!(*first.get_or_insert_with(|| cells.clone()) == cells, "the setups disagree");
         }
     }
     best
+}
+
+/// Setting the parameters leaves no cell quiet.
+fn run_every_cell<M: Model>(space: &mut Space<M>, step: f64, end: f64) {
+    for steps in 1..=(end / step).round() as u32 {
+        space.set_params(*space.params()).unwrap();
+        space.run_until(f64::from(steps) * step).unwrap();
+    }
 }
 
 /// Calls `row` with each model's number, name and times.
@@ -56,6 +69,20 @@ pub fn modular_against_block() {
                 if side == 32 { format!("{modular} | {block} | {:.1}", modular / block) } else { "| |".to_owned() };
             println!("| {name} | {side}×{side} | {:.1} | {:.1} | {:.1} | {his} |", ours[0], ours[1], ours[0] / ours[1]);
         });
+    }
+}
+
+/// His blocks of stepped cells skip nothing, so this is the speed-up that compares with his.
+pub fn without_skipping() {
+    println!("\n| Model | Cells | Modular, ms | Block, every cell run, ms | Speed-up | His speed-up |");
+    println!("|---|---|--:|--:|--:|--:|");
+    for side in [32, 256] {
+        let sciddica = measure(|| slides::sciddica(side), 100.0, &[Setup::Modular, Setup::Unskipped(1.0)]);
+        let stepped = measure(|| slides::stepped(side), 2.0, &[Setup::Modular, Setup::Unskipped(0.02)]);
+        for (name, ours, his) in [("1, SCIDDICA", sciddica, "4.5 "), ("2, stepped", stepped, "7.3 ")] {
+            let his = if side == 32 { his } else { "" };
+            println!("| {name} | {side}×{side} | {:.1} | {:.1} | {:.1} | {his}|", ours[0], ours[1], ours[0] / ours[1]);
+        }
     }
 }
 

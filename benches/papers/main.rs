@@ -1,5 +1,5 @@
 //! The papers' measurements, on the examples' own models. `cargo bench --bench papers -- 7.4` prints one table; the
-//! others are `7.2` and `quanta`.
+//! others are `7.2`, `unskipped` and `quanta`.
 
 // The examples are programs, and each brings its own copy of the modules that they share.
 #![allow(clippy::duplicate_mod)]
@@ -27,8 +27,12 @@ mod stepped;
 
 fn main() {
     let filters: Vec<_> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
-    let tables: [(&str, fn()); 3] =
-        [("7.2", engines::modular_against_block), ("7.4", engines::by_block_size), ("quanta", quanta::tables)];
+    let tables: [(&str, fn()); 4] = [
+        ("7.2", engines::modular_against_block),
+        ("unskipped", engines::without_skipping),
+        ("7.4", engines::by_block_size),
+        ("quanta", quanta::tables),
+    ];
     for (name, print) in tables {
         if filters.is_empty() || filters.iter().any(|filter| filter == name) {
             print();

@@ -16,7 +16,7 @@ pub struct Material {
     friction: f64,
     /// Q √ρ, in 1/(s √m).
     #[cell(range = 0.0..f64::INFINITY)]
-    mobility: f64,
+    pub mobility: f64,
 }
 
 /// Its angle of friction is 10°.

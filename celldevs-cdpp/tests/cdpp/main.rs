@@ -8,6 +8,7 @@ mod corpus;
 mod damage;
 mod language;
 mod papers;
+mod parallelism;
 mod parsers;
 mod partitions;
 #[cfg(feature = "mpi")]

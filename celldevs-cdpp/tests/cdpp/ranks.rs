@@ -20,7 +20,7 @@ fn mpirun(folder: &Path, ranks: usize) -> Command {
     command
 }
 
-fn launch(folder: &Path, ranks: usize, flags: &str) -> Ran {
+pub fn launch(folder: &Path, ranks: usize, flags: &str) -> Ran {
     ran(mpirun(folder, ranks).arg(CDPP).args(flags.split(' ')))
 }
 
@@ -50,7 +50,7 @@ fn assert_alike(files: &[(&str, &str)], ranks: &[usize], flags: &str) -> String 
 }
 
 /// One figure of each rank, from `--json`.
-fn figures(ran: &Ran, key: &str) -> Vec<u64> {
+pub fn figures(ran: &Ran, key: &str) -> Vec<u64> {
     let summary: Value = serde_json::from_str(&ran.out).unwrap_or_else(|_| panic!("{}{}", ran.out, ran.errors));
     summary["ranks"].as_array().unwrap().iter().map(|rank| rank[key].as_u64().unwrap()).collect()
 }

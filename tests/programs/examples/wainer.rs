@@ -3,23 +3,59 @@
 use super::distance;
 use crate::support::{Folder, records};
 
+/// The offset of the burning neighbour, and the rate from it, in the order of his figure 21.
+const WAYS: [(i32, i32, f64); 8] = [
+    (1, -1, 17.967136),
+    (1, 0, 5.106976),
+    (0, -1, 5.106976),
+    (-1, -1, 1.872060),
+    (1, 1, 1.872060),
+    (-1, 0, 1.146091),
+    (0, 1, 1.146091),
+    (-1, 1, 0.987474),
+];
+
+/// When the fire would reach a cell of a 20 × 20 field from each neighbour, in that order.
+fn arrivals(ignitions: &[f64], cell: usize) -> impl Iterator<Item = f64> {
+    WAYS.into_iter().filter_map(move |(down, right, rate)| {
+        let (row, col) = (cell as i32 / 20 + down, cell as i32 % 20 + right);
+        let metres = if down * right == 0 { 15.24 } else { 21.552615 };
+        ((0..20).contains(&row) && (0..20).contains(&col)).then(|| ignitions[(row * 20 + col) as usize] + metres / rate)
+    })
+}
+
+#[test]
+fn the_fire_can_follow_the_first_rule_that_matches() {
+    let mut ignitions = vec![f64::INFINITY; 400];
+    ignitions[15 * 20 + 5] = 0.0;
+    while ignitions.iter().any(|time| time.is_infinite()) {
+        let unburnt = (0..400).filter(|&cell| ignitions[cell].is_infinite());
+        let due: Vec<_> = unburnt
+            .filter_map(|cell| Some((cell, arrivals(&ignitions, cell).find(|time| time.is_finite())?)))
+            .collect();
+        let now = due.iter().map(|&(_, time)| time).fold(f64::INFINITY, f64::min);
+        for (cell, time) in due.into_iter().filter(|&(_, time)| time < now + 1e-9) {
+            ignitions[cell] = time;
+        }
+    }
+    let folder = Folder::new();
+    let his = folder.field("fixed_fire --size 20x20 --until 1000 --set first_match=true", "ignition");
+    assert!(distance(&his, &ignitions) < 1e-5);
+    let quickest = folder.field("fixed_fire --size 20x20 --until 1000", "ignition");
+    let delays: Vec<_> = his.iter().zip(quickest).map(|(his, quickest)| his - quickest).collect();
+    assert!(delays.iter().all(|&delay| delay > -1e-5));
+    // The manual gives these two.
+    assert_eq!(delays.iter().filter(|&&delay| delay > 1e-5).count(), 35);
+    assert_eq!(delays.into_iter().fold(0.0, f64::max).round(), 77.0);
+}
+
 #[test]
 fn the_fire_arrives_by_the_quickest_way() {
-    // The offset of the burning neighbour, and the rate from it, as in his figure 21.
-    let ways = [(1, -1, 17.967136), (1, 0, 5.106976), (0, -1, 5.106976), (-1, -1, 1.872060)];
-    let ways = [ways, [(1, 1, 1.872060), (-1, 0, 1.146091), (0, 1, 1.146091), (-1, 1, 0.987474)]].concat();
     let mut earliest = vec![f64::INFINITY; 400];
     earliest[15 * 20 + 5] = 0.0;
     // No quickest way takes more than 40 moves.
-    for cell in (0..40).flat_map(|_| 0..400_i32) {
-        for &(down, right, rate) in &ways {
-            let (row, col) = (cell / 20 + down, cell % 20 + right);
-            if (0..20).contains(&row) && (0..20).contains(&col) {
-                let metres = if down * right == 0 { 15.24 } else { 21.552615 };
-                earliest[cell as usize] =
-                    earliest[cell as usize].min(earliest[(row * 20 + col) as usize] + metres / rate);
-            }
-        }
+    for cell in (0..40).flat_map(|_| 0..400) {
+        earliest[cell] = arrivals(&earliest, cell).fold(earliest[cell], f64::min);
     }
     let folder = Folder::new();
     assert!(
