@@ -41,7 +41,7 @@ pub(super) fn read(outline: &Outline, earlier: &[SavedCall], arguments: &[OsStri
 /// Checks them, and adds what the scenario says where they are silent.
 pub(super) fn complete(settings: &mut Settings, scenario: &Scenario, outline: &Outline) -> Result<(), Failure> {
     if settings.is_experiment() {
-        if settings.stats.is_none() && settings.maps.is_empty() {
+        if settings.stats.is_none() && (settings.maps.is_empty() || !settings.comparisons.is_empty()) {
             settings.stats = Some("runs.csv".into());
         }
         // Here an interval adds rows, which only the flag asks for.
@@ -68,7 +68,7 @@ impl Settings {
     /// Those that say which runs there are. What is written, and how it is run, is for each call to say.
     fn of_experiment(self) -> Self {
         let Self { size, inputs, cells, links, mutual, cadmium, events, params, until, every, seed, .. } = self;
-        let Self { series, sweeps, draws, runs, .. } = self;
+        let Self { series, comparisons, sweeps, draws, runs, .. } = self;
         let runs = runs.or(Some(1));
         let defaults = Self::default();
         Self {
@@ -80,6 +80,7 @@ impl Settings {
             cadmium,
             events,
             series,
+            comparisons,
             params,
             until,
             every,

@@ -2,9 +2,9 @@
 
 use super::flag_list::{Array, Flag, FlagList, Outcome};
 use super::help;
-use super::measure::Measure;
+use super::measure::{self, Measure};
 use super::outline::Outline;
-use super::settings::{Input, Output, Settings, Span};
+use super::settings::{Input, Output, Settings, Span, has_extension};
 use super::values::{self, Chances};
 use crate::files::{Contiguity, Value, Weights, quoted};
 use crate::leaves::Leaf;
@@ -169,6 +169,25 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     if flag.is_given() && !outline.schema.is_graph() {
         return Err("`--out-links` needs a model with `neighbors = graph`".to_owned());
     }
+    let help = "Score the end against an observed raster; the field may have a test, as in `--probability`";
+    list.flag("compare", help).pairs("FIELD=FILE", |test, path| {
+        settings.comparisons.retain(|(earlier, _)| earlier.title != test);
+        settings.comparisons.push((Measure::comparison(outline, test)?, folder.join(path)));
+        Ok(())
+    })?;
+    let flag = list.flag("out-compare", "A .png or a raster of its hits, misses and false alarms");
+    settings.out_compare.retain(|_| !flag.is_given());
+    flag.array(Array::Repeated).each("[FIELD=]FILE", |text| {
+        let (test, path) = match measure::split(text).filter(|(test, _)| !test.contains(['/', '\\'])) {
+            Some((test, path)) => (Some(test.trim().to_owned()), folder.join(path)),
+            None => (None, folder.join(text)),
+        };
+        if ["gif", "html", "htm"].iter().any(|extension| has_extension(&path, extension)) {
+            return Err("a comparison has one frame; name it .png".to_owned());
+        }
+        settings.out_compare.push((test, path));
+        Ok(())
+    })?;
     let flag = list.flag("infinity-as-nodata", "Write infinite values in rasters as no-data, which suits a GIS");
     flag.switch(&mut settings.infinity_as_nodata);
     list.flag("serve", "Show the run live in a browser, with pause and step [default: any free port]")

@@ -38,11 +38,22 @@ pub(super) fn common_place(layers: &[Layer<'_>]) -> Result<Option<Georeference>,
 }
 
 /// Refuses a further layer that does not lie where the others do.
-pub(super) fn check_grid(layers: &[Layer<'_>], layer: &Layer<'_>) -> Result<(), Failure> {
-    let own = layer.file.description.georeference.as_ref().map(|place| Map { layer, place });
-    match own.zip(leading_map(layers)).filter(|(own, leader)| !own.has_grid_of(*leader)) {
-        Some((own, leader)) => Err(Failure::Run(own.off_grid(leader))),
-        None => Ok(()),
+pub(super) fn check_grid(inputs: &Inputs<'_>, layer: &Layer<'_>, response: Response) -> Result<(), Failure> {
+    let Some(place) = &layer.file.description.georeference else { return Ok(()) };
+    let own = Map { layer, place };
+    match (leading_map(&inputs.layers), &inputs.georeference) {
+        (Some(leader), _) if !own.has_grid_of(leader) => Err(Failure::Run(own.off_grid(leader))),
+        (Some(leader), _) => own.check_system(leader, response),
+        // A resumed run has no files, but knows where they lay.
+        (None, Some(saved)) if !place.has_same_extent(saved, own.shape()) => {
+            let cause = format!("it does not cover the ground of the saved run: it has {place}, not {saved}");
+            Err(FileError::new(own.path(), cause).into())
+        }
+        (None, Some(saved)) if saved.compare_system(place, own.shape()) == Agreement::Different => {
+            let cause = format!("it is in {}, which is not the system of the saved run", own.system());
+            Err(FileError::new(own.path(), cause).into())
+        }
+        (None, _) => Ok(()),
     }
 }
 
@@ -57,11 +68,7 @@ pub(super) fn check(
 ) -> Result<(), Failure> {
     let Some(leader) = leading_map(&inputs.layers) else { return Ok(()) };
     for map in maps(&inputs.layers) {
-        match leader.place.compare_system(map.place, leader.shape()) {
-            Agreement::Same => {}
-            Agreement::Different => response.to([map.in_other_system(leader)])?,
-            Agreement::Unknown => warn(map.maybe_in_other_system(leader)),
-        }
+        map.check_system(leader, response)?;
     }
     let Some(doubt) = leader.place.doubt(leader.shape()) else { return Ok(()) };
     let message = FileError::new(leader.path(), leader.explain(&doubt)).to_string();
@@ -96,6 +103,15 @@ impl<'a> Map<'a> {
 
     fn has_grid_of(self, leader: Self) -> bool {
         self.shape() == leader.shape() && self.place.has_same_extent(leader.place, self.shape())
+    }
+
+    fn check_system(self, leader: Self, response: Response) -> Result<(), Failure> {
+        match leader.place.compare_system(self.place, leader.shape()) {
+            Agreement::Same => {}
+            Agreement::Different => response.to([self.in_other_system(leader)])?,
+            Agreement::Unknown => warn(self.maybe_in_other_system(leader)),
+        }
+        Ok(())
     }
 
     fn off_grid(self, leader: Self) -> String {

@@ -83,6 +83,26 @@ impl<'a> Inputs<'a> {
     /// A further raster of `field`, on the same grid, as a number for each cell. A variant gives its index, and no-data
     /// NaN.
     pub fn read_map(&self, field: &Leaf, path: &Path, response: Response) -> Result<Vec<f64>, Failure> {
+        let mut out_of_range = None;
+        let numbers = self.read_numbers(field, path, response, &mut |value, cell| {
+            let scalar = field.scalar(value).ok_or_else(|| field.refusal(&spell(value)))?;
+            if out_of_range.is_none() {
+                out_of_range = checks::fault(field, scalar).map(|cause| self.fault(path, cell, cause).to_string());
+            }
+            Ok(if let Scalar::Variant(index) = scalar { index as f64 } else { field.number(scalar) })
+        })?;
+        response.to(out_of_range)?;
+        Ok(numbers)
+    }
+
+    /// Likewise, with what `number` makes of each value and its cell.
+    pub fn read_numbers(
+        &self,
+        field: &Leaf,
+        path: &Path,
+        response: Response,
+        number: &mut dyn FnMut(Value<'_>, usize) -> Result<f64, String>,
+    ) -> Result<Vec<f64>, Failure> {
         let input = Input::new(field.clone(), path.to_owned());
         let file = RasterFile::open(path, &input.options(), false)?;
         file.description.warnings.iter().for_each(warn);
@@ -91,30 +111,22 @@ impl<'a> Inputs<'a> {
             return Err(FileError::new(path, format!("its shape is {own}, but that of the space is {wanted}")).into());
         }
         let layer = Layer { input: &input, file, shape: self.shape.clone() };
-        ground::check_grid(&self.layers, &layer)?;
+        ground::check_grid(self, &layer, response)?;
         let count = self.shape.iter().product();
         afford(count, size_of::<f64>(), "cells").map_err(|error| error.in_file(path))?;
         let mut numbers = Vec::with_capacity(count);
         let mut cursor = layer.file.cursor()?;
-        let mut out_of_range = None;
         for cell in 0..count {
-            let fault = |cause| {
-                FileError::new(path, cause).at(format!("cell {:?}", Vec::from_iter(coordinates(&self.shape, cell))))
-            };
+            let fault = |cause| self.fault(path, cell, cause);
             let value = layer.converted(cursor.get(cell)?).map_err(fault)?;
-            if value == Value::NoData {
-                numbers.push(f64::NAN);
-                continue;
-            }
-            let scalar = field.scalar(value).ok_or_else(|| fault(field.refusal(&spell(value))))?;
-            if out_of_range.is_none() {
-                out_of_range = checks::fault(field, scalar).map(|cause| fault(cause).to_string());
-            }
-            numbers.push(if let Scalar::Variant(index) = scalar { index as f64 } else { field.number(scalar) });
+            numbers.push(if value == Value::NoData { f64::NAN } else { number(value, cell).map_err(fault)? });
         }
         cursor.finish()?;
-        response.to(out_of_range)?;
         Ok(numbers)
+    }
+
+    fn fault(&self, path: &Path, cell: usize, cause: String) -> FileError {
+        FileError::new(path, cause).at(format!("cell {:?}", Vec::from_iter(coordinates(&self.shape, cell))))
     }
 
     /// A cell's height and width on the ground.

@@ -1,4 +1,4 @@
-//! What `--mean` and `--probability` take from a cell.
+//! What `--mean`, `--probability` and `--compare` take from a cell.
 
 use super::outline::Outline;
 use crate::fields::{Chunks, blank_out};
@@ -14,12 +14,15 @@ const COMPARISONS: [(&str, &[Ordering]); 5] =
 pub(super) struct Measure {
     pub field: Leaf,
     pub title: String,
+    /// Whether the field has no finite value until something arrives, so that 0 is a time like any other.
+    pub is_arrival: bool,
     test: Option<Test>,
 }
 
 #[derive(Clone, Copy)]
 enum Test {
     Finite,
+    FiniteNonZero,
     Compare(&'static [Ordering], f64),
 }
 
@@ -30,12 +33,18 @@ pub(super) fn split(text: &str) -> Option<(&str, &str)> {
 }
 
 impl Measure {
+    fn new(outline: &Outline, field: &Leaf, title: String, test: Option<Test>) -> Self {
+        let starts_finite = field.number(field.among(&outline.default_cell)).is_finite();
+        let is_arrival = field.kind == Kind::Time || (matches!(field.kind, Kind::Float(_)) && !starts_finite);
+        Self { field: field.clone(), title, is_arrival, test }
+    }
+
     pub fn mean(outline: &Outline, name: &str) -> Result<Self, String> {
         match outline.field(name)? {
             Leaf { kind: Kind::Enum(..), .. } => {
                 Err(format!("an enum has no mean; use `--probability {name}:VARIANT=FILE`"))
             }
-            field => Ok(Self { field: field.clone(), title: format!("mean of {name}"), test: None }),
+            field => Ok(Self::new(outline, field, format!("mean of {name}"), None)),
         }
     }
 
@@ -51,7 +60,23 @@ impl Measure {
             (None, Kind::Float(_) | Kind::Time) => Test::Finite,
             (None, _) => Test::Compare(&[Less, Greater], 0.0),
         };
-        Ok(Self { field: field.clone(), title: format!("probability of {condition}"), test: Some(test) })
+        Ok(Self::new(outline, field, format!("probability of {condition}"), Some(test)))
+    }
+
+    /// As a probability, but an amount such as a depth must also not be 0.
+    pub fn comparison(outline: &Outline, condition: &str) -> Result<Self, String> {
+        let mut measure = Self::probability(outline, condition)?;
+        if matches!(measure.test, Some(Test::Finite)) && !measure.is_arrival {
+            measure.test = Some(Test::FiniteNonZero);
+        }
+        Ok(Self { title: condition.to_owned(), ..measure })
+    }
+
+    /// Whether a value of the field passes the test.
+    pub fn holds(&self, number: f64) -> bool {
+        let mut outcome = [number];
+        self.test.into_iter().for_each(|test| test.apply(&mut outcome));
+        outcome == [1.0]
     }
 
     pub fn is_probability(&self) -> bool {
@@ -77,6 +102,9 @@ impl Test {
         let outcome = |passes: bool| if passes { 1.0 } else { 0.0 };
         match self {
             Self::Finite => numbers.iter_mut().for_each(|number| *number = outcome(number.abs() < f64::INFINITY)),
+            Self::FiniteNonZero => {
+                numbers.iter_mut().for_each(|number| *number = outcome(number.is_finite() && *number != 0.0))
+            }
             Self::Compare(orders, value) => {
                 let [less, equal, greater] = [Less, Equal, Greater].map(|order| orders.contains(&order));
                 for number in numbers {

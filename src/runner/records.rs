@@ -7,6 +7,7 @@ use super::log::{Form, Log};
 use super::outputs::Outputs;
 use super::pages::Pages;
 use super::resume::SavedRecords;
+use super::scores::Differences;
 use super::setup::Setup;
 use super::sheet::Sheet;
 use super::table::Table;
@@ -21,6 +22,7 @@ pub(super) struct Records<'a> {
     setup: &'a Setup<'a>,
     pub looks: Looks<'a>,
     logs: Vec<(&'a Path, Log)>,
+    differences: Outputs<'a>,
 }
 
 /// What is taken down at each interval.
@@ -84,6 +86,7 @@ impl<'a> Records<'a> {
             intervals = intervals.after(space.time(), space.next_time(), settings.serve.is_some());
         }
         let outputs = Outputs::plan(setup, &settings.outputs, space)?;
+        let differences = Differences::plan(setup, space)?;
         settings.out_links.as_deref().map(Sheet::check_path).transpose()?;
         let resumed_table = checkpoint.zip(saved.table.as_ref());
         let table = settings.stats.as_ref().map(|path| Table::create(path, space, resumed_table)).transpose()?;
@@ -108,7 +111,7 @@ impl<'a> Records<'a> {
             last_frame: None,
             spent: Duration::ZERO,
         };
-        Ok(Self { setup, looks, logs })
+        Ok(Self { setup, looks, logs, differences })
     }
 
     /// What the run has waited for them.
@@ -174,7 +177,7 @@ impl<'a> Records<'a> {
 
     /// Adds the end of the run, and writes everything.
     pub fn finish(self, space: &dyn AnySpace, written: &mut Written) -> Pages<'a> {
-        let Self { mut looks, logs, setup } = self;
+        let Self { mut looks, logs, setup, differences } = self;
         looks.look(space, true, true);
         if let Some((mut table, path)) = looks.table.zip(setup.settings.stats.as_ref()) {
             table.write_held();
@@ -188,6 +191,7 @@ impl<'a> Records<'a> {
         }
         let caption = looks.outputs.caption(space.time());
         looks.outputs.write(&(space as &dyn SpaceView), &caption, false, written);
+        differences.write(&Differences { observed: &setup.observed, space }, &caption, false, written);
         looks.pages.write(written);
         looks.pages
     }

@@ -6,6 +6,7 @@ use super::outline::Outline;
 use super::polygons::holds_polygons;
 use crate::files::{Contiguity, ReadOptions, Value, Weights, partial_name};
 use crate::leaves::{Leaf, Patch};
+use crate::names::unknown;
 use crate::pictures::Scale;
 use crate::{Engine, Time};
 use celldevs_core::untyped::{Kind, Scalar};
@@ -119,6 +120,10 @@ pub(super) struct Settings {
     pub verify: bool,
     pub outputs: Vec<Output>,
     pub out_links: Option<PathBuf>,
+    /// Each with its observed raster.
+    pub comparisons: Vec<(Measure, PathBuf)>,
+    /// Each with the test of its comparison, if that is named.
+    pub out_compare: Vec<(Option<String>, PathBuf)>,
     pub infinity_as_nodata: bool,
     /// The port of the live page; 0 is any.
     pub serve: Option<u16>,
@@ -166,7 +171,19 @@ impl Settings {
 
     pub fn written(&self) -> impl Iterator<Item = &PathBuf> {
         let maps = self.outputs.iter().map(|output| &output.path).chain(self.maps.iter().map(|map| &map.1));
+        let maps = maps.chain(self.out_compare.iter().map(|map| &map.1));
         maps.chain([&self.out_links, &self.stats, &self.log, &self.cadmium_log, &self.checkpoint].into_iter().flatten())
+    }
+
+    /// The index of the comparison with this test, or of the only one.
+    pub fn comparison(&self, test: Option<&str>) -> Result<usize, String> {
+        let tests = || self.comparisons.iter().map(|(measure, _)| measure.title.as_str());
+        match (test, self.comparisons.len()) {
+            (_, 0) => Err("`--out-compare` needs `--compare FIELD=FILE`".into()),
+            (None, 1) => Ok(0),
+            (None, _) => Err("there are several comparisons; name one, as in `--out-compare FIELD=FILE`".into()),
+            (Some(test), _) => tests().position(|own| own == test).ok_or_else(|| unknown("comparisons", test, tests())),
+        }
     }
 
     /// Refuses what cannot go together.
@@ -181,6 +198,10 @@ impl Settings {
         if self.is_experiment() && self.out_links.is_some() {
             return Err("`--out-links` follows one run, and cannot go with many".into());
         }
+        if self.is_experiment() && !self.out_compare.is_empty() {
+            return Err("`--out-compare` follows one run, and cannot go with many".into());
+        }
+        self.out_compare.iter().try_for_each(|(test, _)| self.comparison(test.as_deref()).map(drop))?;
         if self.is_experiment() && self.serve.is_some() {
             return Err("`--serve` follows one run, and cannot show many".into());
         }
@@ -223,6 +244,7 @@ impl Settings {
         };
         let read =
             [&self.cells, &self.links, &self.cadmium, &self.events, &self.series, &self.resume].into_iter().flatten();
+        let read = read.chain(self.comparisons.iter().map(|(_, path)| path));
         let read: Vec<_> = read.chain(self.inputs.iter().map(|input| &input.path)).map(|path| whole(path)).collect();
         let mut in_place: Vec<_> = self.outputs.iter().flat_map(|output| self.renewed_by(output)).collect();
         in_place.extend(self.resume.as_ref().zip(self.checkpoint.as_ref()));

@@ -9,6 +9,7 @@ use super::ground;
 use super::hooks::{Run, SkippedStart, Values, Warnings};
 use super::inputs::Inputs;
 use super::layout::Layout;
+use super::observed::Observed;
 use super::outline::Outline;
 use super::places::{Places, spell_shape};
 use super::program::{Built, Contents, Execution, Program};
@@ -37,6 +38,7 @@ pub(super) struct Setup<'a> {
     pub seed: u64,
     events: Option<Events>,
     pub series: Series,
+    pub observed: Vec<Observed>,
     resumed: Option<Checkpoint>,
     /// Whether other ranks can make their own cells.
     pub has_followers: bool,
@@ -114,6 +116,7 @@ impl<'a> Setup<'a> {
             seed,
             events,
             series: Series::default(),
+            observed: Vec::new(),
             resumed: None,
             has_followers,
             saved_records: SavedRecords::default(),
@@ -127,7 +130,7 @@ impl<'a> Setup<'a> {
             let usual = end.filter(|&end| end > Time::ZERO).map_or_else(|| usual_end(scenario, schema, false), Ok)?;
             let end = settings.until.unwrap_or(usual.max(checkpoint.time()));
             let setup = of(Inputs::none(places.shape.clone(), georeference), Layout::new(schema, places), end, None);
-            return Ok(Self { seed, resumed: Some(checkpoint), saved_records: records, ..setup });
+            return Self { seed, resumed: Some(checkpoint), saved_records: records, ..setup }.with_observations();
         }
         let end = settings.until.map_or_else(|| usual_end(scenario, schema, settings.reads_no_cells()), Ok)?;
         let response = Response::of(settings, end);
@@ -155,7 +158,16 @@ impl<'a> Setup<'a> {
             setup.series.check_flags(outline, settings)?;
             settings.check_spares(&setup.series.files).map_err(Failure::Call)?;
         }
-        Ok(setup)
+        setup.with_observations()
+    }
+
+    /// Reads the files that only look at a run, which no checkpoint holds.
+    fn with_observations(mut self) -> Result<Self, Failure> {
+        let response = Response::of(self.settings, self.end);
+        for (measure, path) in &self.settings.comparisons {
+            self.observed.push(Observed::read(measure, path, &self.inputs, response)?);
+        }
+        Ok(self)
     }
 
     pub fn new_run(&self) -> Run<'_> {

@@ -9,6 +9,7 @@ use super::ranks::warn_if_idle;
 use super::records::Records;
 use super::resume;
 use super::saver::Saver;
+use super::scores::Scores;
 use super::setup::Setup;
 use super::summary::{Ending, Outcome, Summary, Timing, is_listed};
 use super::written::Written;
@@ -50,6 +51,8 @@ pub(super) fn run(setup: &Setup<'_>) -> Result<Ending, Failure> {
         Some(table) => table.statistics(space),
         None => Census::once(space, setup.outline.fields.iter().filter(|field| is_listed(field)).cloned().collect()),
     };
+    let observed = setup.observed.iter().filter(|_| !is_interrupted);
+    let scores = observed.map(|observed| Scores::new(observed, space)).collect();
     let (failure, server) = if is_interrupted {
         records.keep(space, &mut written);
         (Some(written.interruption(&format!("at {}", space.time()), saver.path)), None)
@@ -59,7 +62,7 @@ pub(super) fn run(setup: &Setup<'_>) -> Result<Ending, Failure> {
         (written.failure(), pages.into_server())
     };
     let timing = Timing { reading, running, writing: start.elapsed() - running };
-    let outcome = Outcome::Run { engine: space.describe(), statistics, ranks: space.ranks() };
+    let outcome = Outcome::Run { engine: space.describe(), statistics, scores, ranks: space.ranks() };
     Ok(Ending { summary: Summary::new(setup, timing, outcome, run.notes, &written, is_interrupted), failure, server })
 }
 

@@ -4,6 +4,7 @@ use super::batch::Counts;
 use super::failure::Failure;
 use super::places::spell_shape;
 use super::ranks::add_ranks;
+use super::scores::Scores;
 use super::setup::Setup;
 use super::statistics::{Statistics, figure_names};
 use super::written::Written;
@@ -52,7 +53,7 @@ pub(super) struct Summary {
 }
 
 pub(super) enum Outcome {
-    Run { engine: String, statistics: Statistics, ranks: Option<Ranks> },
+    Run { engine: String, statistics: Statistics, scores: Vec<Scores>, ranks: Option<Ranks> },
     Runs { count: u64, workers: usize, ranks: usize, counts: Counts },
 }
 
@@ -119,7 +120,7 @@ impl Summary {
                 summary["skipped"] = json!(counts.skipped);
                 summary["failed"] = json!(counts.failed);
             }
-            Outcome::Run { engine, statistics, ranks } => {
+            Outcome::Run { engine, statistics, scores, ranks } => {
                 let fields = listed(statistics).map(|(field, figures)| (field.name.clone(), as_json(field, figures)));
                 summary["engine"] = json!(engine);
                 summary["cells"] = json!(statistics.cells);
@@ -127,6 +128,9 @@ impl Summary {
                 summary["fields"] = Value::Object(fields.collect());
                 for (leaf, scalar) in &statistics.global {
                     summary["global"][&leaf.name] = json!(leaf.number(*scalar));
+                }
+                for scores in scores {
+                    summary["compare"][&scores.test] = scores.json();
                 }
                 ranks.iter().for_each(|ranks| add_ranks(&mut summary, ranks));
             }
@@ -155,7 +159,7 @@ impl Summary {
                     _ = writeln!(text, "{}", counts.describe(*count));
                 }
             }
-            Outcome::Run { engine, statistics, ranks } => {
+            Outcome::Run { engine, statistics, scores, ranks } => {
                 let (cells, time) = (statistics.cells, statistics.time());
                 _ = writeln!(
                     text,
@@ -175,6 +179,7 @@ impl Summary {
                     let value = leaf.text_or_blank(*scalar);
                     _ = writeln!(text, "  global.{} = {value}{}", leaf.name, leaf.bracketed_quantity());
                 }
+                scores.iter().for_each(|scores| _ = writeln!(text, "{}", scores.text(short)));
                 ranks.iter().for_each(|ranks| _ = writeln!(text, "{ranks}"));
             }
         }
@@ -213,8 +218,11 @@ fn as_json(field: &Leaf, figures: &Figures) -> Value {
     }
 }
 
+fn short(x: f64) -> String {
+    format!("{:?}", format!("{x:.5e}").parse().unwrap_or(x)).trim_end_matches(".0").to_owned()
+}
+
 fn as_text(field: &Leaf, figures: &Figures, cells: usize) -> String {
-    let short = |x: f64| format!("{:?}", format!("{x:.5e}").parse().unwrap_or(x)).trim_end_matches(".0").to_owned();
     match *figures {
         Figures::Counts(ref counts) => {
             occurring(field, counts).map(|(name, count)| format!("{name} {count}")).collect::<Vec<_>>().join(", ")

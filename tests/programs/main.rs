@@ -5,6 +5,7 @@ mod aborting;
 mod build;
 mod cadmium;
 mod checkpoints;
+mod comparisons;
 mod config;
 mod declared;
 mod events;

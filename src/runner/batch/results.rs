@@ -12,6 +12,7 @@ use crate::runner::hooks::NoteCounts;
 use crate::runner::outputs::Outputs;
 use crate::runner::progress::Bar;
 use crate::runner::saver::Saver;
+use crate::runner::scores;
 use crate::runner::setup::Setup;
 use crate::runner::statistics::column_names;
 use crate::runner::written::Written;
@@ -136,8 +137,9 @@ impl<'a> Results<'a> {
                 .map_err(|cause| FileError::new(path, cause))?;
         }
         let saved_table = checkpoint.and_then(|(path, saved)| Some((path, saved.table.as_ref()?)));
-        let create =
-            |path: &Path| Table::create(path, &plan.trial(0), &column_names(setup.outline.schema), saved_table);
+        let mut names = column_names(setup.outline.schema);
+        names.extend(scores::column_names(&setup.observed));
+        let create = |path: &Path| Table::create(path, &plan.trial(0), &names, saved_table);
         let table = settings.stats.as_deref().map(create).transpose()?;
         let (counts, notes) = Default::default();
         let mut progress = Progress { setup, calls, identity, counts, notes, maps, table };

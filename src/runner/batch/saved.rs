@@ -120,6 +120,9 @@ pub(super) fn identity(setup: &Setup<'_>) -> Result<Identity, Failure> {
     inputs
         .extend(tables.iter().filter_map(|(name, path)| Some(format!("the {name} from {}", contents(path.as_ref()?)))));
     inputs.extend(setup.series.files.iter().map(|path| format!("a map of the series from {}", contents(path))));
+    for (measure, path) in &settings.comparisons {
+        inputs.push(format!("`{}` against {}", measure.title, contents(path)));
+    }
     inputs.extend(settings.mutual.then(|| "mutual links".to_owned()));
     inputs.extend((settings.contiguity == Some(Contiguity::Queen)).then(|| "queen neighbours".to_owned()));
     inputs.extend((settings.weights == Some(Weights::Length)).then(|| "weights by length".to_owned()));

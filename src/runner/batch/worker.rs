@@ -9,6 +9,7 @@ use crate::runner::interrupts::is_interrupted;
 use crate::runner::intervals::check_reach;
 use crate::runner::program::Execution;
 use crate::runner::progress::Bar;
+use crate::runner::scores::{self, Scores};
 use crate::runner::setup::Setup;
 use celldevs_core::untyped::{AnySpace, Mark, Observers};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -145,9 +146,11 @@ impl<'a> Workshop<'a> {
         let space = &mut **worker.space.as_mut().expect("just built");
         setup.prepare(space, run)?;
         let mut last_row = None;
+        // Only the end has scores.
+        let blanks = ",".repeat(scores::column_names(&setup.observed).count());
         let mut add_row = |space: &dyn AnySpace| {
             if settings.stats.is_some() && last_row.replace(space.time()) != Some(space.time()) {
-                report.rows.push(worker.census.get_or_insert_with(|| Census::new(space)).take(space).row());
+                report.rows.push(worker.census.get_or_insert_with(|| Census::new(space)).take(space).row() + &blanks);
             }
         };
         if setup.end > Time::ZERO {
@@ -162,6 +165,13 @@ impl<'a> Workshop<'a> {
         }
         setup.conclude(space, run)?;
         add_row(space);
+        if let Some(row) = report.rows.last_mut() {
+            row.truncate(row.len() - blanks.len());
+            for entry in setup.observed.iter().flat_map(|observed| Scores::new(observed, space).entries()) {
+                row.push(',');
+                row.push_str(&entry);
+            }
+        }
         report.values = settings.maps.iter().map(|(measure, _)| measure.of(space)).collect();
         Ok(())
     }
