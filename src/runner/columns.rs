@@ -36,6 +36,11 @@ impl<'a> Columns<'a> {
         Self { table, path, taken: Vec::new(), absent: Vec::new(), leaves: Vec::new() }
     }
 
+    /// Whether [`take`](Self::take) would find one.
+    pub fn has(&self, names: &[&str]) -> bool {
+        names.iter().filter_map(|name| self.table.column(name)).any(|at| !self.taken.contains(&at))
+    }
+
     /// The leftmost column that has one of these names.
     pub fn take(&mut self, names: &[&str]) -> Option<usize> {
         let found = names.iter().filter_map(|name| self.table.column(name)).filter(|at| !self.taken.contains(at)).min();
@@ -100,7 +105,12 @@ impl<'a> Columns<'a> {
         if row.text(column).is_empty() { "an empty value".to_owned() } else { quoted(row.text(column)) }
     }
 
+    /// One of the whole table.
+    pub fn fault(&self, cause: impl Display) -> FileError {
+        FileError::new(self.path, cause)
+    }
+
     pub fn error(&self, row: Row<'_>, cause: impl Display) -> FileError {
-        FileError::new(self.path, cause).at(format!("line {}", row.line()))
+        self.fault(cause).at(format!("line {}", row.line()))
     }
 }

@@ -194,6 +194,9 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
         .with(|arg| arg.num_args(0..=1).default_missing_value("0"))
         .value("PORT", value_parser!(u16), &mut settings.serve);
     list.flag("stats", "A CSV table of counts and totals, by time or by run").file(&mut settings.stats);
+    let help = "A CSV table of points to watch: `name`, and `x` and `y` or a place as in events";
+    list.flag("gauges", help).file(&mut settings.gauges);
+    list.flag("out-gauges", "A CSV table of their fields at each interval").file(&mut settings.out_gauges);
     list.flag("every", "The interval between frames and rows of statistics").value("T", interval, &mut settings.every);
     list.flag("log", "A CSV table of every change").file(&mut settings.log);
     list.flag("cadmium-log", "The same, as Cadmium writes it").file(&mut settings.cadmium_log);
@@ -229,7 +232,7 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     let flag = list.flag("links", "A CSV table of links: `from`, `to` and perhaps `weight`");
     flag.with(for_graphs).file(&mut settings.links);
     list.flag("mutual", "Each of those links goes both ways").with(for_graphs).switch(&mut settings.mutual);
-    let flag = list.flag("events", "A CSV table of inputs: `time`, the cell, then the value");
+    let flag = list.flag("events", "A CSV table of inputs: `time`, the cell or a point on the map, then the value");
     flag.with(|arg| arg.hide(!outline.schema.spec.has_input)).file(&mut settings.events);
     if flag.is_given() && !outline.schema.spec.has_input {
         return Err("`--events` needs a model with `input = …`".to_owned());

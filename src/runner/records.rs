@@ -1,5 +1,6 @@
-//! All that is taken down while one run goes on: frames, statistics and logs.
+//! All that is taken down while one run goes on: frames, statistics, gauges and logs.
 
+use super::census::Census;
 use super::failure::Failure;
 use super::graph::write_links;
 use super::intervals::Intervals;
@@ -10,7 +11,7 @@ use super::resume::SavedRecords;
 use super::scores::Differences;
 use super::setup::Setup;
 use super::sheet::Sheet;
-use super::table::Table;
+use super::table::{Subject, Table};
 use super::written::Written;
 use crate::Time;
 use crate::files::FileError;
@@ -29,7 +30,7 @@ pub(super) struct Records<'a> {
 pub(super) struct Looks<'a> {
     outputs: Outputs<'a>,
     pub pages: Pages<'a>,
-    pub table: Option<Table>,
+    pub tables: Vec<Table<'a>>,
     intervals: Intervals,
     start: Time,
     last_look: Option<Time>,
@@ -40,11 +41,11 @@ pub(super) struct Looks<'a> {
 
 impl Looks<'_> {
     pub fn are_wanted(&self) -> bool {
-        self.outputs.wants_frames() || self.pages.wants_frames() || self.table.is_some()
+        self.outputs.wants_frames() || self.pages.wants_frames() || !self.tables.is_empty()
     }
 
     /// Says whether the interval has changed.
-    fn look(&mut self, space: &dyn AnySpace, is_last: bool, has_row: bool) -> bool {
+    fn look(&mut self, space: &dyn AnySpace, is_last: bool, is_resuming: bool) -> bool {
         let clock = Instant::now();
         let now = space.time();
         if self.last_frame != Some(now) {
@@ -55,7 +56,8 @@ impl Looks<'_> {
         if self.last_look != Some(now) {
             self.outputs.add_rows(space, self.intervals.interval());
         }
-        if let Some(table) = self.table.as_mut().filter(|_| has_row) {
+        // A table that goes on has had its rows up to there.
+        for table in self.tables.iter_mut().filter(|table| !(is_resuming && table.is_continued)) {
             table.add(space, self.intervals);
         }
         self.last_look = Some(now);
@@ -65,7 +67,7 @@ impl Looks<'_> {
         if has_changed {
             self.intervals = intervals;
             self.outputs.thin_rows(intervals);
-            self.table.iter_mut().for_each(|table| table.thin(intervals));
+            self.tables.iter_mut().for_each(|table| table.thin(intervals));
         }
         self.spent += clock.elapsed();
         if !is_last {
@@ -88,8 +90,19 @@ impl<'a> Records<'a> {
         let outputs = Outputs::plan(setup, &settings.outputs, space)?;
         let differences = Differences::plan(setup, space)?;
         settings.out_links.as_deref().map(Sheet::check_path).transpose()?;
-        let resumed_table = checkpoint.zip(saved.table.as_ref());
-        let table = settings.stats.as_ref().map(|path| Table::create(path, space, resumed_table)).transpose()?;
+        let mut tables = Vec::new();
+        if let Some(path) = &settings.stats {
+            let subject = Subject::Statistics(Box::new(Census::new(space)));
+            tables.push(Table::create(path, subject, space, checkpoint.zip(saved.table.as_ref()))?);
+        }
+        if let Some((path, gauges)) = settings.out_gauges.as_ref().zip(setup.gauges.as_ref()) {
+            let table = Table::create(path, Subject::Gauges(gauges), space, checkpoint.zip(saved.gauges.as_ref()))?;
+            // The run itself may have removed a gauge's cell.
+            if !table.is_continued {
+                gauges.check(&setup.layout.places, space)?;
+            }
+            tables.push(table);
+        }
         let mut logs = Vec::new();
         let wanted =
             [(&settings.log, Form::Own, &saved.log), (&settings.cadmium_log, Form::Cadmium, &saved.cadmium_log)];
@@ -104,7 +117,7 @@ impl<'a> Records<'a> {
         let looks = Looks {
             outputs,
             pages: Pages::plan(setup, space)?,
-            table,
+            tables,
             intervals,
             start: space.time(),
             last_look: None,
@@ -119,17 +132,16 @@ impl<'a> Records<'a> {
         self.looks.spent + self.logs.iter().map(|(_, log)| log.spent).sum::<Duration>()
     }
 
-    /// Takes down where a resumed run starts. A table that goes on has had its rows up to there.
+    /// Takes down where a resumed run starts.
     pub fn start_resumed(&mut self, space: &dyn AnySpace) {
-        let has_row = self.looks.table.as_ref().is_some_and(|table| !table.is_continued);
-        self.looks.look(space, false, has_row);
+        self.looks.look(space, false, true);
     }
 
     /// Fails if an output does, as on a full disk. A closed pipe ends the run only if nothing else is left to write.
     pub fn check(&mut self) -> Result<(), FileError> {
         let mut closed = Vec::new();
         let mut check = |sheet: &mut Sheet| sheet.check().map(|()| closed.extend(sheet.check_open().err()));
-        self.looks.table.iter_mut().try_for_each(|table| check(&mut table.sheet))?;
+        self.looks.tables.iter_mut().try_for_each(|table| check(&mut table.sheet))?;
         self.logs.iter_mut().try_for_each(|(_, log)| log.with_sheet(&mut check))?;
         self.looks.outputs.check()?;
         let is_all = closed.len() == self.setup.settings.written().count() && !self.looks.pages.is_live();
@@ -146,7 +158,7 @@ impl<'a> Records<'a> {
         let mut look = |space: &dyn AnySpace| {
             let is_last = space.time() == end || !space.next_time().is_finite();
             // The run is taken up again with the new interval.
-            if looks.look(space, is_last, true) {
+            if looks.look(space, is_last, false) {
                 space.canceller().cancel();
             }
         };
@@ -164,8 +176,9 @@ impl<'a> Records<'a> {
     /// Keeps the tables for the checkpoint that is about to be written.
     pub fn save(&mut self, checkpoint: &Path) -> Result<SavedRecords, FileError> {
         let mut saved = SavedRecords::default();
-        if let Some(table) = &mut self.looks.table {
-            saved.table = table.save(checkpoint)?;
+        for table in &mut self.looks.tables {
+            let place = if matches!(table.subject, Subject::Gauges(_)) { &mut saved.gauges } else { &mut saved.table };
+            *place = table.save(checkpoint)?;
             saved.base = self.looks.intervals.base();
         }
         for (_, log) in &mut self.logs {
@@ -178,10 +191,11 @@ impl<'a> Records<'a> {
     /// Adds the end of the run, and writes everything.
     pub fn finish(self, space: &dyn AnySpace, written: &mut Written) -> Pages<'a> {
         let Self { mut looks, logs, setup, differences } = self;
-        looks.look(space, true, true);
-        if let Some((mut table, path)) = looks.table.zip(setup.settings.stats.as_ref()) {
+        looks.look(space, true, false);
+        for mut table in looks.tables {
             table.write_held();
-            written.note(path, table.sheet.finish());
+            let path = table.sheet.path.clone();
+            written.note(&path, table.sheet.finish());
         }
         for (path, log) in logs {
             written.note(path, log.finish(space));
@@ -198,7 +212,7 @@ impl<'a> Records<'a> {
 
     /// Keeps the tables and the snapshots of an interrupted run.
     pub fn keep(self, space: &dyn AnySpace, written: &mut Written) {
-        if let Some(mut table) = self.looks.table {
+        for mut table in self.looks.tables {
             table.write_held();
             written.note_partial(table.sheet.keep());
         }

@@ -20,7 +20,8 @@ use std::path::Path;
 /// that tables give the cells. This is part of the checkpoint format.
 type Notes = (Time, Option<Georeference>, Vec<usize>, Vec<i64>, Vec<String>);
 
-/// How far the tables had come. If there are any or polygons, this follows the notes, and then any polygons as GeoJSON.
+/// How far the tables had come. If there are any or polygons, this follows the notes, then any polygons as GeoJSON,
+/// and then the table of gauges if there is one.
 #[derive(Default)]
 pub(super) struct SavedRecords {
     pub table: Option<SavedTable>,
@@ -28,6 +29,7 @@ pub(super) struct SavedRecords {
     pub base: Option<Time>,
     pub log: Option<SavedSheet>,
     pub cadmium_log: Option<SavedSheet>,
+    pub gauges: Option<SavedTable>,
 }
 
 pub(super) fn save(
@@ -39,10 +41,11 @@ pub(super) fn save(
     let Places { shape, origin, names, polygons, .. } = setup.layout.places.clone();
     let mut notes = Vec::new();
     Notes::put(&(setup.end, setup.inputs.georeference.clone(), shape, origin, names), &mut notes);
-    let SavedRecords { table, base, log, cadmium_log } = records;
-    if table.is_some() || log.is_some() || cadmium_log.is_some() || polygons.is_some() {
+    let SavedRecords { table, base, log, cadmium_log, gauges } = records;
+    if table.is_some() || log.is_some() || cadmium_log.is_some() || polygons.is_some() || gauges.is_some() {
         (table, base, log, cadmium_log).put(&mut notes);
         polygons.as_ref().map(Polygons::to_text).put(&mut notes);
+        gauges.iter().for_each(|table| table.put(&mut notes));
     }
     Checkpoint::save_with_notes(space, path, notes)
 }
@@ -87,11 +90,14 @@ impl Resumed {
         let mut records = SavedRecords::default();
         if !notes.is_empty() {
             let (table, base, log, cadmium_log) = Wire::get(&mut notes).map_err(|_| damaged())?;
-            records = SavedRecords { table, base, log, cadmium_log };
+            records = SavedRecords { table, base, log, cadmium_log, gauges: None };
             if let Some(text) = Wire::get(&mut notes).map_err(|_| damaged())? {
                 let polygons = Polygons::from_text(path, text).ok().filter(|read| read.count() == places.names.len());
                 places.polygons = Some(polygons.ok_or_else(damaged)?);
             }
+        }
+        if !notes.is_empty() {
+            records.gauges = Some(Wire::get(&mut notes).map_err(|_| damaged())?);
         }
         if records.base == Some(Time::ZERO) {
             return Err(damaged());

@@ -128,6 +128,8 @@ pub(super) struct Settings {
     /// The port of the live page; 0 is any.
     pub serve: Option<u16>,
     pub stats: Option<PathBuf>,
+    pub gauges: Option<PathBuf>,
+    pub out_gauges: Option<PathBuf>,
     pub log: Option<PathBuf>,
     pub cadmium_log: Option<PathBuf>,
     /// Each parameter's name and values.
@@ -172,7 +174,8 @@ impl Settings {
     pub fn written(&self) -> impl Iterator<Item = &PathBuf> {
         let maps = self.outputs.iter().map(|output| &output.path).chain(self.maps.iter().map(|map| &map.1));
         let maps = maps.chain(self.out_compare.iter().map(|map| &map.1));
-        maps.chain([&self.out_links, &self.stats, &self.log, &self.cadmium_log, &self.checkpoint].into_iter().flatten())
+        let tables = [&self.out_links, &self.stats, &self.out_gauges, &self.log, &self.cadmium_log];
+        maps.chain(tables.into_iter().flatten()).chain(&self.checkpoint)
     }
 
     /// The index of the comparison with this test, or of the only one.
@@ -202,6 +205,14 @@ impl Settings {
             return Err("`--out-compare` follows one run, and cannot go with many".into());
         }
         self.out_compare.iter().try_for_each(|(test, _)| self.comparison(test.as_deref()).map(drop))?;
+        if self.is_experiment() && self.gauges.is_some() {
+            return Err("`--gauges` follows one run, and cannot go with many".into());
+        }
+        if self.gauges.is_some() != self.out_gauges.is_some() {
+            return Err(
+                "gauges need both `--gauges FILE.csv` for the points and `--out-gauges FILE.csv` for the table".into(),
+            );
+        }
         if self.is_experiment() && self.serve.is_some() {
             return Err("`--serve` follows one run, and cannot show many".into());
         }
@@ -244,7 +255,7 @@ impl Settings {
         };
         let read =
             [&self.cells, &self.links, &self.cadmium, &self.events, &self.series, &self.resume].into_iter().flatten();
-        let read = read.chain(self.comparisons.iter().map(|(_, path)| path));
+        let read = read.chain(&self.gauges).chain(self.comparisons.iter().map(|(_, path)| path));
         let read: Vec<_> = read.chain(self.inputs.iter().map(|input| &input.path)).map(|path| whole(path)).collect();
         let mut in_place: Vec<_> = self.outputs.iter().flat_map(|output| self.renewed_by(output)).collect();
         in_place.extend(self.resume.as_ref().zip(self.checkpoint.as_ref()));

@@ -4,6 +4,7 @@ use super::checks::{self, Response};
 use super::events::{Event, Events, runs};
 use super::failure::{Failure, warn};
 use super::filler::Filler;
+use super::gauges::Gauges;
 use super::graph::Links;
 use super::ground;
 use super::hooks::{Run, SkippedStart, Values, Warnings};
@@ -39,6 +40,7 @@ pub(super) struct Setup<'a> {
     events: Option<Events>,
     pub series: Series,
     pub observed: Vec<Observed>,
+    pub gauges: Option<Gauges>,
     resumed: Option<Checkpoint>,
     /// Whether other ranks can make their own cells.
     pub has_followers: bool,
@@ -117,6 +119,7 @@ impl<'a> Setup<'a> {
             events,
             series: Series::default(),
             observed: Vec::new(),
+            gauges: None,
             resumed: None,
             has_followers,
             saved_records: SavedRecords::default(),
@@ -145,7 +148,8 @@ impl<'a> Setup<'a> {
         ground::check(&inputs, &scenario.cell_size, schema.reads_cell_size, response, end > Time::ZERO)?;
         inputs.warn_of_parts_left_out(&outline.fields);
         let layout = layout.unwrap_or_else(|| Layout::new(schema, Places::grid(&inputs.shape)));
-        let events = settings.events.as_ref().map(|path| Events::read(path, &layout)).transpose()?;
+        let georeference = inputs.georeference.as_ref();
+        let events = settings.events.as_ref().map(|path| Events::read(path, &layout, georeference)).transpose()?;
         events.iter().flat_map(|events| &events.warnings).for_each(warn);
         if let Some((path, events)) = settings.events.as_ref().zip(events.as_ref()) {
             response.to(checks::of_events(path, schema, events))?;
@@ -166,6 +170,10 @@ impl<'a> Setup<'a> {
         let response = Response::of(self.settings, self.end);
         for (measure, path) in &self.settings.comparisons {
             self.observed.push(Observed::read(measure, path, &self.inputs, response)?);
+        }
+        if let Some(path) = &self.settings.gauges {
+            let georeference = self.inputs.georeference.as_ref();
+            self.gauges = Some(Gauges::read(path, self.outline.schema, &self.layout.places, georeference)?);
         }
         Ok(self)
     }
@@ -248,6 +256,9 @@ impl<'a> Setup<'a> {
             run.values = Arc::clone(&self.values);
         }
         self.check_cells(&*built.space, run)?;
+        if let Some((path, events)) = self.settings.events.as_ref().zip(self.events.as_ref()) {
+            events.spots.iter().try_for_each(|spot| spot.check(path, &self.layout.places, &*built.space))?;
+        }
         Ok(built)
     }
 

@@ -34,6 +34,18 @@ fn needs_guard(part: &str) -> bool {
         && !part.trim_end_matches(BREAKS).parse().is_ok_and(f64::is_finite)
 }
 
+/// Text that came from a file, as a table has it.
+pub(super) fn entry(text: &str, separator: char) -> String {
+    let parts = text.split_inclusive(BREAKS);
+    let text: String = parts.flat_map(|part| [if needs_guard(part) { "'" } else { "" }, part]).collect();
+    // A line that starts with `#` would read back as a comment.
+    if text.contains([separator, ';', '\t', '"', '\n', '\r']) || text.starts_with('#') {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        text
+    }
+}
+
 /// Takes off the apostrophes that [`Sheet::text`] adds.
 pub(super) fn unguarded(text: &str) -> String {
     let parts = text.split_inclusive(BREAKS);
@@ -91,14 +103,7 @@ impl Sheet {
 
     /// Adds text that came from a file.
     pub fn text(&mut self, text: &str) -> &mut Self {
-        let parts = text.split_inclusive(BREAKS);
-        let text: String = parts.flat_map(|part| [if needs_guard(part) { "'" } else { "" }, part]).collect();
-        // A line that starts with `#` would read back as a comment.
-        if text.contains([self.separator, ';', '\t', '"', '\n', '\r']) || text.starts_with('#') {
-            self.plain(format_args!("\"{}\"", text.replace('"', "\"\"")))
-        } else {
-            self.word(&text)
-        }
+        self.word(&entry(text, self.separator))
     }
 
     pub fn extend(&mut self, values: impl IntoIterator<Item = impl Display>) -> &mut Self {

@@ -47,8 +47,8 @@ pub(super) fn run(setup: &Setup<'_>) -> Result<Ending, Failure> {
     if let Some(path) = saver.path {
         written.note(path, saver.save(&mut |path| resume::save(setup, space, records.save(path)?, path)));
     }
-    let statistics = match &mut records.looks.table {
-        Some(table) => table.statistics(space),
+    let statistics = match records.looks.tables.iter_mut().find_map(|table| table.statistics(space)) {
+        Some(statistics) => statistics,
         None => Census::once(space, setup.outline.fields.iter().filter(|field| is_listed(field)).cloned().collect()),
     };
     let observed = setup.observed.iter().filter(|_| !is_interrupted);

@@ -1,6 +1,7 @@
-//! The `--stats` of one run.
+//! A table of one run over time: `--stats` or `--out-gauges`.
 
 use super::census::Census;
+use super::gauges::Gauges;
 use super::intervals::Intervals;
 use super::partial::SavedSheet;
 use super::sheet::Sheet;
@@ -13,32 +14,39 @@ use std::path::Path;
 /// The file, the time of the last row, and the rows that are held. This is part of the checkpoint format.
 pub(super) type SavedTable = (SavedSheet, Option<Time>, Vec<(Time, String)>);
 
-pub(super) struct Table {
+/// What the rows are taken of.
+pub(super) enum Subject<'a> {
+    Statistics(Box<Census>),
+    Gauges(&'a Gauges),
+}
+
+pub(super) struct Table<'a> {
     pub sheet: Sheet,
-    census: Census,
+    pub subject: Subject<'a>,
     last_row: Option<Time>,
-    /// While the interval doubles, and may yet drop some.
+    /// The rows of each time, while the interval doubles and may yet drop some.
     held: Vec<(Time, String)>,
     /// Whether it goes on from the rows of an earlier run.
     pub is_continued: bool,
 }
 
-impl Table {
+impl<'a> Table<'a> {
     /// `resumed` has a checkpoint, and what that has saved of its own table.
     pub fn create(
         path: &Path,
+        subject: Subject<'a>,
         space: &dyn SpaceView,
         resumed: Option<(&Path, &SavedTable)>,
     ) -> Result<Self, FileError> {
         let sheet = Sheet::create(path, ',')?;
-        let mut table =
-            Self { sheet, census: Census::new(space), last_row: None, held: Vec::new(), is_continued: false };
+        let mut table = Self { sheet, subject, last_row: None, held: Vec::new(), is_continued: false };
         match resumed {
             Some((checkpoint, (sheet, last_row, held))) if table.sheet.resume(checkpoint, Some(sheet))? => {
                 table.last_row = *last_row;
                 table.held.clone_from(held);
                 table.is_continued = true;
             }
+            _ if let Subject::Gauges(gauges) = table.subject => gauges.write_header(&mut table.sheet),
             _ => table.sheet.statistics_header(&[], &column_names(space.schema())).end_row(),
         }
         Ok(table)
@@ -49,7 +57,11 @@ impl Table {
         if self.last_row.replace(space.time()) == Some(space.time()) {
             return;
         }
-        self.held.push((space.time(), self.census.take(space).row()));
+        let rows = match &mut self.subject {
+            Subject::Statistics(census) => census.take(space).row(),
+            Subject::Gauges(gauges) => gauges.rows(space),
+        };
+        self.held.push((space.time(), rows));
         if matches!(intervals, Intervals::Fixed(_)) {
             self.write_held();
         }
@@ -67,8 +79,8 @@ impl Table {
         }
     }
 
-    pub fn statistics(&mut self, space: &dyn SpaceView) -> Statistics {
-        self.census.take(space)
+    pub fn statistics(&mut self, space: &dyn SpaceView) -> Option<Statistics> {
+        if let Subject::Statistics(census) = &mut self.subject { Some(census.take(space)) } else { None }
     }
 
     pub fn save(&mut self, checkpoint: &Path) -> Result<Option<SavedTable>, FileError> {

@@ -22,6 +22,7 @@ mod library;
 mod maps;
 mod pages;
 mod patterns;
+mod points;
 mod polygons;
 mod ranges;
 mod real_files;

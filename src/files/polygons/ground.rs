@@ -99,6 +99,15 @@ impl Collection {
 }
 
 impl Polygons {
+    /// As [`Georeference::project`](crate::files::Georeference::project).
+    pub(crate) fn project(&self, longitude: f64, latitude: f64) -> Option<Point> {
+        let crs = self.collection.system();
+        if crs.axes == Axes::Geographic(1.0) {
+            return Some([longitude, latitude]);
+        }
+        crs.globe()?.place([longitude, latitude].map(f64::to_radians))
+    }
+
     /// The length on the ground of a unit of x in the middle of the map, for one of y.
     pub(crate) fn x_scale(&self) -> f64 {
         let [low, high] = self.collection.bounds();

@@ -195,6 +195,13 @@ impl Polygons {
         }
     }
 
+    /// The first feature that holds the point.
+    pub(crate) fn feature_at(&self, point: Point) -> Option<usize> {
+        let is_around = |ring: &&Ring| ring.bounds.contains_point(&point) && nesting::encloses(ring, point);
+        let holds = |part: &Part| part.rings.iter().filter(is_around).count() % 2 == 1;
+        self.collection.features.iter().position(|feature| feature.parts.iter().any(holds))
+    }
+
     pub(crate) fn properties(&self, feature: usize) -> &Properties {
         &self.collection.features[feature].properties
     }

@@ -43,7 +43,7 @@ pub(super) fn nested(collection: &Collection) -> BTreeSet<[usize; 2]> {
     pairs
 }
 
-fn encloses(ring: &Ring, [x, y]: Point) -> bool {
+pub(super) fn encloses(ring: &Ring, [x, y]: Point) -> bool {
     ring.crossings(y).filter(|&crossing| crossing < x).count() % 2 == 1
 }
 

@@ -16,12 +16,12 @@ pub struct Events<M: Model> {
 }
 
 impl<M: Model> Events<M> {
-    /// Reads the table at `path`, which names cells as `layout` does.
+    /// Reads the table at `path`, which names cells as `layout` does. Points on the map need its polygons.
     ///
     /// # Errors
     /// If the table cannot be read, lacks a column, or holds a time, a cell or a value that cannot be.
     pub fn read(path: impl AsRef<Path>, layout: &Layout<M>) -> Result<Self, FileError> {
-        Ok(Self { untyped: Untyped::read(path.as_ref(), &layout.untyped)?, input: PhantomData })
+        Ok(Self { untyped: Untyped::read(path.as_ref(), &layout.untyped, None)?, input: PhantomData })
     }
 
     /// What the table holds that is not used, for people to read.
