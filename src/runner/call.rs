@@ -1,5 +1,6 @@
 //! From arguments to settings.
 
+use super::checks::Response;
 use super::failure::Failure;
 use super::outline::Outline;
 use super::scenario::Scenario;
@@ -19,7 +20,7 @@ pub(super) fn saved(arguments: &[OsString]) -> SavedCall {
 
 /// Lets `arguments`, whose paths start at `folder`, override `settings`.
 fn apply(outline: &Outline, folder: &Path, arguments: &[OsString], settings: &mut Settings) -> Result<(), Failure> {
-    let flags = flags::command(outline).try_get_matches_from(arguments).map_err(Failure::Flags)?;
+    let flags = flags::command(outline)?.try_get_matches_from(arguments).map_err(Failure::Flags)?;
     if let Some(path) = flags.get_one::<PathBuf>("config") {
         config::apply(outline, &folder.join(path), settings)?;
     }
@@ -38,8 +39,17 @@ pub(super) fn read(outline: &Outline, earlier: &[SavedCall], arguments: &[OsStri
     Ok(settings)
 }
 
+/// Puts their values before the single elements that have been set since.
+fn read_arrays(settings: &mut Settings) -> Result<(), Failure> {
+    let response = Response::of(settings, settings.until.unwrap_or(Time::INFINITY));
+    let patches = settings.arrays.iter().map(|array| array.read(response)).collect::<Result<Vec<_>, _>>()?;
+    settings.params.splice(..0, patches.concat());
+    Ok(())
+}
+
 /// Checks them, and adds what the scenario says where they are silent.
 pub(super) fn complete(settings: &mut Settings, scenario: &Scenario, outline: &Outline) -> Result<(), Failure> {
+    read_arrays(settings)?;
     if settings.is_experiment() {
         if settings.stats.is_none() && (settings.maps.is_empty() || !settings.comparisons.is_empty()) {
             settings.stats = Some("runs.csv".into());
@@ -68,7 +78,7 @@ impl Settings {
     /// Those that say which runs there are. What is written, and how it is run, is for each call to say.
     fn of_experiment(self) -> Self {
         let Self { size, inputs, cells, links, mutual, cadmium, events, params, until, every, seed, .. } = self;
-        let Self { series, comparisons, sweeps, draws, runs, .. } = self;
+        let Self { series, comparisons, arrays, own, contiguity, weights, sweeps, draws, runs, .. } = self;
         let runs = runs.or(Some(1));
         let defaults = Self::default();
         Self {
@@ -81,6 +91,10 @@ impl Settings {
             events,
             series,
             comparisons,
+            arrays,
+            own,
+            contiguity,
+            weights,
             params,
             until,
             every,

@@ -25,13 +25,13 @@ pub(super) fn apply(outline: &Outline, path: &Path, settings: &mut Settings) -> 
         let (cause, line) = syntax_error(&text, error.span().map_or(0, |span| span.start), error.message());
         FileError::new(path, cause).at(format!("line {line}"))
     })?;
-    let mut known = flags::all(outline);
+    let mut known = flags::all(outline)?;
     known.retain(|flag| flag.name != "config");
     if let Some(key) = table.keys().find(|&key| known.iter().all(|flag| flag.name != key)) {
         return Err(FileError::new(path, unknown("settings", key, known.iter().map(|flag| flag.name))).into());
     }
     let folder = path.parent().unwrap_or(Path::new(""));
-    let mut command = flags::command(outline);
+    let mut command = flags::command(outline)?;
     for flag in &known {
         let Some(value) = table.get(flag.name) else { continue };
         check_kind(&flag.arg, value)

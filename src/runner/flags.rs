@@ -1,5 +1,7 @@
 //! Declares each flag: its help, its syntax, its key in a config file, and how it is checked and stored.
 
+use super::arrays::ArrayFile;
+use super::failure::Failure;
 use super::flag_list::{Array, Flag, FlagList, Outcome};
 use super::help;
 use super::measure::{self, Measure};
@@ -17,20 +19,20 @@ use std::time::Duration;
 
 const HEADINGS: [&str; 4] = ["Inputs", "Outputs", "Checkpoints", "Experiments"];
 
-/// In the order of `--help`, in which those of a config file are applied too.
-pub(super) fn all(outline: &Outline) -> Vec<Flag<'static>> {
+/// In the order of `--help`, in which those of a config file are applied too. Fails if the program's own are wrong.
+pub(super) fn all(outline: &Outline) -> Result<Vec<Flag<'static>>, Failure> {
     let mut list = FlagList { flags: Vec::new(), heading: None, matches: None, folder: Path::new("") };
-    declare(&mut list, outline, &mut Settings::default()).expect("no flag is given");
+    declare(&mut list, outline, &mut Settings::default()).map_err(Failure::in_scenario)?;
     list.flags.sort_by_key(|flag| HEADINGS.iter().position(|&heading| flag.arg.get_help_heading() == Some(heading)));
-    list.flags
+    Ok(list.flags)
 }
 
-pub(super) fn command(outline: &Outline) -> Command {
+pub(super) fn command(outline: &Outline) -> Result<Command, Failure> {
     let program = std::env::args_os().next().and_then(|path| Some(Path::new(&path).file_stem()?.to_str()?.to_owned()));
     let command =
         Command::new(program.unwrap_or_else(|| outline.schema.name().to_lowercase())).about(outline.schema.spec.doc);
-    let args = all(outline).into_iter().map(|flag| flag.arg);
-    command.no_binary_name(true).args_override_self(true).args(args).after_help(help::model(outline))
+    let args = all(outline)?.into_iter().map(|flag| flag.arg);
+    Ok(command.no_binary_name(true).args_override_self(true).args(args).after_help(help::model(outline)))
 }
 
 /// Lets `matches`, whose paths start at `folder`, override `settings`.
@@ -93,7 +95,18 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     // The file is read before any other flag is stored.
     list.flag("config", "A TOML file of settings, which flags override").file(&mut None);
     let mut fixed = Vec::new();
-    list.flag("set", "A parameter").names_may_repeat().pairs("NAME=VALUE", |name, value| {
+    let flag = list.flag("set", "A parameter; for a whole array, a file such as .csv or .npy");
+    flag.names_may_repeat().pairs("NAME=VALUE", |name, value| {
+        if let Some(array) = ArrayFile::new(&outline.params, name, folder.join(value)) {
+            let first = &array.elements[0];
+            if value.split(',').all(|part| part.trim().is_empty() || first.parse(part).is_ok()) {
+                return Err(format!("an array takes a file; an element takes a value, as in `{}=…`", first.name));
+            }
+            settings.params.retain(|earlier| array.elements.iter().all(|element| element.index != earlier.0));
+            settings.arrays.retain(|earlier| earlier.name != name);
+            settings.arrays.push(array);
+            return Ok(());
+        }
         let param = outline.param(name)?;
         // What was asked for earlier, in a config file, gives way.
         settings.sweeps.retain(|earlier| earlier.0 != name);
@@ -240,7 +253,9 @@ fn declare(list: &mut FlagList<'_>, outline: &Outline, settings: &mut Settings) 
     let help = "A CSV table over time: `time`, then parameters, or raster files for constant fields";
     list.flag("series", help).file(&mut settings.series);
     list.flag("cadmium", "A scenario in Cadmium's JSON").file(&mut settings.cadmium);
-    Ok(())
+
+    list.heading = None;
+    outline.flags.iter().try_for_each(|flag| flag.declare(list, &mut settings.own))
 }
 
 fn size(text: &str, dims: usize) -> Result<Vec<usize>, String> {

@@ -2,10 +2,13 @@
 
 use super::failure::warn;
 use super::inputs::Inputs;
+use super::own_flags::OwnValues;
 use crate::files::Georeference;
+use crate::names::unknown;
 use std::any::Any;
 use std::fmt::{self, Display};
 use std::path::Path;
+use std::str::FromStr;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// The runs of an experiment may each have something of their own to say.
@@ -15,6 +18,7 @@ const MOST_REMARKS: usize = 20;
 /// [`Runner::conclude`](super::Runner::conclude) see it.
 pub struct Run<'a> {
     inputs: &'a Inputs<'a>,
+    flags: &'a OwnValues,
     warnings: &'a Warnings,
     pub(super) notes: Vec<String>,
     /// The warnings that it has given.
@@ -48,8 +52,8 @@ impl Display for SkippedStart {
 impl std::error::Error for SkippedStart {}
 
 impl<'a> Run<'a> {
-    pub(super) fn new(inputs: &'a Inputs<'a>, warnings: &'a Warnings) -> Self {
-        Self { inputs, warnings, notes: Vec::new(), doubts: Vec::new(), values: Arc::default() }
+    pub(super) fn new(inputs: &'a Inputs<'a>, flags: &'a OwnValues, warnings: &'a Warnings) -> Self {
+        Self { inputs, flags, warnings, notes: Vec::new(), doubts: Vec::new(), values: Arc::default() }
     }
 
     /// Where the input files lie on the map, if they say.
@@ -61,6 +65,16 @@ impl<'a> Run<'a> {
     pub fn file_of(&self, field: &str) -> Option<&Path> {
         let layer = self.inputs.layers.iter().find(|layer| layer.input.field.name == field)?;
         Some(&layer.input.path)
+    }
+
+    /// The value of a flag that [`Runner::flag`](super::Runner::flag) has added, if it is given.
+    ///
+    /// # Errors
+    /// If the value is not a `T`, or the program has no such flag.
+    pub fn flag<T: FromStr<Err: Display>>(&self, name: &str) -> Result<Option<T>, Box<dyn std::error::Error>> {
+        let value = self.flags.get(name).ok_or_else(|| unknown("program's flags", name, self.flags.keys().copied()))?;
+        let Some(text) = value.as_ref().map(|value| value.text()) else { return Ok(None) };
+        Ok(Some(text.parse().map_err(|cause| format!("--{name} {text}: {cause}"))?))
     }
 
     /// What `make` gives, which is called once for each type `T`. If the first states depend neither on the parameters

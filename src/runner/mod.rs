@@ -2,6 +2,7 @@
 //!
 #![doc = include_str!("../../docs/runner.md")]
 
+mod arrays;
 mod batch;
 mod cadmium;
 mod call;
@@ -33,6 +34,7 @@ mod measure;
 mod observed;
 mod outline;
 mod outputs;
+mod own_flags;
 mod pages;
 mod partial;
 mod patterns;

@@ -1,5 +1,6 @@
 //! What the command line needs to know of a model, whatever its type.
 
+use super::own_flags::OwnFlag;
 use super::scenario::Scenario;
 use crate::files::Rule;
 use crate::leaves::{Leaf, fields, find, leaves};
@@ -8,6 +9,7 @@ use celldevs_core::untyped::{Scalar, Schema};
 pub(super) struct Outline {
     pub schema: &'static Schema,
     pub life_rule: Option<Rule>,
+    pub flags: Vec<OwnFlag>,
     pub fields: Vec<Leaf>,
     pub params: Vec<Leaf>,
     pub default_cell: Vec<Scalar>,
@@ -19,6 +21,7 @@ impl Outline {
         Self {
             schema,
             life_rule: scenario.life_rule.clone(),
+            flags: scenario.flags.clone(),
             fields: fields(schema),
             params: leaves(schema.params),
             default_cell: schema.default_state(),

@@ -1,5 +1,6 @@
 //! What a program says of its model's default run, apart from its functions.
 
+use super::own_flags::OwnFlag;
 use super::settings::Span;
 use crate::files::{Changes, Rule};
 use crate::pictures::Scale;
@@ -34,6 +35,7 @@ pub(super) struct Scenario {
     pub relief: Option<String>,
     pub time_unit: String,
     pub life_rule: Option<Rule>,
+    pub flags: Vec<OwnFlag>,
 }
 
 impl Scenario {

@@ -1,8 +1,10 @@
 //! What the flags and the config file ask for.
 
+use super::arrays::ArrayFile;
 use super::experiment::cores;
 use super::measure::Measure;
 use super::outline::Outline;
+use super::own_flags::{OwnValue, OwnValues};
 use super::polygons::holds_polygons;
 use crate::files::{Contiguity, ReadOptions, Value, Weights, partial_name};
 use crate::leaves::{Leaf, Patch};
@@ -111,6 +113,9 @@ pub(super) struct Settings {
     pub events: Option<PathBuf>,
     pub series: Option<PathBuf>,
     pub params: Patch,
+    /// Once the call is complete, `params` starts with their values.
+    pub arrays: Vec<ArrayFile>,
+    pub own: OwnValues,
     pub until: Option<Time>,
     pub every: Option<Time>,
     pub seed: Option<u64>,
@@ -256,6 +261,8 @@ impl Settings {
         let read =
             [&self.cells, &self.links, &self.cadmium, &self.events, &self.series, &self.resume].into_iter().flatten();
         let read = read.chain(&self.gauges).chain(self.comparisons.iter().map(|(_, path)| path));
+        let read = read.chain(self.arrays.iter().map(|array| &array.path));
+        let read = read.chain(self.own.values().flatten().filter_map(OwnValue::file));
         let read: Vec<_> = read.chain(self.inputs.iter().map(|input| &input.path)).map(|path| whole(path)).collect();
         let mut in_place: Vec<_> = self.outputs.iter().flat_map(|output| self.renewed_by(output)).collect();
         in_place.extend(self.resume.as_ref().zip(self.checkpoint.as_ref()));

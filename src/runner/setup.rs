@@ -179,7 +179,7 @@ impl<'a> Setup<'a> {
     }
 
     pub fn new_run(&self) -> Run<'_> {
-        Run::new(&self.inputs, &self.warnings)
+        Run::new(&self.inputs, &self.settings.own, &self.warnings)
     }
 
     /// Shows the scenario the end of a run.

@@ -44,7 +44,9 @@ pub(super) struct Summary {
     outcome: Outcome,
     /// The parameters that were set and declare a unit or a range, each with its value.
     params: Vec<(Leaf, String)>,
-    /// The fields and parameters that declare either.
+    /// Each array that a file gave, and that file. The elements are too many to list.
+    arrays: Vec<(String, PathBuf)>,
+    /// The fields and parameters that declare a unit or a range.
     quantities: Vec<Leaf>,
     notes: Vec<String>,
     outputs: Vec<String>,
@@ -85,8 +87,9 @@ impl Summary {
         };
         let outputs = settings.written().filter(is_written).chain(&written.partial);
         let declares = |leaf: &&Leaf| leaf.quantity_text().is_some();
+        let from_files: usize = settings.arrays.iter().map(|array| array.elements.len()).sum();
         let with_value = |param: &Leaf| {
-            let (_, value) = setup.settings.params.iter().rfind(|set| set.0 == param.index)?;
+            let (_, value) = settings.params[from_files..].iter().rfind(|set| set.0 == param.index)?;
             Some((param.clone(), param.text(*value)))
         };
         Self {
@@ -98,6 +101,7 @@ impl Summary {
             seed: setup.seed,
             outcome,
             params: setup.outline.params.iter().filter(declares).filter_map(with_value).collect(),
+            arrays: settings.arrays.iter().map(|array| (array.name.clone(), array.path.clone())).collect(),
             quantities: setup.outline.fields.iter().chain(&setup.outline.params).filter(declares).cloned().collect(),
             notes,
             outputs: outputs.map(|path| path.display().to_string()).collect(),
@@ -182,6 +186,9 @@ impl Summary {
                 scores.iter().for_each(|scores| _ = writeln!(text, "{}", scores.text(short)));
                 ranks.iter().for_each(|ranks| _ = writeln!(text, "{ranks}"));
             }
+        }
+        for (name, path) in &self.arrays {
+            _ = writeln!(text, "set {name} from {}", path.display());
         }
         for (param, value) in &self.params {
             _ = writeln!(text, "set {} = {value}{}", param.name, param.bracketed_quantity());

@@ -2,6 +2,7 @@
 #![cfg(feature = "runner")]
 
 mod aborting;
+mod arrays;
 mod build;
 mod cadmium;
 mod checkpoints;
@@ -20,6 +21,7 @@ mod interruptions;
 mod intervals;
 mod library;
 mod maps;
+mod own_flags;
 mod pages;
 mod patterns;
 mod points;

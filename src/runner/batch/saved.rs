@@ -123,6 +123,10 @@ pub(super) fn identity(setup: &Setup<'_>) -> Result<Identity, Failure> {
     for (measure, path) in &settings.comparisons {
         inputs.push(format!("`{}` against {}", measure.title, contents(path)));
     }
+    for (name, value) in &settings.own {
+        let value = value.as_ref().map(|value| value.file().map_or_else(|| value.text(), |path| contents(path)));
+        inputs.extend(value.map(|value| format!("`--{name}` {value}")));
+    }
     inputs.extend(settings.mutual.then(|| "mutual links".to_owned()));
     inputs.extend((settings.contiguity == Some(Contiguity::Queen)).then(|| "queen neighbours".to_owned()));
     inputs.extend((settings.weights == Some(Weights::Length)).then(|| "weights by length".to_owned()));

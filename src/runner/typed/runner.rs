@@ -5,6 +5,7 @@ use crate::__private::{Graph, HasInput};
 use crate::files::{Migration, Rule};
 use crate::pictures::Scale;
 use crate::runner::hooks::Run;
+use crate::runner::own_flags::OwnFlag;
 use crate::runner::run;
 use crate::runner::scenario::Scenario;
 use crate::runner::settings::Span;
@@ -151,6 +152,15 @@ impl<'a, M: Model> Runner<'a, M> {
         conclude: impl Fn(&Space<M>, &mut Run<'_>) -> Result<(), Box<dyn std::error::Error>> + Sync + 'a,
     ) -> Self {
         self.functions.conclude.push(Box::new(conclude));
+        self
+    }
+
+    /// Adds the flag `--name VALUE`, which is a key of config files too. [`Run::flag`] gives its value.
+    ///
+    /// `value` is what `--help` calls that, such as `METRES`. `FILE` makes it an input file: a config file's path
+    /// starts at its folder, and no output may replace it. The run is refused if there is a flag of that name already.
+    pub fn flag(mut self, name: &'static str, value: &'static str, help: &'static str) -> Self {
+        self.scenario.flags.push(OwnFlag { name, value, help });
         self
     }
 
