@@ -5,6 +5,7 @@
 //! ```
 
 mod checks;
+mod colors;
 mod fire;
 mod fuel;
 mod landscape;
@@ -39,6 +40,7 @@ fn main() -> std::process::ExitCode {
         .migrate(Migration::new().other_neighbors())
         .demo_until(24 * 60)
         .show("ignition", Scale::continuous(Palette::Inferno))
+        .show("fuel", colors::fuels())
         .relief("elevation")
         .time_unit("min")
         .out("wildfire.gif")

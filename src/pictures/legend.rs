@@ -10,7 +10,8 @@ const SWATCH: usize = 18;
 const INDENT: usize = SWATCH + 10;
 const LINE: usize = 24;
 const COLUMN_GAP: usize = 16;
-const WIDEST_NAME: usize = 220;
+/// The columns share this room for their names, and none takes more than half. A longer name is cut short.
+const NAMES_WIDTH: usize = 880;
 const MOST_LINES: usize = 30;
 const MOST_SWATCHES: usize = 120;
 
@@ -40,9 +41,10 @@ impl Legend {
             }
             Key::Categories { ref entries, .. } => {
                 let listed = if entries.len() > MOST_SWATCHES { MOST_SWATCHES - 1 } else { entries.len() };
+                let room = NAMES_WIDTH / listed.div_ceil(MOST_LINES).max(2);
                 for (place, (name, _)) in entries[..listed].iter().enumerate() {
                     let ink = inks.level(place % inks.levels, 0.0);
-                    legend.swatches.push((Some(ink), Pen::LABEL.fit(name, WIDEST_NAME)));
+                    legend.swatches.push((Some(ink), Pen::LABEL.fit(name, room)));
                 }
                 if listed < entries.len() {
                     legend.swatches.push((None, format!("{} more", entries.len() - listed)));

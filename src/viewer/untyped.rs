@@ -11,6 +11,9 @@ use crate::pictures::reduce::{scan_all, strips_of};
 use crate::pictures::{Scale, Tiling};
 use std::io::{self, Write};
 
+/// The page knows this unit (`page/numbers.js`).
+const CLOCK: &str = "hh:mm:ss:ms";
+
 /// A field's value in every cell, NaN where there is none.
 type Values<'a> = Box<dyn Iterator<Item = f64> + 'a>;
 
@@ -21,14 +24,14 @@ pub struct UntypedRecording {
 }
 
 impl UntypedRecording {
-    /// A recording with no frames. Times are in seconds.
+    /// A recording with no frames. Times are in seconds, and are shown as in CD++.
     pub fn new(title: &str, shape: &[usize], tiling: Tiling, fields: &[(String, Scale)]) -> Self {
         let omission =
             (fields.len() > MOST_FIELDS).then(|| format!("Only {MOST_FIELDS} of {} fields were kept.", fields.len()));
         let fields: Vec<_> =
             fields.iter().take(MOST_FIELDS).map(|(name, scale)| Field::new(name, "", scale.clone(), false)).collect();
         let geometry = Geometry::new(shape, Some(tiling), &[], most_places(&fields, USUAL_BUDGET));
-        let (title, time_unit, notes) = (title.to_owned(), "s".to_owned(), omission.into_iter().collect());
+        let (title, time_unit, notes) = (title.to_owned(), CLOCK.to_owned(), omission.into_iter().collect());
         let heading =
             Heading { title, about: "", time_unit, shown: 0, light: None, names: Vec::new(), outlines: None, notes };
         let store = Shared::new(heading, geometry, fields, USUAL_BUDGET);

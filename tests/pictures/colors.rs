@@ -75,3 +75,16 @@ fn relief_is_lit_from_the_north_west_and_shows_through_colours() {
         assert_eq!(image.cell([21, 21], 0, 0) == color(0), value == 0.0);
     }
 }
+
+#[test]
+fn a_legend_tells_many_long_names_apart_by_their_ends() {
+    let image = |ending: &str| {
+        let name = |n| format!("Moderate load, humid climate timber-shrub {ending}{n}");
+        let scale = Scale::categories((0..53).map(|n| (f64::from(n), name(n)))).colors((0..53).map(color));
+        png(&Map::new(&[1, 53], Tiling::Squares).scale(scale), counting(53))
+    };
+    let whole = image("A");
+    assert!(whole != image("B"));
+    let map = whole.map();
+    assert!((0..53).all(|n| whole.count(color(n)) == map.count(color(n)) + 18 * 18));
+}

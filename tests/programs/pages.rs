@@ -74,3 +74,16 @@ fn a_served_run_waits_for_the_page_and_outlasts_its_end() {
         assert_eq!(page.run["live"]["state"], if has_ended { "finished" } else { "paused" });
     }
 }
+
+#[test]
+fn the_wildfires_water_is_blue_and_every_fuel_has_a_colour() {
+    let folder = Folder::new();
+    folder.call("wildfire --size 20x20 --until 1 --out fuel=fire.html");
+    let run = Page::parse(folder.text("fire.html")).run;
+    let fuels = run["fields"][run["shown"].as_u64().unwrap() as usize]["categories"].as_array().unwrap();
+    // Anderson's, Scott and Burgan's, LANDFIRE's codes 91 to 99, no fuel, and "other".
+    assert_eq!(fuels.len(), 13 + 40 + 9 + 2);
+    let water = fuels.iter().find(|fuel| fuel["name"] == "Water").unwrap()["color"].as_str().unwrap();
+    let [red, green, blue] = [1, 3, 5].map(|at| u8::from_str_radix(&water[at..at + 2], 16).unwrap());
+    assert!(blue > green && green > red, "{water}");
+}

@@ -151,3 +151,33 @@ fn follows_a_live_run_through_its_thinning() {
     }
     browser.join().unwrap();
 }
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn zooms_under_two_fingers() {
+    check("pinch", &recorded(fire(), 1));
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn shows_all_of_a_long_legend() {
+    let space = Noise::space([6, 10]).init(|[row, col]| Noise { value: (10 * row + col) as f64 }).build().unwrap();
+    let kinds = Scale::categories((0..60).map(|kind| (f64::from(kind), format!("TimberLitter{kind}"))));
+    check("legend", &Viewer::of(&space).show("value", kinds).start().unwrap());
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+#[cfg(feature = "runner")]
+fn spells_times_as_cdpp_does() {
+    use celldevs::frontend::UntypedRecording;
+    use celldevs::pictures::Tiling;
+
+    let mut recording = UntypedRecording::new("clock", &[1, 1], Tiling::Squares, &[("out".into(), Scale::default())]);
+    for time in [0.0, 3723.045] {
+        recording.add(Time::new(time), vec![Box::new([time].into_iter())], true).unwrap();
+    }
+    let path = folder().join("clock.html");
+    recording.write_html(std::fs::File::create(&path).unwrap()).unwrap();
+    browse("clock", path);
+}

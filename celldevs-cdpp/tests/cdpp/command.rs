@@ -131,6 +131,7 @@ fn pictures_take_the_colours_of_the_palette() {
     assert!(column("a.png", [1, 2, 3]) < column("a.png", [10, 200, 30]));
     assert!(read(at.join("a.gif")).unwrap().windows(3).any(|color| color == [10, 200, 30]));
     assert_mentions(&text(at, "m.html"), &[r##""name":"1 to 2","color":"#0ac81e","occurs":true"##]);
+    assert_mentions(&text(at, "m.html"), &[r#""timeUnit":"hh:mm:ss:ms""#]);
     cdpp(at, &["m.ma", "--out=b.png", "--palette=other.pal"]);
     assert!(column("b.png", [9, 8, 7]) < column("b.png", [250, 10, 200]));
 }

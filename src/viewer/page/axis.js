@@ -1,7 +1,7 @@
 // The time axis that the chart and the timeline share.
 
 import { svg } from "viewer/dom.js";
-import { fraction, ticks } from "viewer/numbers.js";
+import { CLOCK, clockTicks, fraction, ticks } from "viewer/numbers.js";
 import { timeSpan } from "viewer/run.js";
 /** @import { Run } from "viewer/run.js" */
 
@@ -22,10 +22,13 @@ export function timeAxis(plot, run, left, bottom, seek) {
   const x = (/** @type {number} */ time) => left + fraction(time, span) * (right - left);
   const cursor = svg("line", { class: "cursor", y1: 0, y2: bottom });
   plot.replaceChildren();
-  for (const { value, label } of ticks(span, Math.max(2, (right - left) / 60))) {
+  const most = (/** @type {number} */ room) => Math.max(2, (right - left) / room);
+  for (const { value, label } of run.timeUnit === CLOCK ? clockTicks(span, most(120)) : ticks(span, most(60))) {
+    const halfWidth = 3.6 * label.length;
+    const middle = Math.max(halfWidth, Math.min(x(value), plot.clientWidth - halfWidth));
     plot.append(
       svg("line", { class: "rule", x1: x(value), x2: x(value), y1: 0, y2: bottom + 4 }),
-      svg("text", { x: x(value), y: bottom + 18, "text-anchor": "middle" }, label),
+      svg("text", { x: middle, y: bottom + 18, "text-anchor": "middle" }, label),
     );
   }
   plot.onpointerdown = plot.onpointermove = (event) => {

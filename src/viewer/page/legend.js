@@ -5,6 +5,9 @@ import { html, part } from "viewer/dom.js";
 import { fraction, spell, ticks } from "viewer/numbers.js";
 /** @import { Field } from "viewer/run.js" */
 
+/** More entries than this are set smaller, two to a line where they fit. */
+const MOST_IN_A_LIST = 8;
+
 /**
  * @param {string} color
  * @param {string[]} texts
@@ -28,6 +31,7 @@ export function showLegend({ label, doc, categories, palette, floor, range }, fi
   categories?.forEach(({ name, color, occurs }, index) => {
     if (occurs) legend.append(entry(color, name, (figures[index] ?? 0).toLocaleString("en")));
   });
+  legend.classList.toggle("long", legend.childElementCount > MOST_IN_A_LIST);
   if (range) {
     const ramp = html("div", "ramp");
     const colors = range[0] < range[1] ? palette : [0, 0].map(() => palette[palette.length >> 1]);

@@ -11,6 +11,9 @@ const STATUS = {
   lost: "The program has ended",
 };
 
+/** Whether there is a run to start or pause. */
+export const canSteer = () => !part("live").hidden && !find("run", HTMLButtonElement).disabled;
+
 /** @param {keyof typeof STATUS} state */
 function showState(state) {
   const [toggle, step] = [find("run", HTMLButtonElement), find("step", HTMLButtonElement)];
@@ -19,6 +22,7 @@ function showState(state) {
   toggle.textContent = state === "running" ? "Pause" : "Run";
   toggle.disabled = state !== "running" && state !== "paused";
   step.disabled = state !== "paused";
+  part("play").title = canSteer() ? "Replay or pause" : "Play or pause (space)";
 }
 
 /**

@@ -7,7 +7,7 @@ import { find, part } from "viewer/dom.js";
 import { graphScene, linksAt } from "viewer/graph.js";
 import { gridScene } from "viewer/grid.js";
 import { showLegend } from "viewer/legend.js";
-import { follow } from "viewer/live.js";
+import { canSteer, follow } from "viewer/live.js";
 import { measuresOf } from "viewer/measures.js";
 import { spellTime } from "viewer/numbers.js";
 import { Player } from "viewer/player.js";
@@ -123,7 +123,7 @@ function chooseCut() {
 function onKey(event) {
   /** @type {Record<string, () => unknown>} */
   const actions = {
-    " ": () => player.toggle(),
+    " ": () => (canSteer() ? part("run").click() : player.toggle()),
     ArrowLeft: () => player.seek(player.frame - 1),
     ArrowRight: () => player.seek(player.frame + 1),
     Home: () => player.seek(0),

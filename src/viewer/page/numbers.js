@@ -9,11 +9,22 @@ export function spell(value, digits = 6) {
   return String(rounded).replace("Infinity", "∞").replace("e+", "e").replaceAll("-", "−");
 }
 
+/** The unit of a CD++ model, whose times are recorded in seconds. */
+export const CLOCK = "hh:mm:ss:ms";
+
+/** @param {number} seconds */
+function spellClock(seconds) {
+  const ms = Math.round(1000 * seconds);
+  const parts = [ms / 3_600_000, (ms / 60_000) % 60, (ms / 1000) % 60, ms % 1000];
+  return parts.map((part, index) => String(Math.floor(part)).padStart(index < 3 ? 2 : 3, "0")).join(":");
+}
+
 /**
  * @param {number} time
  * @param {string} unit
  */
-export const spellTime = (time, unit) => `t = ${spell(time, time < 1e4 ? 6 : 9)} ${unit}`.trim();
+export const spellTime = (time, unit) =>
+  unit === CLOCK ? spellClock(time) : `t = ${spell(time, time < 1e4 ? 6 : 9)} ${unit}`.trim();
 
 /**
  * Where `value` lies in a range, from 0 to 1. Halves cannot overflow.
@@ -46,4 +57,16 @@ export function ticks([low, high], most) {
     });
   }
   return found;
+}
+
+/**
+ * Round hours, minutes, seconds or milliseconds.
+ * @param {[number, number]} range In seconds.
+ * @param {number} most
+ */
+export function clockTicks([low, high], most) {
+  const least = (high - low) / most;
+  const unit = [3600, 60].find((unit) => least > unit / 3) ?? 1;
+  const round = ticks([low / unit, high / unit], Math.min(most, 1001 * (high - low)));
+  return round.map(({ value }) => ({ value: value * unit, label: spellClock(value * unit) }));
 }

@@ -21,6 +21,15 @@ import { find, part, pen } from "viewer/dom.js";
  * @property {(pixel: Point) => Point} toScene
  */
 
+/**
+ * The point between the first two fingers, and their distance.
+ * @param {Point[]} fingers
+ * @returns {{ middle: Point, spread: number }}
+ */
+function gripOf([[x, y], [otherX, otherY] = [x, y]]) {
+  return { middle: [(x + otherX) / 2, (y + otherY) / 2], spread: Math.hypot(x - otherX, y - otherY) };
+}
+
 export class Stage {
   #canvas = find("canvas", HTMLCanvasElement);
   /** The scene without the pointer's outline, which can then move without drawing it again. */
@@ -32,6 +41,8 @@ export class Stage {
   #focus = [0.5, 0.5];
   /** @type {Point | null} */
   #pointer = null;
+  /** @type {Map<number, Point>} Where each finger or mouse is that is down. */
+  #pressed = new Map();
   #onPoint;
 
   /** @param {(pointed: { place: number, pixel: Point } | null) => void} onPoint */
@@ -41,14 +52,15 @@ export class Stage {
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
       this.#pointer = [event.offsetX, event.offsetY];
+      if (event.button === 0) this.#pressed.set(event.pointerId, this.#pointer);
       this.#point();
     };
     canvas.onpointermove = (event) => {
-      const [before, view] = [this.#pointer, this.#view()];
       this.#pointer = [event.offsetX, event.offsetY];
-      if (event.buttons === 1 && before && view) this.#pin(view.toScene(before), this.#pointer);
+      if (this.#pressed.has(event.pointerId)) this.#drag(event.pointerId, this.#pointer);
       else this.#point();
     };
+    canvas.onpointerup = canvas.onpointercancel = (event) => this.#pressed.delete(event.pointerId);
     canvas.onpointerleave = (event) => {
       // A finger leaves as soon as it has tapped.
       if (event.pointerType !== "touch") this.#pointer = null;
@@ -85,10 +97,31 @@ export class Stage {
    */
   zoomBy(factor, pixel) {
     const view = this.#view();
-    if (!view || !this.#scene) return;
+    if (!view) return;
     pixel ??= [view.width / 2, view.height / 2];
-    this.#zoom = Math.max(1, this.#zoom * Math.min(factor, Math.max(1, this.#scene.closest / view.scale)));
+    this.#magnify(factor);
     this.#pin(view.toScene(pixel), pixel);
+  }
+
+  /**
+   * One finger pans. Two also zoom, so that the scene stays under both.
+   * @param {number} id
+   * @param {Point} pixel
+   */
+  #drag(id, pixel) {
+    const before = gripOf([...this.#pressed.values()]);
+    this.#pressed.set(id, pixel);
+    const after = gripOf([...this.#pressed.values()]);
+    const held = this.#view()?.toScene(before.middle);
+    if (before.spread && after.spread) this.#magnify(after.spread / before.spread);
+    if (held) this.#pin(held, after.middle);
+  }
+
+  /** @param {number} factor */
+  #magnify(factor) {
+    const view = this.#view();
+    if (!view || !this.#scene) return;
+    this.#zoom = Math.max(1, this.#zoom * Math.min(factor, Math.max(1, this.#scene.closest / view.scale)));
   }
 
   /**

@@ -204,6 +204,11 @@ export async function live(user, page) {
   assert.deepEqual([await user.text("#status"), await user.text("#time")], ["Live: paused", "t = 0"]);
   await page.click("#step");
   await untilText(page, "#time", "t = 1");
+  await page.evaluate(() => document.activeElement.blur());
+  for (const status of ["Live: running", "Live: paused"]) {
+    await page.keyboard.press("Space");
+    await untilText(page, "#status", status);
+  }
   await page.click("#run");
   await page.waitForFunction(() => document.getElementById("scrub").max > 4);
   await page.getByRole("button", { name: "Pause" }).click();
@@ -229,4 +234,40 @@ export async function live(user, page) {
     assert.equal(cell, `Cell [0, ${distance}]`);
   }
   assert.equal((await user.point(0.5, 0.5)).distance, "∞");
+}
+
+export async function pinch(user, page) {
+  await page.setViewportSize({ width: 390, height: 800 });
+  const box = await user.measure();
+  const screen = await page.context().newCDPSession(page);
+  const finger = (col) => ({ x: box.x + (col / 12) * box.width, y: box.y + 0.55 * box.height });
+  const touch = (type, ...cols) =>
+    screen.send("Input.dispatchTouchEvent", { type, touchPoints: cols.map((col, id) => ({ id, ...finger(col) })) });
+  // Each finger takes its cell along.
+  await touch("touchStart", 4.5, 7.5);
+  await touch("touchMove", 3, 9);
+  await touch("touchMove", 1.5, 10.5);
+  await touch("touchEnd");
+  assert.equal((await user.point(1.5 / 12, 0.55)).cell, "Cell [5, 4]");
+  assert.equal((await user.point(10.5 / 12, 0.55)).cell, "Cell [5, 7]");
+}
+
+export async function legend(user, page) {
+  for (const width of [1280, 390]) {
+    await page.setViewportSize({ width, height: 800 });
+    await user.screenshot(`-${width}`);
+    const card = await page.locator("aside > :first-child").boundingBox();
+    const entries = await page.$$eval(".entry", (all) => all.map((entry) => entry.getBoundingClientRect().toJSON()));
+    assert.equal(entries.length, 60);
+    assert(entries.every(({ right, bottom }) => right <= card.x + card.width && bottom <= card.y + card.height));
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), width);
+  }
+}
+
+export async function clock(user) {
+  assert.equal(await user.text("#time"), "00:00:00:000");
+  await user.slide("#scrub", 1);
+  assert.equal(await user.text("#time"), "01:02:03:045");
+  assert((await user.texts("#chart text")).includes("01:00:00:000"));
+  await user.screenshot();
 }
