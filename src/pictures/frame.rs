@@ -34,7 +34,8 @@ impl Frame {
         let changed = reducer.finish();
         let extremes = reducer.extremes();
         let mut origin = last.and_then(|last| last.origin);
-        if let Kind::Continuous { low, high, .. } = scale.0 {
+        // On a logarithmic scale, an origin would swallow the values that are far smaller.
+        if let Kind::Continuous { low, high, is_logarithmic: false, .. } = scale.0 {
             origin = origin.or(low).or(high).or(extremes.map(|(least, _)| least));
         }
         let floor = scale.floor().unwrap_or(f64::NEG_INFINITY);

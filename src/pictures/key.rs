@@ -9,6 +9,7 @@ pub(super) enum Key {
         palette: Palette,
         low: f64,
         high: f64,
+        is_logarithmic: bool,
     },
     /// `places` gives each of the scale's categories its place among the `entries`, which are those that occur.
     Categories {
@@ -20,10 +21,10 @@ pub(super) enum Key {
 impl Key {
     pub fn new(scale: &Scale, frames: &[&Frame]) -> Self {
         match scale.0 {
-            Kind::Continuous { palette, .. } => {
+            Kind::Continuous { palette, is_logarithmic, .. } => {
                 let extremes = frames.iter().filter_map(|frame| frame.extremes);
                 match scale.ends(extremes.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))) {
-                    Some((low, high)) => Self::Range { palette, low, high },
+                    Some((low, high)) => Self::Range { palette, low, high, is_logarithmic },
                     // There is nothing to colour, and so nothing to explain.
                     None => Self::Categories { entries: Vec::new(), places: Vec::new() },
                 }
@@ -58,14 +59,17 @@ impl Key {
     /// Which of `levels` a frame's finite value has.
     pub fn level(&self, value: f64, levels: usize) -> usize {
         match *self {
-            Self::Range { low, high, .. } => (position(value, low, high) * (levels - 1) as f64 + 0.5) as usize,
+            Self::Range { low, high, is_logarithmic, .. } => {
+                (position(value, low, high, is_logarithmic) * (levels - 1) as f64 + 0.5) as usize
+            }
             Self::Categories { ref places, .. } => places[value as usize] % levels,
         }
     }
 }
 
 /// Where `value` lies in a range, from 0 to 1. A range of one value has it in the middle.
-pub(super) fn position(value: f64, low: f64, high: f64) -> f64 {
+pub(super) fn position(value: f64, low: f64, high: f64, is_logarithmic: bool) -> f64 {
+    let [value, low, high] = if is_logarithmic { [value, low, high].map(f64::log10) } else { [value, low, high] };
     // Halves cannot overflow.
     let position = (value / 2.0 - low / 2.0) / (high / 2.0 - low / 2.0);
     if position.is_nan() { 0.5 } else { position.clamp(0.0, 1.0) }

@@ -3,7 +3,7 @@
 use super::canvas::{Canvas, Pen};
 use super::inks::{Ink, Inks};
 use super::key::{Key, position};
-use super::ticks::ticks;
+use super::ticks::{logarithmic_ticks, ticks};
 
 const SWATCH: usize = 18;
 /// From the left of a swatch or the bar to its label.
@@ -32,12 +32,13 @@ impl Legend {
                 let ink = inks.level(key.level(low, inks.levels), 0.0);
                 legend.swatches.extend(ticks(low, high).into_iter().map(|(_, label)| (Some(ink), label)));
             }
-            Key::Range { low, high, .. } => {
+            Key::Range { low, high, is_logarithmic, .. } => {
                 let last = height.clamp(180, 400) - 1;
                 let level = |row: usize| (row * (inks.levels - 1) + last / 2) / last;
                 legend.bar = (0..=last).rev().map(|row| inks.level(level(row), 0.0)).collect();
-                let row = |value| ((1.0 - position(value, low, high)) * last as f64).round() as usize;
-                legend.ticks = ticks(low, high).into_iter().map(|(value, label)| (row(value), label)).collect();
+                let row = |value| ((1.0 - position(value, low, high, is_logarithmic)) * last as f64).round() as usize;
+                let ticks = if is_logarithmic { logarithmic_ticks(low, high) } else { ticks(low, high) };
+                legend.ticks = ticks.into_iter().map(|(value, label)| (row(value), label)).collect();
             }
             Key::Categories { ref entries, .. } => {
                 let listed = if entries.len() > MOST_SWATCHES { MOST_SWATCHES - 1 } else { entries.len() };

@@ -55,6 +55,7 @@ pub(crate) enum Kind {
         high: Option<f64>,
         /// Values below it have no colour.
         floor: Option<f64>,
+        is_logarithmic: bool,
     },
     Categories(Vec<Category>),
 }
@@ -69,7 +70,7 @@ pub(crate) struct Category {
 impl Scale {
     /// Colours numbers along `palette`, from the least finite value to the greatest.
     pub fn continuous(palette: Palette) -> Self {
-        Self(Kind::Continuous { palette, low: None, high: None, floor: None })
+        Self(Kind::Continuous { palette, low: None, high: None, floor: None, is_logarithmic: false })
     }
 
     /// Gives a colour to each pair of a value and its name. The first, usually the resting state, is pale.
@@ -105,6 +106,18 @@ impl Scale {
         self
     }
 
+    /// Gives each factor of ten an equal share of the palette, for values of very different sizes.
+    ///
+    /// Zero and negative values are drawn as bare ground. An end of the [range](Self::range) that is not above zero
+    /// is taken from the positive data. Categories are not affected.
+    #[must_use]
+    pub fn logarithmic(mut self) -> Self {
+        if let Kind::Continuous { is_logarithmic, .. } = &mut self.0 {
+            *is_logarithmic = true;
+        }
+        self
+    }
+
     /// Sets the red, green and blue of the categories, in order. Any left over keep their colours.
     ///
     /// A continuous scale is not affected.
@@ -118,13 +131,21 @@ impl Scale {
         self
     }
 
-    pub(crate) fn floor(&self) -> Option<f64> {
-        if let Kind::Continuous { floor, .. } = self.0 { floor } else { None }
+    pub(crate) fn is_logarithmic(&self) -> bool {
+        matches!(self.0, Kind::Continuous { is_logarithmic: true, .. })
     }
 
-    /// The ends of a continuous scale, for data with these least and greatest values.
+    /// The least value that has a colour.
+    pub(crate) fn floor(&self) -> Option<f64> {
+        let Kind::Continuous { floor, is_logarithmic, .. } = self.0 else { return None };
+        if is_logarithmic { Some(floor.unwrap_or(0.0).max(f64::MIN_POSITIVE)) } else { floor }
+    }
+
+    /// The ends of a continuous scale, for data with these least and greatest values. For a logarithmic one, they
+    /// must be those of the positive data.
     pub(crate) fn ends(&self, data: Option<(f64, f64)>) -> Option<(f64, f64)> {
-        let Kind::Continuous { palette, low, high, floor } = self.0 else { return None };
+        let Kind::Continuous { palette, low, high, floor, is_logarithmic } = self.0 else { return None };
+        let [low, high] = [low, high].map(|end| end.filter(|&end| end > 0.0 || !is_logarithmic));
         let lifted = |value: f64| floor.map_or(value, |floor| value.max(floor));
         let data = data.map(|(least, greatest)| (lifted(least), lifted(greatest)));
         Some(match (low, high, data) {

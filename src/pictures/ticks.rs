@@ -19,6 +19,25 @@ pub(super) fn ticks(low: f64, high: f64) -> Vec<(f64, String)> {
     }
 }
 
+/// Powers of ten in a positive range, with their doubles and fivefolds if they are few.
+pub(super) fn logarithmic_ticks(low: f64, high: f64) -> Vec<(f64, String)> {
+    let [first, last] = [low, high].map(f64::log10);
+    let decades = last - first;
+    if decades < 1.0 {
+        return ticks(low, high);
+    }
+    let digits: &[u8] = if decades <= 2.5 { &[1, 2, 5] } else { &[1] };
+    let stride = (decades / 7.0).ceil() as i32;
+    let powers = (first.floor() as i32..=last.ceil() as i32).filter(|power| power % stride == 0);
+    let decimals = powers.flat_map(|power| digits.iter().map(move |digit| format!("{digit}e{power}")));
+    let values = decimals.filter_map(|decimal| decimal.parse::<f64>().ok());
+    let slack = decades / 700.0;
+    let is_scientific = low < 1e-4 || high >= 1e7;
+    let label = |value: f64| if is_scientific { format!("{value:e}").replace('-', "−") } else { value.to_string() };
+    let inside = values.filter(|value| (first - slack..=last + slack).contains(&value.log10()));
+    inside.map(|value| (value, label(value))).collect()
+}
+
 /// Multiples of 1, 2 or 5 times a power of ten, and the decimals they need. `None` if an `f64` is too coarse.
 fn round_values(low: f64, high: f64) -> Option<(Vec<f64>, usize)> {
     let least_step = high / 7.0 - low / 7.0;
@@ -41,7 +60,7 @@ fn round_values(low: f64, high: f64) -> Option<(Vec<f64>, usize)> {
 
 #[cfg(test)]
 mod tests {
-    use super::ticks;
+    use super::{logarithmic_ticks, ticks};
 
     fn labels(low: f64, high: f64) -> String {
         ticks(low, high).into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(" ")
@@ -53,6 +72,15 @@ mod tests {
         assert_eq!(labels(210.0, 1101.0), "400 600 800 1000");
         assert_eq!(labels(0.001, 499.9), "0 100 200 300 400 500");
         assert_eq!(labels(-0.3, 0.3), "−0.3 −0.2 −0.1 0.0 0.1 0.2 0.3");
+    }
+
+    #[test]
+    fn logarithmic_ticks_thin_out_as_the_range_grows() {
+        let labels = |low, high| Vec::from_iter(logarithmic_ticks(low, high).into_iter().map(|tick| tick.1)).join(" ");
+        assert_eq!(labels(2.0, 5.0), "2.0 2.5 3.0 3.5 4.0 4.5 5.0");
+        assert_eq!(labels(0.3, 20.0), "0.5 1 2 5 10 20");
+        assert_eq!(labels(0.01, 3000.0), "0.01 0.1 1 10 100 1000");
+        assert_eq!(labels(1e-9, 1e6), "1e−9 1e−6 1e−3 1e0 1e3 1e6");
     }
 
     #[test]

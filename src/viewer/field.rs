@@ -1,6 +1,7 @@
 //! One recorded field: its name, its colours, and the values that it has had.
 
 use super::column::BLANK;
+use super::layer::Summary;
 use crate::leaves::Leaf;
 use crate::pictures::scale::{Kind, OTHER};
 use crate::pictures::{Rgb, Scale};
@@ -15,7 +16,7 @@ pub(super) struct Field {
     unit: &'static str,
     pub scale: Scale,
     is_activity: bool,
-    /// The least and greatest finite value so far.
+    /// The least and greatest finite value so far; on a logarithmic scale, above zero.
     extremes: Option<(f64, f64)>,
     /// Whether each category has occurred, and last whether any other value has.
     occurs: Vec<bool>,
@@ -48,16 +49,19 @@ impl Field {
 
     /// Takes note of the field's figures at one time, and gives them as the page wants them: the cells in each category;
     /// or the count, minimum, maximum and sum of the finite values.
-    pub fn note(&mut self, figures: &Figures) -> Vec<f64> {
-        match *figures {
+    pub fn note(&mut self, summary: &Summary) -> Vec<f64> {
+        match summary.figures {
             Figures::Counts(ref counts) => {
                 self.occurs.resize(counts.len(), false);
                 self.occurs.iter_mut().zip(counts).for_each(|(occurs, &count)| *occurs |= count > 0);
                 counts.iter().map(|&count| count as f64).collect()
             }
             Figures::Numbers { count, min, max, sum } => {
-                if count > 0 {
-                    self.extremes = Some(self.extremes.map_or((min, max), |(low, high)| (low.min(min), high.max(max))));
+                let least =
+                    if self.scale.is_logarithmic() { summary.least_positive } else { (count > 0).then_some(min) };
+                if let Some(least) = least {
+                    let (low, high) = self.extremes.unwrap_or((least, max));
+                    self.extremes = Some((low.min(least), high.max(max)));
                 }
                 vec![count as f64, min, max, sum]
             }
@@ -85,6 +89,7 @@ impl Field {
             "isActivity": self.is_activity,
             "categories": listed,
             "palette": colors,
+            "isLogarithmic": self.scale.is_logarithmic(),
             "floor": self.scale.floor(),
             "range": self.scale.ends(self.extremes),
         })

@@ -38,13 +38,13 @@ impl Intake {
     /// statistics.
     pub fn take(&mut self, links: Option<Vec<Link>>, is_forced: bool) {
         let (number, time) = self.latest;
-        let figures: Vec<_> = self.layers.iter_mut().map(|layer| layer.tally.figures()).collect();
+        let summaries: Vec<_> = self.layers.iter_mut().map(Layer::summary).collect();
         let has_frame = is_forced || self.store.get().lock().wants_frame(number);
-        let layers = self.layers.iter_mut().zip(&figures).filter(|_| has_frame);
-        let differences: Vec<_> = layers.map(|(layer, figures)| layer.difference(figures)).collect();
+        let layers = self.layers.iter_mut().zip(&summaries).filter(|_| has_frame);
+        let differences: Vec<_> = layers.map(|(layer, summary)| layer.difference(&summary.figures)).collect();
         self.store.start(differences.iter().map(Difference::bytes).sum(), move |store| {
             let changes = has_frame.then(|| differences.iter().map(Difference::compressed).collect());
-            store.lock().add(number, time, &figures, changes, links);
+            store.lock().add(number, time, &summaries, changes, links);
         });
     }
 }

@@ -10,9 +10,16 @@ use crate::tracking::{Figures, Tally};
 /// Values this close together, for their size, would lose their pattern if they were rounded.
 const NARROW_RANGE: f64 = 1.0 / 256.0;
 
+/// A field's values at one time, in brief.
+pub(super) struct Summary {
+    pub figures: Figures,
+    /// Only for a logarithmic scale.
+    pub least_positive: Option<f64>,
+}
+
 pub(super) struct Layer {
     pub scale: Scale,
-    pub tally: Tally,
+    tally: Tally,
     reducer: Reducer,
     /// By place, what the last frame showed.
     words: Vec<u64>,
@@ -37,6 +44,10 @@ impl Layer {
     pub fn add(&mut self, parts: &[Part], values: Values<'_>) {
         self.tally.add(parts, values);
         self.reducer.add(parts, values);
+    }
+
+    pub fn summary(&mut self) -> Summary {
+        Summary { figures: self.tally.figures(), least_positive: self.reducer.least_positive() }
     }
 
     /// Makes a frame of the values, whose `figures` these are.

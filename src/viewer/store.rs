@@ -5,10 +5,9 @@ use super::field::Field;
 use super::film::{Film, Link};
 use super::geometry::Geometry;
 use super::lanes::Lanes;
-use super::layer::Layer;
+use super::layer::{Layer, Summary};
 use super::thinned::Thinned;
 use crate::Time;
-use crate::tracking::Figures;
 use serde_json::{Value, json};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -94,11 +93,11 @@ impl Store {
         &mut self,
         number: u64,
         time: Time,
-        figures: &[Figures],
+        summaries: &[Summary],
         changes: Option<Vec<Change>>,
         links: Option<Vec<Link>>,
     ) {
-        let figures = self.fields.iter_mut().zip(figures).map(|(field, figures)| field.note(figures)).collect();
+        let figures = self.fields.iter_mut().zip(summaries).map(|(field, summary)| field.note(summary)).collect();
         self.rows.push(number, (time, figures), MOST_ROWS);
         if let Some(changes) = changes {
             self.film.push(number, time, changes, links);

@@ -88,3 +88,15 @@ fn a_legend_tells_many_long_names_apart_by_their_ends() {
     let map = whole.map();
     assert!((0..53).all(|n| whole.count(color(n)) == map.count(color(n)) + 18 * 18));
 }
+
+#[test]
+fn a_logarithmic_scale_has_the_geometric_mean_in_its_middle() {
+    let log = Scale::default().logarithmic();
+    for scale in [log.clone(), log.clone().range(0.0, 1e6), log.clone().range(1e-12, 1e6)] {
+        let [top, middle, bottom, zero, negative] = strip(scale, [1e6, 1e-3, 1e-12, 0.0, -5.0]);
+        assert_eq!([bottom, top], VIRIDIS);
+        assert!(middle.iter().zip([33, 145, 140]).all(|(&a, b)| a.abs_diff(b) <= 2), "{middle:?}");
+        assert!(is_grey(zero) && zero != WHITE && zero == negative);
+    }
+    assert!(strip(log, [0.0, -1.0]).into_iter().all(is_grey));
+}

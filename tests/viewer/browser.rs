@@ -181,3 +181,10 @@ fn spells_times_as_cdpp_does() {
     recording.write_html(std::fs::File::create(&path).unwrap()).unwrap();
     browse("clock", path);
 }
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn colours_by_logarithms() {
+    let space = Noise::space([1, 4]).init(|[_, col]| Noise { value: [0.0, 0.01, 1.0, 100.0][col] }).build().unwrap();
+    check("logarithmic", &Viewer::of(&space).show("value", Scale::default().logarithmic()).start().unwrap());
+}

@@ -109,6 +109,8 @@ pub(crate) struct Reducer {
     blocks: Reduced,
     /// The strips that have been read since the last frame.
     read: Vec<usize>,
+    /// For a logarithmic scale, each strip's least value above zero, or infinity. Otherwise empty.
+    least_positive: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]
@@ -125,14 +127,25 @@ impl Reducer {
             Kind::Continuous { palette, .. } => Reduced::Numbers(Numbers::new(strips, *palette != Palette::Cyclic)),
             Kind::Categories(categories) => Reduced::Categories(Categories::new(strips, categories.len() + 1)),
         };
-        Self { strips, blocks, read: Vec::new() }
+        let least_positive = if scale.is_logarithmic() { vec![f64::INFINITY; strips.count()] } else { Vec::new() };
+        Self { strips, blocks, read: Vec::new(), least_positive }
     }
 
     /// Takes in what [`Strips::scan`] has visited.
     pub fn add(&mut self, parts: &[Part], values: Values<'_>) {
         for part in parts {
             match (&mut self.blocks, values.part(part.values.clone())) {
-                (Reduced::Numbers(blocks), Values::Numbers(numbers)) => blocks.add(part, numbers),
+                (Reduced::Numbers(blocks), Values::Numbers(numbers)) => {
+                    blocks.add(part, numbers);
+                    if let Some(least) = self.least_positive.get_mut(part.strip) {
+                        let before = if part.is_first { f64::INFINITY } else { *least };
+                        *least = numbers
+                            .iter()
+                            .copied()
+                            .filter(|&number| number >= f64::MIN_POSITIVE)
+                            .fold(before, f64::min);
+                    }
+                }
                 (Reduced::Categories(blocks), Values::Codes(codes)) => blocks.add(part, codes),
                 _ => unreachable!("the values are as its scale takes them"),
             }
@@ -162,10 +175,18 @@ impl Reducer {
         }
     }
 
-    /// The least and the greatest finite value of the cells, for a continuous scale.
+    /// The least and the greatest finite value of the cells, for a continuous scale. A logarithmic one counts only
+    /// those above zero.
     pub fn extremes(&self) -> Option<(f64, f64)> {
         let Reduced::Numbers(blocks) = &self.blocks else { return None };
-        blocks.extremes()
+        let (least, greatest) = blocks.extremes()?;
+        let least = if self.least_positive.is_empty() { least } else { self.least_positive()? };
+        Some((least, greatest))
+    }
+
+    /// The least finite value above zero, for a logarithmic scale.
+    pub fn least_positive(&self) -> Option<f64> {
+        self.least_positive.iter().copied().reduce(f64::min).filter(|least| least.is_finite())
     }
 
     /// Whether each category occurs, and last whether any other value does.

@@ -11,6 +11,19 @@ export const GROUND = "#d0d0d0";
 export const channels = (color) => [1, 3, 5].map((at) => parseInt(color.slice(at, at + 2), 16));
 
 /**
+ * Gives where a value lies along a field's palette: 0 and 1 at its ends.
+ * @param {Field} field
+ * @returns {(value: number) => number}
+ */
+export function alongPalette({ range, isLogarithmic }) {
+  if (!range) return () => 0.5;
+  if (!isLogarithmic) return (value) => fraction(value, range);
+  /** @type {[number, number]} */
+  const powers = [Math.log10(range[0]), Math.log10(range[1])];
+  return (value) => fraction(Math.log10(value), powers);
+}
+
+/**
  * Red, green, blue and opacity for each value.
  * @param {Field} field
  * @param {Values} values
@@ -19,7 +32,7 @@ export const channels = (color) => [1, 3, 5].map((at) => parseInt(color.slice(at
 export function paint(field, values, light) {
   const table = [...(field.categories?.map((category) => category.color) ?? field.palette), GROUND].flatMap(channels);
   const ground = table.length / 3 - 1;
-  const range = field.range ?? [0, 0];
+  const along = alongPalette(field);
   const floor = field.floor ?? -Infinity;
   const colors = new Uint8ClampedArray(4 * values.length);
   for (let place = 0; place < values.length; place++) {
@@ -29,7 +42,7 @@ export function paint(field, values, light) {
     let level = value;
     if (!field.categories) {
       const isBare = !Number.isFinite(value) || value < floor;
-      level = isBare ? ground : Math.round(Math.min(1, Math.max(0, fraction(value, range))) * (ground - 1));
+      level = isBare ? ground : Math.round(Math.min(1, Math.max(0, along(value))) * (ground - 1));
     }
     const sun = lit / 127 - 1;
     const glare = level === ground ? 0.8 : 0.2;

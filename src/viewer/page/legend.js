@@ -1,12 +1,14 @@
 // Explains the colours of a field, with its figures at the time shown.
 
-import { GROUND } from "viewer/colors.js";
+import { GROUND, alongPalette } from "viewer/colors.js";
 import { html, part } from "viewer/dom.js";
-import { fraction, spell, ticks } from "viewer/numbers.js";
+import { logarithmicTicks, spell, ticks } from "viewer/numbers.js";
 /** @import { Field } from "viewer/run.js" */
 
 /** More entries than this are set smaller, two to a line where they fit. */
 const MOST_IN_A_LIST = 8;
+/** The floor of a logarithmic scale that was given none. */
+const LEAST_POSITIVE = 2 ** -1022;
 
 /**
  * @param {string} color
@@ -23,7 +25,8 @@ function entry(color, ...texts) {
  * @param {(number | null)[]} figures
  * @param {boolean} hasGround Whether some value is infinite.
  */
-export function showLegend({ label, doc, categories, palette, floor, range }, figures, hasGround) {
+export function showLegend(field, figures, hasGround) {
+  const { label, doc, categories, palette, floor, range } = field;
   part("field-name").textContent = label;
   part("field-doc").textContent = doc;
   const legend = part("legend");
@@ -36,10 +39,11 @@ export function showLegend({ label, doc, categories, palette, floor, range }, fi
     const ramp = html("div", "ramp");
     const colors = range[0] < range[1] ? palette : [0, 0].map(() => palette[palette.length >> 1]);
     ramp.style.background = `linear-gradient(to right, ${colors.join(",")})`;
-    const isWordy = ticks(range, 6).some((tick) => tick.label.length > 5);
-    const labels = ticks(range, isWordy ? 3 : 6).map(({ value, label }) => {
+    const ticksOf = field.isLogarithmic ? logarithmicTicks : ticks;
+    const isWordy = ticksOf(range, 6).some((tick) => tick.label.length > 5);
+    const labels = ticksOf(range, isWordy ? 3 : 6).map(({ value, label }) => {
       const tick = html("span", "", label);
-      tick.style.left = `${100 * fraction(value, range)}%`;
+      tick.style.left = `${100 * alongPalette(field)(value)}%`;
       return tick;
     });
     legend.append(html("div", "scale", ramp, html("div", "ticks", ...labels)));
@@ -47,6 +51,7 @@ export function showLegend({ label, doc, categories, palette, floor, range }, fi
     if (count)
       legend.append(html("p", "", `Now ${spell(least, 4)} to ${spell(most, 4)}, mean ${spell(sum / count, 4)}`));
   }
-  if (floor !== null) legend.append(entry(GROUND, `below ${spell(floor, 4)}`));
+  if (field.isLogarithmic && floor === LEAST_POSITIVE) legend.append(entry(GROUND, "0 or less"));
+  else if (floor !== null) legend.append(entry(GROUND, `below ${spell(floor, 4)}`));
   else if (hasGround) legend.append(entry(GROUND, "no value yet"));
 }

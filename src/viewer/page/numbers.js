@@ -70,3 +70,27 @@ export function clockTicks([low, high], most) {
   const round = ticks([low / unit, high / unit], Math.min(most, 1001 * (high - low)));
   return round.map(({ value }) => ({ value: value * unit, label: spellClock(value * unit) }));
 }
+
+/**
+ * Powers of ten in a positive range, with their doubles and fivefolds if there is room.
+ * @param {[number, number]} range
+ * @param {number} most
+ */
+export function logarithmicTicks([low, high], most) {
+  const [first, last] = [Math.log10(low), Math.log10(high)];
+  const decades = last - first;
+  if (decades < 1) return ticks([low, high], Math.min(most, 4));
+  const digits = decades < 2 || 3 * decades <= most ? [1, 2, 5] : [1];
+  const stride = Math.ceil(decades / most);
+  const isLong = low < 1e-4 || high >= 1e7;
+  const found = [];
+  for (let power = stride * Math.floor(first / stride); power <= Math.ceil(last); power += stride) {
+    for (const digit of digits) {
+      const decimal = `${digit}e${power}`;
+      const value = Number(decimal);
+      if (value >= low && value <= high)
+        found.push({ value, label: isLong ? decimal.replace("-", "−") : spell(value) });
+    }
+  }
+  return found;
+}

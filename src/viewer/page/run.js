@@ -43,6 +43,7 @@
  * @property {boolean} isActivity
  * @property {{ name: string, color: string, occurs: boolean }[] | null} categories
  * @property {string[]} palette
+ * @property {boolean} isLogarithmic
  * @property {number | null} floor Values below it are drawn as bare ground.
  * @property {[number, number] | null} range The ends of the palette, unless no value is finite.
  */

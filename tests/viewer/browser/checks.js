@@ -8,6 +8,8 @@ const [PURPLE, YELLOW] = [
   [68, 1, 84, 255],
   [253, 231, 37, 255],
 ];
+/** And its middle. */
+const TEAL = [33, 145, 140, 255];
 
 const untilText = (page, selector, text) => page.waitForSelector(`${selector}:text-is("${text}")`);
 
@@ -269,5 +271,17 @@ export async function clock(user) {
   await user.slide("#scrub", 1);
   assert.equal(await user.text("#time"), "01:02:03:045");
   assert((await user.texts("#chart text")).includes("01:00:00:000"));
+  await user.screenshot();
+}
+
+export async function logarithmic(user) {
+  await user.measure();
+  const colors = [];
+  for (const across of [0.125, 0.375, 0.625, 0.875]) colors.push(await user.color(across, 0.5));
+  const [zero, least, middle, most] = colors;
+  assert.deepEqual([zero, least, most], [GROUND, PURPLE, YELLOW]);
+  assert(TEAL.every((channel, index) => Math.abs(channel - middle[index]) <= 2));
+  assert.deepEqual(await user.texts(".ticks span"), ["0.01", "0.1", "1", "10", "100"]);
+  assert.deepEqual(await user.texts(".entry"), ["0 or less"]);
   await user.screenshot();
 }
