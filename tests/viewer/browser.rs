@@ -188,3 +188,9 @@ fn colours_by_logarithms() {
     let space = Noise::space([1, 4]).init(|[_, col]| Noise { value: [0.0, 0.01, 1.0, 100.0][col] }).build().unwrap();
     check("logarithmic", &Viewer::of(&space).show("value", Scale::default().logarithmic()).start().unwrap());
 }
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn saves_the_view_and_the_chart() {
+    check("saving", &recorded(fire(), 6));
+}

@@ -14,6 +14,7 @@ import { Player } from "viewer/player.js";
 import { polygonScenes } from "viewer/polygons.js";
 import { showReadout } from "viewer/readout.js";
 import { countPlaces, indexAt } from "viewer/run.js";
+import { savePicture, saveTable } from "viewer/save.js";
 import { isLine, sheetOf } from "viewer/sheets.js";
 import { Stage } from "viewer/stage.js";
 import { drawTimeline } from "viewer/timeline.js";
@@ -104,7 +105,9 @@ function refresh() {
     measureList.replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
   }
   const seek = (/** @type {number} */ time) => player.seek(indexAt(run.frames, time));
-  cursors = [drawTimeline(run, seek), drawChart(run, measures[measureList.selectedIndex], seek)];
+  const measure = measures[measureList.selectedIndex];
+  cursors = [drawTimeline(run, seek), drawChart(run, measure, seek)];
+  part("save-table").onclick = () => saveTable(run, run.fields[fieldList.selectedIndex], measure);
   // The slider beside the time must not jump about.
   const longest = Math.max(0, ...run.frames.map((frame) => spellTime(frame.time, run.timeUnit).length));
   part("time").style.minWidth = `${0.85 * longest}ch`;
@@ -169,6 +172,7 @@ async function start() {
   };
   cutList.onchange = chooseCut;
   slice.oninput = relief.onchange = show;
+  part("save-picture").onclick = () => savePicture(run, run.fields[fieldList.selectedIndex], stage.picture);
   document.onkeydown = onKey;
   player.load(run.frames.length, run.live ? run.frames.length - 1 : 0);
   const observer = new ResizeObserver(() => requestAnimationFrame(refresh));

@@ -6,7 +6,7 @@ import { channels } from "viewer/colors.js";
 /**
  * @typedef {object} Measure
  * @property {string} name
- * @property {{ color: string, values: number[] }[]} curves One value for each row of statistics; NaN is a gap.
+ * @property {{ name: string, color: string, values: number[] }[]} curves One value for each row of statistics; NaN is a gap.
  * @property {[number[], number[]]} [band]
  */
 
@@ -37,7 +37,7 @@ export function measuresOf({ fields, statistics }, index) {
   const [counts, minima, maxima, sums] = [0, 1, 2, 3].map(series);
   const single = (/** @type {string} */ name, /** @type {number[]} */ values) => ({
     name,
-    curves: [{ color: ACCENT, values }],
+    curves: [{ name, color: ACCENT, values }],
   });
   if (isActivity) {
     const rates = sums.map((sum, i) => (i ? (sum - sums[i - 1]) / (statistics[i].time - statistics[i - 1].time) : NaN));
@@ -46,7 +46,7 @@ export function measuresOf({ fields, statistics }, index) {
   const means = sums.map((sum, i) => sum / counts[i]);
   /** @type {Measure[]} */
   const measures = [
-    { ...single("Mean and range", means), band: [minima, maxima] },
+    { ...single("Mean", means), name: "Mean and range", band: [minima, maxima] },
     single("Mean", means),
     single("Sum", sums),
   ];

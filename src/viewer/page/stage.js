@@ -80,6 +80,11 @@ export class Stage {
     return Math.max(this.#canvas.clientWidth, 1) / Math.max(this.#canvas.clientHeight, 1);
   }
 
+  /** What is shown, without the pointer's outline. */
+  get picture() {
+    return this.#backdrop;
+  }
+
   /** @param {Scene} scene */
   show(scene) {
     this.#scene = scene;

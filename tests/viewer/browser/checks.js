@@ -285,3 +285,31 @@ export async function logarithmic(user) {
   assert.deepEqual(await user.texts(".entry"), ["0 or less"]);
   await user.screenshot();
 }
+
+export async function saving(user, page) {
+  await user.choose("#field", "height");
+  const means = await user.save("#save-table");
+  assert.equal(means.name, "Fire-height-Mean-and-range.csv");
+  assert.deepEqual(String(means.content).split("\n", 2), ["time,Mean,Minimum,Maximum", `0,${359 / 119},0,6`]);
+  await user.choose("#field", "stage");
+  const states = String((await user.save("#save-table")).content).split("\n");
+  // The fire enters one more diagonal at each time.
+  assert.deepEqual([states[0], states[3]], ["time,Green,Burning,Burnt", "2,116,3,0"]);
+
+  await user.choose("#field", "height");
+  const { width, height } = await user.measure();
+  const { name, content } = await user.save("#save-picture");
+  assert.equal(name, "Fire-height-t-0.png");
+  const yellow = await page.evaluate(
+    async ([bytes, color]) => {
+      const image = await createImageBitmap(new Blob([new Uint8Array(bytes)]));
+      const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+      context.drawImage(image, 0, 0);
+      const pixels = new Uint32Array(context.getImageData(0, 0, image.width, image.height).data.buffer);
+      const [wanted] = new Uint32Array(new Uint8Array(color).buffer);
+      return pixels.filter((pixel) => pixel === wanted).length;
+    },
+    [[...content], YELLOW],
+  );
+  assert(Math.abs(yellow / ((width * height) / 12) - 1) < 0.15, "the ridge is one column of twelve");
+}

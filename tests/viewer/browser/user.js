@@ -1,5 +1,7 @@
 // What a person can do with the page. Places on the map are found from its pixels, not from the page's own geometry.
 
+import { readFile } from "node:fs/promises";
+
 export class User {
   constructor(page, prefix) {
     this.page = page;
@@ -29,6 +31,15 @@ export class User {
   async slide(selector, value) {
     await this.page.fill(selector, String(value));
     await this.settle();
+  }
+
+  /** Presses a button by keyboard, and gives the name and the content of the file that it saves. */
+  async save(selector) {
+    await this.settle();
+    const [download] = await Promise.all([this.page.waitForEvent("download"), this.page.press(selector, "Enter")]);
+    const name = download.suggestedFilename();
+    await download.saveAs(`${this.prefix}-${name}`);
+    return { name, content: await readFile(`${this.prefix}-${name}`) };
   }
 
   async screenshot(suffix = "") {

@@ -33,7 +33,7 @@ export function showResults({ errors, warnings, time, files = {} }) {
     links.append(download(name, text));
     if (!name.endsWith(".html")) continue;
     const frame = html("iframe", { title: name, srcdoc: text });
-    frame.sandbox.add("allow-scripts");
+    frame.sandbox.add("allow-scripts", "allow-downloads");
     results.append(frame);
   }
 }
