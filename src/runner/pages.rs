@@ -35,6 +35,7 @@ impl<'a> Pages<'a> {
                 relief: scenario.relief.clone(),
                 names: layout.places.names.clone(),
                 polygons: layout.places.polygons.clone(),
+                georeference: setup.inputs.georeference.clone(),
                 // A live page shows each frame at once.
                 has_thread: settings.has_second_thread() && settings.serve.is_none(),
                 ..PageSettings::new(setup.outline.schema.name())

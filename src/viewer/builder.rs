@@ -2,7 +2,7 @@
 
 use super::Recording;
 use super::settings::PageSettings;
-use crate::files::Polygons;
+use crate::files::{Georeference, Polygons};
 use crate::pictures::Scale;
 use crate::{Model, Space};
 use celldevs_core::untyped::Schema;
@@ -57,6 +57,13 @@ impl<'a, M: Model> Viewer<'a, M> {
     /// Draws a graph as a map of these polygons, one for each cell, in place of nodes and arrows.
     pub fn polygons(mut self, polygons: &Polygons) -> Self {
         self.settings.polygons = Some(polygons.clone());
+        self
+    }
+
+    /// Places a grid on the map, so that the page shows coordinates, a scale bar and a north arrow. A graph or a line
+    /// of cells does without.
+    pub fn georeference(mut self, georeference: &Georeference) -> Self {
+        self.settings.georeference = Some(georeference.clone());
         self
     }
 

@@ -1,6 +1,7 @@
 //! The shape of a space as the page draws it, in blocks if it is too large to record whole.
 
 use super::column::{BLANK, Difference};
+use crate::files::Georeference;
 use crate::pictures::Tiling;
 use crate::pictures::blocks::Blocks;
 use crate::pictures::relief::Relief;
@@ -52,6 +53,22 @@ impl Geometry {
             bytes.add(place, byte.into());
         }
         Ok(BASE64_STANDARD.encode(bytes.compressed().0))
+    }
+
+    /// Where the cells lie on the map, if they have rows and columns.
+    pub fn ground(&self, georeference: &Georeference) -> Option<Value> {
+        if self.tiling.is_none() || self.shape.len() < 2 {
+            return None;
+        }
+        let [_, width] = georeference.ground_size(&self.shape);
+        Some(json!({
+            "corner": [georeference.left(), georeference.top()],
+            "cell": [georeference.cell_width(), georeference.cell_height()],
+            "isGeographic": georeference.is_geographic(),
+            "width": width,
+            "isInMetres": georeference.is_geographic() || georeference.linear_unit().is_some(),
+            "north": georeference.true_north(&self.shape).unwrap_or(0.0),
+        }))
     }
 
     pub fn note(&self) -> Option<String> {

@@ -6,7 +6,7 @@ use super::outlines;
 use super::recorder::{MOST_NODES, Recorder};
 use super::store::{Heading, Shared};
 use crate::fields::numbers;
-use crate::files::Polygons;
+use crate::files::{Georeference, Polygons};
 use crate::leaves::{Leaf, fields, find, first_changing};
 use crate::pictures::{Palette, Scale, Tiling, invalid};
 use celldevs_core::untyped::SpaceView;
@@ -26,6 +26,7 @@ pub(crate) struct PageSettings {
     pub relief: Option<String>,
     pub names: Vec<String>,
     pub polygons: Option<Polygons>,
+    pub georeference: Option<Georeference>,
     pub budget: usize,
     /// Whether a second thread may compress frames. They are then in the store only once the recorder is flushed.
     pub has_thread: bool,
@@ -41,6 +42,7 @@ impl PageSettings {
             relief: None,
             names: Vec::new(),
             polygons: None,
+            georeference: None,
             budget: USUAL_BUDGET,
             has_thread: false,
         }
@@ -88,6 +90,7 @@ impl PageSettings {
             light: relief.map(|leaf| geometry.light(Box::new(numbers(space, leaf)))).transpose()?,
             names: if cells <= MOST_NODES || outlines.is_some() { self.names } else { Vec::new() },
             outlines,
+            ground: self.georeference.and_then(|georeference| geometry.ground(&georeference)),
             notes: omission.into_iter().chain(rounding.flatten()).collect(),
         };
         Ok(Recorder::new(space, Shared::new(heading, geometry, fields, budget), &kept, self.has_thread))

@@ -23,6 +23,7 @@ pub(super) struct Heading {
     pub light: Option<String>,
     pub names: Vec<String>,
     pub outlines: Option<Value>,
+    pub ground: Option<Value>,
     pub notes: Vec<String>,
 }
 
@@ -107,7 +108,7 @@ impl Store {
 
     /// Frames whose id is at most `known` are only named.
     pub fn describe(&self, known: u64, live: Value) -> Value {
-        let Heading { title, about, time_unit, shown, light, names, outlines, notes } = &self.heading;
+        let Heading { title, about, time_unit, shown, light, names, outlines, ground, notes } = &self.heading;
         let stride = self.film.stride() / self.spacing;
         let thinning = (stride > 1).then(|| format!("One frame in {stride} was kept."));
         let notes: Vec<_> =
@@ -121,6 +122,7 @@ impl Store {
             "fields": self.fields.iter().map(Field::describe).collect::<Value>(),
             "names": names,
             "outlines": outlines.as_ref().filter(|_| known == 0),
+            "ground": ground,
             "shown": shown,
             "light": light,
             "statistics": rows.collect::<Value>(),

@@ -32,8 +32,17 @@ impl UntypedRecording {
             fields.iter().take(MOST_FIELDS).map(|(name, scale)| Field::new(name, "", scale.clone(), false)).collect();
         let geometry = Geometry::new(shape, Some(tiling), &[], most_places(&fields, USUAL_BUDGET));
         let (title, time_unit, notes) = (title.to_owned(), CLOCK.to_owned(), omission.into_iter().collect());
-        let heading =
-            Heading { title, about: "", time_unit, shown: 0, light: None, names: Vec::new(), outlines: None, notes };
+        let heading = Heading {
+            title,
+            about: "",
+            time_unit,
+            shown: 0,
+            light: None,
+            names: Vec::new(),
+            outlines: None,
+            ground: None,
+            notes,
+        };
         let store = Shared::new(heading, geometry, fields, USUAL_BUDGET);
         Self { intake: Intake::new(store.clone(), Time::ZERO, false), store }
     }

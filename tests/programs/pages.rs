@@ -87,3 +87,16 @@ fn the_wildfires_water_is_blue_and_every_fuel_has_a_colour() {
     let [red, green, blue] = [1, 3, 5].map(|at| u8::from_str_radix(&water[at..at + 2], 16).unwrap());
     assert!(blue > green && green > red, "{water}");
 }
+
+#[test]
+fn a_page_lies_where_its_raster_does() {
+    let folder = Folder::new();
+    folder.put("a.asc", "ncols 3\nnrows 3\nxllcorner 700000\nyllcorner 4430000\ncellsize 30\n0 1 0\n0 1 0\n0 1 0\n");
+    folder.put("a.prj", "+proj=utm +zone=10 +datum=WGS84 +units=m");
+    folder.call("life --init alive=a.asc --until 1 --out run.html");
+    let ground = &Page::parse(folder.text("run.html")).run["ground"];
+    assert_eq!(ground["corner"], json!([700_000.0, 4_430_090.0]));
+    assert_eq!((&ground["width"], &ground["isInMetres"]), (&json!(30.0), &json!(true)));
+    // This is 2.34° east of the zone's meridian at 40° N, so the grid is turned by 2.34° × sin 40°.
+    assert!((ground["north"].as_f64().unwrap() + 1.505).abs() < 0.01, "{ground}");
+}

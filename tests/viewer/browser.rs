@@ -4,7 +4,7 @@
 
 use crate::models::*;
 use celldevs::devs::{Coupled, Player, Simulator};
-use celldevs::files::{Contiguity, Polygons, Weights};
+use celldevs::files::{Contiguity, Georeference, Polygons, Weights};
 use celldevs::pictures::{Palette, Scale};
 use celldevs::prelude::*;
 use celldevs::viewer::{Recording, Viewer};
@@ -193,4 +193,11 @@ fn colours_by_logarithms() {
 #[ignore = "needs Chromium and Node.js"]
 fn saves_the_view_and_the_chart() {
     check("saving", &recorded(fire(), 6));
+}
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn shows_coordinates_a_scale_bar_and_north() {
+    let place = Georeference::new(500_000.0, 4_100_000.0, [30.0, 30.0]);
+    check("ground", &Viewer::of(&fire()).georeference(&place).open_on("height").start().unwrap());
 }

@@ -6,6 +6,7 @@ import { Columns, apply } from "viewer/columns.js";
 import { find, part } from "viewer/dom.js";
 import { graphScene, linksAt } from "viewer/graph.js";
 import { gridScene } from "viewer/grid.js";
+import { withBearings } from "viewer/ground.js";
 import { showLegend } from "viewer/legend.js";
 import { canSteer, follow } from "viewer/live.js";
 import { measuresOf } from "viewer/measures.js";
@@ -87,7 +88,12 @@ const show = serial(async () => {
   const note = polygonScene ? "" : links ? "Arrows point to the cell that reads." : sheet.note;
   part("notes").textContent = [note, ...shown.notes].join(" ").trim();
   if (polygonScene) stage.show(polygonScene(colors));
-  else stage.show(links ? graphScene(shown, links, colors) : gridScene(sheet, colors, stage.proportions));
+  else if (links) stage.show(graphScene(shown, links, colors));
+  else {
+    const scene = gridScene(sheet, colors, stage.proportions);
+    const isFromAbove = ["all", "0"].includes(cutList.value);
+    stage.show(shown.ground && isFromAbove ? withBearings(scene, shown.ground, space) : scene);
+  }
 
   const { time } = shown.frames[frame];
   showLegend(field, shown.statistics[indexAt(shown.statistics, time)].fields[index], hasGround);

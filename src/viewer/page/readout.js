@@ -1,6 +1,7 @@
 // The box beside the pointer, with every field of the cell there.
 
 import { html, part } from "viewer/dom.js";
+import { spellCoordinates } from "viewer/ground.js";
 import { spell, spellTime } from "viewer/numbers.js";
 import { BLANK, countPlaces } from "viewer/run.js";
 import { isLine, positionOf } from "viewer/sheets.js";
@@ -37,6 +38,7 @@ export async function showReadout(run, columns, frame, pointed) {
   const name = (what === "Cell" && run.names[place]) || `${what} [${positionOf(space, place).join(", ")}]`;
   const heading = html("strong", "", name + when);
   box.replaceChildren(heading, rows.length ? html("dl", "", ...rows) : html("div", "", "no data"));
+  if (run.ground) heading.after(html("div", "coordinates", spellCoordinates(run.ground, space, place)));
   box.hidden = false;
 
   const [x, y] = pointed.pixel;

@@ -9,6 +9,7 @@
  * @property {Field[]} fields
  * @property {string[]} names Those of the cells, or none.
  * @property {Outlines | null} outlines Those of a graph's polygons. A live page gets them only once.
+ * @property {Ground | null} ground
  * @property {number} shown The field that the page opens on.
  * @property {string | null} light The relief: a column of bytes, 127 where level and 255 where masked.
  * @property {Frame[]} frames
@@ -26,6 +27,17 @@
  * @property {number[]} places How many layers, rows and columns of places there are.
  * @property {number[]} step The cells in a block, along the same axes.
  * @property {number[]} pitch How far apart the rows and the columns of places are.
+ */
+
+/**
+ * Where a grid lies on the map.
+ * @typedef {object} Ground
+ * @property {[number, number]} corner The map's x and y at the top left.
+ * @property {[number, number]} cell A cell's width and height, in the map's units.
+ * @property {boolean} isGeographic Whether those are longitude and latitude.
+ * @property {number} width A cell's width on the ground, in the middle of the grid.
+ * @property {boolean} isInMetres If not, that is in the map's units, which are unknown.
+ * @property {number} north In degrees clockwise from the top.
  */
 
 /**

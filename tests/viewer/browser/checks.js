@@ -313,3 +313,24 @@ export async function saving(user, page) {
   );
   assert(Math.abs(yellow / ((width * height) / 12) - 1) < 0.15, "the ridge is one column of twelve");
 }
+
+export async function ground(user, page) {
+  const box = await user.measure();
+  await user.point(4.5 / 12, 3.5 / 10);
+  assert.equal(await user.text(".coordinates"), "x 500135, y 4099895");
+  await user.screenshot();
+
+  // The longest dark line is the bar. The map is 360 wide, so 50 is the longest round length that fits.
+  const bar = await page.$eval("#canvas", (canvas) => {
+    const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    let [longest, length] = [0, 0];
+    for (let at = 0; at < data.length; at += 4) {
+      length = data[at] === 0x1c && data[at + 2] === 0x30 ? length + 1 : 0;
+      longest = Math.max(longest, length);
+    }
+    return longest;
+  });
+  assert(Math.abs((360 * bar) / box.width - 50) < 1.5, `${bar} of ${box.width} pixels`);
+  const arrow = await user.color(1 - 30 / box.width, 36 / box.height);
+  assert.deepEqual(arrow, [0x1c, 0x24, 0x30, 255]);
+}
