@@ -11,8 +11,8 @@ macro_rules! modules {
 }
 
 const MODULES: &[(&str, &str)] = &modules!(
-    axis chart colors columns dom embed graph grid ground legend live main measures numbers player polygons readout
-    run save sheets stage tiling timeline
+    axis chart colors columns dom embed graph grid ground history legend live main measures numbers player polygons
+    readout run save sheets stage tiling timeline
 );
 
 /// The page loads nothing, and may talk only to the program that serves it.

@@ -201,3 +201,9 @@ fn shows_coordinates_a_scale_bar_and_north() {
     let place = Georeference::new(500_000.0, 4_100_000.0, [30.0, 30.0]);
     check("ground", &Viewer::of(&fire()).georeference(&place).open_on("height").start().unwrap());
 }
+
+#[test]
+#[ignore = "needs Chromium and Node.js"]
+fn charts_the_history_of_a_cell() {
+    check("history", &recorded(fire(), 14));
+}

@@ -45,3 +45,12 @@ export function pen(canvas) {
   if (!context) throw new Error("this browser cannot draw on a canvas");
   return context;
 }
+
+/**
+ * @param {string} text
+ * @param {number} room In pixels.
+ */
+export function shorten(text, room) {
+  const letters = [...text];
+  return 7.5 * letters.length > room ? `${letters.slice(0, room / 7.5 - 1).join("")}…` : text;
+}

@@ -7,6 +7,7 @@ import { find, part } from "viewer/dom.js";
 import { graphScene, linksAt } from "viewer/graph.js";
 import { gridScene } from "viewer/grid.js";
 import { withBearings } from "viewer/ground.js";
+import { PlaceHistory } from "viewer/history.js";
 import { showLegend } from "viewer/legend.js";
 import { canSteer, follow } from "viewer/live.js";
 import { measuresOf } from "viewer/measures.js";
@@ -16,9 +17,10 @@ import { polygonScenes } from "viewer/polygons.js";
 import { showReadout } from "viewer/readout.js";
 import { countPlaces, indexAt } from "viewer/run.js";
 import { savePicture, saveTable } from "viewer/save.js";
-import { isLine, sheetOf } from "viewer/sheets.js";
+import { isLine, nameOf, sheetOf } from "viewer/sheets.js";
 import { Stage } from "viewer/stage.js";
 import { drawTimeline } from "viewer/timeline.js";
+/** @import { Measure } from "viewer/measures.js" */
 /** @import { Run, Values } from "viewer/run.js" */
 
 /** In a line's diagram, the opacity of what is still to come. */
@@ -40,6 +42,10 @@ let history = null;
 /** @type {((time: number) => void)[]} */
 let cursors = [];
 let tasks = 0;
+/** @type {PlaceHistory | null} That of the place which was clicked. */
+let chosen = null;
+/** @type {Measure | null} */
+let chosenMeasure = null;
 
 /**
  * Makes `work` run one call at a time. Calls that come meanwhile become one.
@@ -67,6 +73,25 @@ const readout = serial(() => showReadout(run, columns, player.frame, pointed));
 const stage = new Stage((now) => {
   pointed = now;
   void readout();
+}, choosePlace);
+
+/** @param {number | null} place */
+function choosePlace(place) {
+  chosen = place === null ? null : new PlaceHistory(fieldList.selectedIndex, place % countPlaces(space));
+  if (chosen) {
+    measureList.dataset.chosen = nameOf(run, chosen.place);
+    // The list is then made anew, even if it has this place already.
+    measureList.replaceChildren();
+  }
+  void reread();
+}
+
+/** Reads the chosen place's history, and then draws everything. */
+const reread = serial(async () => {
+  if (chosen && chosen.field !== fieldList.selectedIndex)
+    chosen = new PlaceHistory(fieldList.selectedIndex, chosen.place);
+  chosenMeasure = chosen && (await chosen.measure(run));
+  await refresh();
 });
 
 const show = serial(async () => {
@@ -105,10 +130,11 @@ const player = new Player(show);
 /** Draws everything, including what does not change from frame to frame. */
 function refresh() {
   const measures = measuresOf(run, fieldList.selectedIndex);
+  if (chosenMeasure) measures.push(chosenMeasure);
   const names = measures.map((measure) => measure.name);
   if (names.join("\n") !== Array.from(measureList.options, (option) => option.value).join("\n")) {
-    const chosen = measureList.dataset.chosen;
-    measureList.replaceChildren(...names.map((name) => new Option(name, name, false, name === chosen)));
+    const wanted = measureList.dataset.chosen;
+    measureList.replaceChildren(...names.map((name) => new Option(name, name, false, name === wanted)));
   }
   const seek = (/** @type {number} */ time) => player.seek(indexAt(run.frames, time));
   const measure = measures[measureList.selectedIndex];
@@ -141,13 +167,27 @@ function onKey(event) {
     "=": () => stage.zoomBy(2),
     "-": () => stage.zoomBy(0.5),
     0: () => stage.fit(),
+    Enter: () => stage.choose(),
+    Escape: () => stage.choose(null),
   };
+  /** @type {Record<string, () => unknown>} */
+  const withShift = {
+    ArrowLeft: () => stage.nudge([-1, 0]),
+    ArrowRight: () => stage.nudge([1, 0]),
+    ArrowUp: () => stage.nudge([0, -1]),
+    ArrowDown: () => stage.nudge([0, 1]),
+  };
+  const action = (event.shiftKey && withShift[event.key]) || actions[event.key];
   // A control that has the focus keeps the keys that it uses.
-  const owners = event.key === " " ? "button, select, #relief" : event.key.length > 1 ? "select, input" : "select";
+  const owners = [" ", "Enter"].includes(event.key)
+    ? "button, select, #relief"
+    : event.key.length > 1
+      ? "select, input"
+      : "select";
   const isTaken = event.target instanceof Element && event.target.matches(owners);
-  if (isTaken || event.ctrlKey || event.metaKey || event.altKey || !actions[event.key]) return;
+  if (isTaken || event.ctrlKey || event.metaKey || event.altKey || !action) return;
   event.preventDefault();
-  actions[event.key]();
+  action();
 }
 
 /** @param {Run} next */
@@ -157,7 +197,7 @@ function update(next) {
     : indexAt(next.frames, run.frames[player.frame]?.time ?? Infinity);
   run = next;
   player.load(run.frames.length, frame);
-  return refresh();
+  return reread();
 }
 
 async function start() {
@@ -171,7 +211,7 @@ async function start() {
   part("relief-label").hidden = !light;
   if (light) await apply(run.light ?? "", light, 1);
 
-  fieldList.onchange = refresh;
+  fieldList.onchange = reread;
   measureList.onchange = () => {
     measureList.dataset.chosen = measureList.value;
     return refresh();

@@ -6,11 +6,13 @@ import { channels } from "viewer/colors.js";
 /**
  * @typedef {object} Measure
  * @property {string} name
- * @property {{ name: string, color: string, values: number[] }[]} curves One value for each row of statistics; NaN is a gap.
+ * @property {number[]} times
+ * @property {{ name: string, color: string, values: number[] }[]} curves One value for each time; NaN is a gap.
  * @property {[number[], number[]]} [band]
+ * @property {string[]} [states] If the values stand for states, their names.
  */
 
-const ACCENT = "#1f5fa8";
+export const ACCENT = "#1f5fa8";
 
 /** Darkens a colour that would be lost on white. */
 function legible(/** @type {string} */ color) {
@@ -27,20 +29,22 @@ function legible(/** @type {string} */ color) {
  */
 export function measuresOf({ fields, statistics }, index) {
   const { categories, isActivity } = fields[index];
+  const times = statistics.map((row) => row.time);
   const series = (/** @type {number} */ figure) => statistics.map((row) => row.fields[index][figure] ?? NaN);
   if (categories) {
     const all = categories.map((category, i) => ({ ...category, color: legible(category.color), values: series(i) }));
     const occurring = all.filter((category) => category.occurs);
-    const alone = occurring.map((curve) => ({ name: curve.name, curves: [curve] }));
-    return [{ name: "Cells by state", curves: occurring }, ...alone];
+    const alone = occurring.map((curve) => ({ name: curve.name, times, curves: [curve] }));
+    return [{ name: "Cells by state", times, curves: occurring }, ...alone];
   }
   const [counts, minima, maxima, sums] = [0, 1, 2, 3].map(series);
   const single = (/** @type {string} */ name, /** @type {number[]} */ values) => ({
     name,
+    times,
     curves: [{ name, color: ACCENT, values }],
   });
   if (isActivity) {
-    const rates = sums.map((sum, i) => (i ? (sum - sums[i - 1]) / (statistics[i].time - statistics[i - 1].time) : NaN));
+    const rates = sums.map((sum, i) => (i ? (sum - sums[i - 1]) / (times[i] - times[i - 1]) : NaN));
     return [single("Per unit of time", rates), single("Total", sums)];
   }
   const means = sums.map((sum, i) => sum / counts[i]);

@@ -4,7 +4,7 @@ import { html, part } from "viewer/dom.js";
 import { spellCoordinates } from "viewer/ground.js";
 import { spell, spellTime } from "viewer/numbers.js";
 import { BLANK, countPlaces } from "viewer/run.js";
-import { isLine, positionOf } from "viewer/sheets.js";
+import { isLine, nameOf } from "viewer/sheets.js";
 /** @import { Columns } from "viewer/columns.js" */
 /** @import { Run } from "viewer/run.js" */
 /** @import { Point } from "viewer/tiling.js" */
@@ -33,10 +33,8 @@ export async function showReadout(run, columns, frame, pointed) {
     const text = categories?.[value].name ?? `${spell(value)} ${unit}`.trimEnd();
     rows.push(html("dt", "", name), html("dd", "", text));
   }
-  const what = space.step.some((step) => step > 1) ? "Block from" : "Cell";
   const when = isLine(space) ? ` at ${spellTime(run.frames[frame].time, run.timeUnit)}` : "";
-  const name = (what === "Cell" && run.names[place]) || `${what} [${positionOf(space, place).join(", ")}]`;
-  const heading = html("strong", "", name + when);
+  const heading = html("strong", "", nameOf(run, place) + when);
   box.replaceChildren(heading, rows.length ? html("dl", "", ...rows) : html("div", "", "no data"));
   if (run.ground) heading.after(html("div", "coordinates", spellCoordinates(run.ground, space, place)));
   box.hidden = false;

@@ -90,13 +90,13 @@ const quoted = (text) => (/[",\r\n]/.test(text) ? `"${text.replaceAll('"', '""')
  * @param {Field} field
  * @param {Measure} measure
  */
-export function saveTable(run, field, { name, curves, band }) {
+export function saveTable(run, field, { name, times, curves, band, states }) {
   const unit = run.timeUnit === CLOCK ? "s" : run.timeUnit;
-  const times = run.statistics.map((row) => row.time);
-  const columns = [{ name: unit ? `time (${unit})` : "time", values: times }, ...curves];
+  const columns = curves.map(({ name, values }) => ({ name, values }));
   if (band) columns.push({ name: "Minimum", values: band[0] }, { name: "Maximum", values: band[1] });
-  const cell = (/** @type {number} */ value) => (Number.isNaN(value) ? "" : String(value));
-  const rows = times.map((_, row) => columns.map(({ values }) => cell(values[row])));
-  const lines = [columns.map((column) => column.name), ...rows].map((row) => `${row.map(quoted).join(",")}\n`);
+  const cell = (/** @type {number} */ value) => (Number.isNaN(value) ? "" : (states?.[value] ?? String(value)));
+  const rows = times.map((time, row) => [String(time), ...columns.map(({ values }) => cell(values[row]))]);
+  const heading = [unit ? `time (${unit})` : "time", ...columns.map((column) => column.name)];
+  const lines = [heading, ...rows].map((row) => `${row.map(quoted).join(",")}\n`);
   download(new Blob(lines, { type: "text/csv" }), [run.title, field.name, name], "csv");
 }

@@ -38,6 +38,15 @@ export function positionOf({ shape, places: [, rows, cols], step }, place) {
 
 /**
  * @param {Run} run
+ * @param {number} place
+ */
+export function nameOf({ space, names }, place) {
+  const position = `[${positionOf(space, place).join(", ")}]`;
+  return space.step.some((step) => step > 1) ? `Block from ${position}` : names[place] || `Cell ${position}`;
+}
+
+/**
+ * @param {Run} run
  * @param {number | null} axis The one that is cut across: 0 for layers, 1 for rows, 2 for columns. Null is all layers.
  * @param {number} slice
  * @returns {Sheet}

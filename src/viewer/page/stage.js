@@ -1,4 +1,4 @@
-// The canvas: fits a scene to it, and lets the pointer zoom, pan and point.
+// The canvas: fits a scene to it, and lets the pointer zoom, pan, point and choose.
 
 import { find, part, pen } from "viewer/dom.js";
 /** @import { Point } from "viewer/tiling.js" */
@@ -20,6 +20,11 @@ import { find, part, pen } from "viewer/dom.js";
  * @property {(point: Point) => Point} toPixels
  * @property {(pixel: Point) => Point} toScene
  */
+
+/** In pixels: a press that moves further than this is no click. */
+const CLICK_SLACK = 5;
+/** In pixels: a key moves the pointer by a cell, within these bounds. */
+const [SHORTEST_NUDGE, LONGEST_NUDGE] = [2, 24];
 
 /**
  * The point between the first two fingers, and their distance.
@@ -43,24 +48,39 @@ export class Stage {
   #pointer = null;
   /** @type {Map<number, Point>} Where each finger or mouse is that is down. */
   #pressed = new Map();
+  /** @type {Point | null} Where a press began, as long as it may be a click. */
+  #click = null;
+  /** @type {{ place: number, point: Point } | null} */
+  #chosen = null;
   #onPoint;
+  #onChoose;
 
-  /** @param {(pointed: { place: number, pixel: Point } | null) => void} onPoint */
-  constructor(onPoint) {
+  /**
+   * @param {(pointed: { place: number, pixel: Point } | null) => void} onPoint
+   * @param {(place: number | null) => void} onChoose
+   */
+  constructor(onPoint, onChoose) {
     this.#onPoint = onPoint;
+    this.#onChoose = onChoose;
     const canvas = this.#canvas;
     canvas.onpointerdown = (event) => {
       canvas.setPointerCapture(event.pointerId);
       this.#pointer = [event.offsetX, event.offsetY];
       if (event.button === 0) this.#pressed.set(event.pointerId, this.#pointer);
+      this.#click = this.#pressed.size === 1 ? this.#pointer : null;
       this.#point();
     };
     canvas.onpointermove = (event) => {
       this.#pointer = [event.offsetX, event.offsetY];
+      if (this.#click && gripOf([this.#click, this.#pointer]).spread > CLICK_SLACK) this.#click = null;
       if (this.#pressed.has(event.pointerId)) this.#drag(event.pointerId, this.#pointer);
       else this.#point();
     };
-    canvas.onpointerup = canvas.onpointercancel = (event) => this.#pressed.delete(event.pointerId);
+    canvas.onpointerup = canvas.onpointercancel = (event) => {
+      this.#pressed.delete(event.pointerId);
+      if (this.#click && event.type === "pointerup") this.choose();
+      this.#click = null;
+    };
     canvas.onpointerleave = (event) => {
       // A finger leaves as soon as it has tapped.
       if (event.pointerType !== "touch") this.#pointer = null;
@@ -89,6 +109,37 @@ export class Stage {
   show(scene) {
     this.#scene = scene;
     this.#draw();
+  }
+
+  /** Chooses the place under `pixel`, or none. */
+  choose(pixel = this.#pointer) {
+    const point = pixel && this.#view()?.toScene(pixel);
+    const picked = point && this.#scene?.pick(point);
+    this.#chosen = picked ? { place: picked.place, point } : null;
+    this.#onChoose(picked?.place ?? null);
+    this.#point();
+  }
+
+  /**
+   * Moves the pointer for the keyboard, starting in the middle. At the edge, the scene moves instead.
+   * @param {Point} direction
+   */
+  nudge(direction) {
+    const view = this.#view();
+    if (!view) return;
+    const room = [view.width, view.height];
+    const from = this.#pointer ?? [view.width / 2, view.height / 2];
+    const corners = this.#scene?.pick(view.toScene(from))?.outlines[0] ?? [];
+    const [x, y] = from.map((at, axis) => {
+      const ends = corners.map((corner) => corner[axis]);
+      const side = ends.reduce((a, b) => Math.max(a, b), -Infinity) - ends.reduce((a, b) => Math.min(a, b), Infinity);
+      const step = ends.length ? side * view.scale : LONGEST_NUDGE / 4;
+      return at + direction[axis] * Math.min(Math.max(step, SHORTEST_NUDGE), LONGEST_NUDGE);
+    });
+    this.#pointer = [Math.min(Math.max(x, 0), room[0]), Math.min(Math.max(y, 0), room[1])];
+    // Enter must not go to a button.
+    this.#canvas.focus();
+    this.#pin(view.toScene([x, y]), this.#pointer);
   }
 
   fit() {
@@ -190,20 +241,31 @@ export class Stage {
     );
     const picked = pixel && this.#scene?.pick(view.toScene(pixel));
     this.#onPoint(picked ? { place: picked.place, pixel } : null);
-    if (!picked) return;
-    context.beginPath();
-    context.lineJoin = "round";
-    for (const outline of picked.outlines) {
-      context.moveTo(...view.toPixels(outline[0]));
-      for (const corner of outline) context.lineTo(...view.toPixels(corner));
-      context.closePath();
-    }
-    for (const [width, color] of /** @type {const} */ ([
-      [3.5, "white"],
-      [1.5, "black"],
-    ])) {
-      [context.lineWidth, context.strokeStyle] = [width, color];
-      context.stroke();
-    }
+    // After a change of view, another place may be where the chosen one was.
+    const chosen = this.#chosen && this.#scene?.pick(this.#chosen.point);
+    if (chosen && chosen.place === this.#chosen?.place) drawOutlines(context, view, chosen.outlines, "#d6392a");
+    if (picked) drawOutlines(context, view, picked.outlines, "black");
   }
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {View} view
+ * @param {Point[][]} outlines
+ * @param {string} color
+ */
+function drawOutlines(context, view, outlines, color) {
+  context.beginPath();
+  context.lineJoin = "round";
+  for (const outline of outlines) {
+    context.moveTo(...view.toPixels(outline[0]));
+    for (const corner of outline) context.lineTo(...view.toPixels(corner));
+    context.closePath();
+  }
+  context.lineWidth = 3.5;
+  context.strokeStyle = "white";
+  context.stroke();
+  context.lineWidth = 1.5;
+  context.strokeStyle = color;
+  context.stroke();
 }

@@ -1,21 +1,12 @@
 // The outputs of coupled models: a lane for each, and a mark for each message.
 
 import { AXIS_HEIGHT, timeAxis } from "viewer/axis.js";
-import { find, part, svg } from "viewer/dom.js";
+import { find, part, shorten, svg } from "viewer/dom.js";
 import { fraction, spellTime } from "viewer/numbers.js";
 import { indexAt } from "viewer/run.js";
 /** @import { Run } from "viewer/run.js" */
 
 const LANE_HEIGHT = 42;
-
-/**
- * @param {string} text
- * @param {number} room In pixels.
- */
-function shorten(text, room) {
-  const letters = [...text];
-  return 7.5 * letters.length > room ? `${letters.slice(0, room / 7.5 - 1).join("")}…` : text;
-}
 
 /**
  * Where all of a lane's messages are numbers or truths, a mark is as tall as its value.

@@ -334,3 +334,38 @@ export async function ground(user, page) {
   const arrow = await user.color(1 - 30 / box.width, 36 / box.height);
   assert.deepEqual(arrow, [0x1c, 0x24, 0x30, 255]);
 }
+
+export async function history(user, page) {
+  const charted = async () => (await user.settle(), page.inputValue("#measure"));
+  const table = async () => String((await user.save("#save-table")).content).split("\n");
+  await user.measure();
+  await user.point(4.5 / 12, 3.5 / 10);
+  await page.mouse.down();
+  await page.mouse.up();
+  assert.equal(await charted(), "Cell [3, 4]");
+  assert.deepEqual((await user.texts("#chart text")).slice(-3), ["Green", "Burning", "Burnt"]);
+  // The fire takes one unit to enter each of eight cells, and burns for three.
+  const stages = await table();
+  assert.equal(stages[0], 'time,"Cell [3, 4]"');
+  assert.deepEqual(stages.slice(8, 13), ["7,Green", "8,Burning", "9,Burning", "10,Burning", "11,Burnt"]);
+  await user.slide("#scrub", 9);
+  await user.screenshot();
+  await user.choose("#field", "arrival");
+  assert.deepEqual((await table()).slice(8, 10), ["7,Infinity", "8,8"]);
+
+  // A drag chooses nothing.
+  await user.point(0.1, 0.1);
+  await page.mouse.down();
+  await user.point(0.3, 0.1);
+  await page.mouse.up();
+  assert.equal(await charted(), "Cell [3, 4]");
+
+  // The keyboard starts in the middle.
+  await page.mouse.move(0, 0);
+  for (const key of ["Shift+ArrowRight", "Shift+ArrowUp", "Enter"]) await page.keyboard.press(key);
+  assert.equal(await charted(), "Cell [4, 6]");
+  await page.setViewportSize({ width: 390, height: 1000 });
+  await user.screenshot("-narrow");
+  await page.keyboard.press("Escape");
+  assert.equal(await charted(), "Cells with a value");
+}
