@@ -68,3 +68,35 @@ fn only_the_cells_near_a_change_are_listed() {
     follows_the_mark(OnRows::start());
     follows_the_mark(Timed::start());
 }
+
+/// Notes who reaches it together with an input: a bit for each neighbour, and one for the input.
+#[cell_space(neighbors = von_neumann, input = bool)]
+struct Junction {
+    signal: bool,
+    #[cell(private)]
+    collided: u8,
+}
+
+#[cell_space]
+impl Junction {
+    fn on_input(&mut self, signals: &[bool], cx: &Context<Self>) {
+        self.signal = signals[0];
+        self.collided = cx.just_changed().map(|n| 1 << n.index()).sum::<u8>() | 16;
+    }
+
+    fn transition(&mut self, cx: &Context<Self>) -> Next {
+        cx.settle();
+        Next::transport(1)
+    }
+}
+
+#[test]
+fn a_collision_shows_only_the_neighbours_that_came_with_the_input() {
+    for mut space in crate::on_every_engine(|| Junction::space([3, 3])) {
+        for (time, position) in [(0, [1, 0]), (1, [0, 1]), (1, [1, 2]), (2, [1, 1])] {
+            space.inject(time, position, true).unwrap();
+        }
+        space.run().unwrap();
+        assert_eq!([[1, 1], [1, 0]].map(|at| space.get(at).unwrap().collided), [16 | 0b0101, 16]);
+    }
+}

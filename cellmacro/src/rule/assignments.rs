@@ -7,7 +7,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, FnArg, ImplItemFn, Pat};
 
 const ONE: &str = "at north south west east north_west north_east south_west south_east above below base";
-const MANY: &str = "neighbors changed_neighbors";
+const MANY: &str = "neighbors changed_neighbors just_changed";
 
 struct Finder {
     context: Ident,

@@ -134,7 +134,7 @@ impl VisitMut for Survey {
 const METHODS: &str = "neighbors changed_neighbors settle neighbor count sum weighted_sum any all at north south west east north_west north_east south_west \
     south_east above below base points_up inflow published position position_at position_of center shape cell_size \
     distance_to time elapsed params zone send random chance choose rng add_cell remove_cell move_to_zone link unlink \
-    global send_to send_to_after";
+    global just_changed send_to send_to_after";
 
 /// Whether the function calls one of `methods` on its context, its last argument, or passes that on.
 pub fn may_call(function: &ImplItemFn, methods: &[&str]) -> bool {

@@ -254,7 +254,7 @@ impl Hooks {
         let may_call = |methods| form.receiver == Receiver::Mutable && body::may_call(function, methods);
         self.reads_elapsed |= may_call(&["elapsed"]);
         self.reads_cell_size |= may_call(&["cell_size", "distance_to"]);
-        self.reads_changes |= may_call(&["changed_neighbors"]);
+        self.reads_changes |= may_call(&["changed_neighbors", "just_changed"]);
         self.may_send |= may_call(&["send_to", "send_to_after"]);
         self.may_settle |= may_call(&["settle"]);
         errors.ok(form.check(&function.sig)).map(|()| function.sig.clone())

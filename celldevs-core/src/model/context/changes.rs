@@ -19,10 +19,27 @@ impl<M: Model> Context<M> {
     where
         M: EventDriven,
     {
-        assert!(M::READS_CHANGES, "a macro hides this call of `changed_neighbors` from `#[cell_space]`");
+        self.changed_or_all(self.scene().is_all_new)
+    }
+
+    /// Those whose published state changed in this round, and no others, whatever has caused the run.
+    ///
+    /// In `on_input` they are the inputs that come from neighbours, beside those from outside. A rule can choose among
+    /// them all, as Wainer and Giambiasi's confluent function does.
+    #[inline(always)]
+    pub fn just_changed(&self) -> impl Iterator<Item = Neighbor<M>>
+    where
+        M: EventDriven,
+    {
+        self.changed_or_all(false)
+    }
+
+    #[inline(always)]
+    fn changed_or_all(&self, is_all: bool) -> impl Iterator<Item = Neighbor<M>> {
+        assert!(M::READS_CHANGES, "a macro hides from `#[cell_space]` that the rule asks which neighbours changed");
         let slots = self.scene().around.slots();
         let mut first = 0;
-        let mut pending = self.changed_slots(first);
+        let mut pending = self.changed_slots(first, is_all);
         iter::from_fn(
             #[inline(always)]
             move || {
@@ -31,7 +48,7 @@ impl<M: Model> Context<M> {
                     if first >= slots {
                         return None;
                     }
-                    pending = self.changed_slots(first);
+                    pending = self.changed_slots(first, is_all);
                 }
                 let slot = first + pending.trailing_zeros() as usize;
                 pending &= pending - 1;
@@ -42,7 +59,7 @@ impl<M: Model> Context<M> {
 
     /// A bit for each slot from `first` on. Which have changed is as good as random, so this does not branch on it.
     #[inline(always)]
-    fn changed_slots(&self, first: usize) -> u64 {
+    fn changed_slots(&self, first: usize, is_all: bool) -> u64 {
         let scene = self.scene();
         fold_slots::<M, u64>(
             scene.around.slots(),
@@ -50,7 +67,7 @@ impl<M: Model> Context<M> {
             #[inline(always)]
             |bits, slot| {
                 let mark = scene.around.neighbor(slot).mark;
-                let has_changed = (mark & mark::ABSENT == 0) & (scene.is_all_new | (mark & mark::CHANGED != 0));
+                let has_changed = (mark & mark::ABSENT == 0) & (is_all | (mark & mark::CHANGED != 0));
                 let bit = slot.wrapping_sub(first);
                 if bit < u64::BITS as usize { bits | u64::from(has_changed) << bit } else { bits }
             },
