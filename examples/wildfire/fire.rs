@@ -1,5 +1,6 @@
 //! The cell and its rule.
 
+use super::embers;
 use super::fuel::Fuel;
 use super::rothermel::{self, Spread};
 use super::scenario::Scenario;
@@ -17,6 +18,7 @@ use celldevs::prelude::*;
         (-2, -1), (-2, 1), (-1, -2), (-1, 2), (1, -2), (1, 2), (2, -1), (2, 1),
     ],
     params = Scenario,
+    input = (),
 )]
 pub struct Wildfire {
     /// The height of the ground.
@@ -54,11 +56,26 @@ pub struct Wildfire {
 
 #[cell_space]
 impl Wildfire {
+    /// An ember, or an event, lights the cell if it can burn.
+    fn on_input(&mut self, _: &[()], cx: &Context<Self>) {
+        if cx.published().spread.is_none() && self.fuel.burns_at(cx.params().moisture()) {
+            *self = Self { ignition: cx.time().as_f64(), ..cx.published() };
+            self.wavelet = None;
+        }
+    }
+
     /// A neighbour that catches fire offers a time of arrival. An earlier offer pre-empts a later one.
     fn transition(&mut self, cx: &Context<Self>) -> Next {
         let has_burned = cx.published().spread.is_some();
         if has_burned || !self.fuel.burns() {
+            if has_burned && are_same(self.ignition, cx.time().as_f64()) {
+                embers::loft(cx);
+            }
             cx.settle();
+            return Next::wait();
+        }
+        // At the start and in new weather every cell runs, and most are far from the fire.
+        if self.wavelet.is_none() && self.ignition.is_infinite() && cx.all(|n| n.ignition.is_infinite()) {
             return Next::wait();
         }
         let now = cx.time().as_f64();
@@ -68,30 +85,63 @@ impl Wildfire {
         let is_start = self.ignition.is_finite() && self.spread.is_none();
         // One bit for each neighbour, since a whole one is much to copy.
         let offering: u16 = cx.changed_neighbors().map(|n| u16::from(are_same(n.ignition, now)) << n.index()).sum();
-        if !is_start && offering == 0 {
+        // After new parameters, every neighbour counts as changed.
+        let may_have_new_weather = self.spread.is_some() && cx.changed_neighbors().count() == cx.count(|_| true);
+        let has_turned = may_have_new_weather && self.follow_weather(now, cx);
+        if !is_start && !has_turned && offering == 0 {
             return Next::wait();
         }
         // A checkpoint of version 0.1 has a spread without a heat.
         let (spread, heat) = match self.spread {
             Some(spread) if !self.heat.is_nan() => (spread, self.heat),
-            _ => kindle(cx),
+            _ => kindle(self.fuel, self.canopy, cx),
         };
         self.spread = Some(spread);
         self.heat = heat;
         let earlier = self.ignition;
         for index in (0..16).filter(|index| offering >> index & 1 == 1) {
-            let Some(wavelet) = offer(index, spread, cx) else { continue };
-            let arrival = wavelet.arrival().max(now);
-            if arrival < self.ignition && !are_same(self.ignition, arrival) {
-                self.ignition = arrival;
-                self.wavelet = Some(wavelet);
-            }
+            self.consider(offer(index, spread, cx), now);
         }
-        if !is_start && self.ignition == earlier {
+        if !is_start && !has_turned && self.ignition == earlier {
             return Next::wait();
         }
         self.measure(spread);
         Next::inertial((self.ignition - now).max(0.0))
+    }
+
+    fn consider(&mut self, offer: Option<Wavelet>, now: f64) {
+        let Some(wavelet) = offer else { return };
+        let arrival = wavelet.arrival().max(now);
+        if arrival < self.ignition && !are_same(self.ignition, arrival) {
+            self.ignition = arrival;
+            self.wavelet = Some(wavelet);
+        }
+    }
+
+    /// Says whether the weather has changed how the cell would burn. If so, the fire goes on from where it is on its
+    /// way here, and sets out anew from each neighbour that has burned.
+    #[inline(never)]
+    fn follow_weather(&mut self, now: f64, cx: &Context<Self>) -> bool {
+        let (spread, heat) = kindle(self.fuel, self.canopy, cx);
+        let is_same = |old: Spread| old.flank_rate == spread.flank_rate && (old.head - spread.head).length() == 0.0;
+        let Some(old) = self.spread.filter(|&old| !is_same(old) && !self.heat.is_nan()) else { return false };
+        self.spread = Some(spread);
+        self.heat = heat;
+        if let Some(wavelet) = self.wavelet {
+            let wavelet = match Pace::of(spread) {
+                Some(pace) => wavelet.resumed(now, Pace::of(old), pace),
+                None => Wavelet::stopped(wavelet.way_left(now)),
+            };
+            self.ignition = wavelet.arrival();
+            self.wavelet = Some(wavelet);
+        }
+        for from in cx.neighbors().filter(|n| n.spread.is_some()) {
+            // What it has published is of the weather in which it burned.
+            let (theirs, _) = kindle(from.fuel, from.canopy, cx);
+            let pace = step_pace(from, theirs, spread, cx);
+            self.consider(pace.map(|pace| Wavelet::new(now, step_from(from, cx), pace)), now);
+        }
+        true
     }
 
     /// Describes the front as it arrives. Where the fire starts, that is its head.
@@ -104,9 +154,9 @@ impl Wildfire {
     }
 }
 
-/// How the cell would spread the fire, and the heat that it would give off.
-fn kindle(cx: &Context<Wildfire>) -> (Spread, f32) {
-    let Wildfire { elevation, fuel, canopy, .. } = cx.published();
+/// How a fuel would spread the fire on the cell's slope, and the heat that it would give off.
+fn kindle(fuel: Fuel, canopy: Canopy, cx: &Context<Wildfire>) -> (Spread, f32) {
+    let elevation = cx.published().elevation;
     let scenario = cx.params();
     let adjacent = cx.neighbors().filter(|n| !is_knights_move(n.offset()));
     let uphill = terrain::uphill(adjacent.map(|n| (-step_from(n, cx), n.elevation - elevation, n.is_diagonal())));
@@ -135,12 +185,18 @@ fn step_from(neighbor: Neighbor<Wildfire>, cx: &Context<Wildfire>) -> Vector {
 /// The wavelet on which the fire would come from the neighbour with this `index`, to a cell whose spread is `own`.
 fn offer(index: usize, own: Spread, cx: &Context<Wildfire>) -> Option<Wavelet> {
     let from = cx.neighbor(index)?;
-    let pace = Pace::of(from.spread?)?.mixed(Pace::of(own)?, own_share(from, cx)?);
+    let pace = step_pace(from, from.spread?, own, cx)?;
     let step = step_from(from, cx);
     let [height, width] = cx.cell_size();
     let steps = cx.neighbors().map(|n| step_from(n, cx));
     let extended = from.wavelet.and_then(|wavelet| wavelet.extended(step, pace, steps, (height * width).sqrt()));
     Some(extended.unwrap_or(Wavelet::new(from.ignition, step, pace)))
+}
+
+/// That of the step from a neighbour, unless the fire cannot take it.
+#[inline(always)]
+fn step_pace(from: Neighbor<Wildfire>, theirs: Spread, own: Spread, cx: &Context<Wildfire>) -> Option<Pace> {
+    Some(Pace::of(theirs)?.mixed(Pace::of(own)?, own_share(from, cx)?))
 }
 
 /// The share of the step from a neighbour that is taken at the cell's own pace, and not at the neighbour's. `None`

@@ -6,6 +6,7 @@
 
 mod checks;
 mod colors;
+mod embers;
 mod fire;
 mod fuel;
 mod landscape;

@@ -64,6 +64,12 @@ pub struct Scenario {
     pub start_latitude: f64,
     /// Which hills to generate, where no file gives them.
     pub landscape: u64,
+    /// The chance that a cell, as it catches fire, lofts an ember which lands alight.
+    #[cell(range = 0.0..=1.0)]
+    pub embers: f64,
+    /// How far downwind an ember lands, on average.
+    #[cell(default = 200.0, unit = "m", range = 0.0..=100_000.0)]
+    pub ember_distance: f64,
 }
 
 fn given_or(given: f64, otherwise: f64) -> f64 {

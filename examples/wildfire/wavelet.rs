@@ -12,6 +12,8 @@ use celldevs::CellValue;
 const PACE_TOLERANCE: f64 = 1.25;
 /// How far a path may lie to one side of its line on average, in cells. More would cut the corners of barriers.
 const MOST_DRIFT: f64 = 0.5;
+/// How far new weather may move the shape of an ellipse, as about 6° of wind do, before its wavelets start anew.
+const SHAPE_TOLERANCE: f64 = 0.1;
 /// The cosine of the widest angle between a step and the line.
 const LEAST_ALIGNMENT: f64 = 0.7;
 
@@ -32,6 +34,15 @@ impl Pace {
     /// `way` is in metres.
     pub fn minutes(self, way: Vector) -> f64 {
         way.length() * self.flank - way.dot(self.head)
+    }
+
+    fn times(self, factor: f64) -> Self {
+        Self { flank: self.flank * factor, head: self.head * factor }
+    }
+
+    /// It points to the head of the fire, and its length is the eccentricity.
+    fn shape(self) -> Vector {
+        self.head * (1.0 / self.flank)
     }
 
     /// The mean over a path of which `share` is covered at the `other` pace.
@@ -68,6 +79,30 @@ impl Wavelet {
 
     pub fn arrival(self) -> f64 {
         self.since + self.pace.minutes(self.way)
+    }
+
+    /// What is left of its way at the time `now`, before it arrives. One that has stopped has all of it left.
+    pub fn way_left(self, now: f64) -> Vector {
+        let minutes = self.pace.minutes(self.way);
+        if minutes > 0.0 { self.way * ((self.arrival() - now) / minutes).clamp(0.0, 1.0) } else { self.way }
+    }
+
+    /// One that has stopped, this far from the cell.
+    pub fn stopped(way: Vector) -> Self {
+        Self::new(f64::INFINITY, way, Pace::default())
+    }
+
+    /// The one that goes on from where this is at `now`, when the cell's pace turns from `old` to `new`.
+    pub fn resumed(self, now: f64, old: Option<Pace>, new: Pace) -> Self {
+        let left = self.way_left(now);
+        let Some(old) = old.filter(|_| self.since.is_finite()) else { return Self::new(now, left, new) };
+        if (old.shape() - new.shape()).length() < SHAPE_TOLERANCE {
+            // A wavelet that starts anew spreads less evenly, so this one goes on as if it had always been so fast.
+            let slowing = new.minutes(self.way) / old.minutes(self.way);
+            return Self { since: now - (now - self.since) * slowing, pace: self.pace.times(slowing), ..self };
+        }
+        // The ground on its way is still that much slower or faster than the cell's own.
+        Self::new(now, left, new.times(self.pace.minutes(self.way) / old.minutes(self.way)))
     }
 
     /// The same wavelet after one more `step` at this `pace`, unless it cannot take that. `steps` are all that lead

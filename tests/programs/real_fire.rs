@@ -246,6 +246,17 @@ fn vermont_burns_as_a_finer_level_set_does() {
 }
 
 #[test]
+#[ignore = "reads a reference fire from ../shared"]
+fn vermont_burns_as_the_level_set_does_when_the_wind_turns() {
+    let folder = Folder::new();
+    folder.put("weather.csv", "time,wind_speed,wind_from,dead_moisture\n0,14,250,0.04\n360,14,340,0.04\n");
+    let flags = "--set start_row=306 --set start_col=170 --series weather.csv --until 720 --out ignition=fire.tif";
+    folder.call(&format!("{} {flags}", vermont(&folder)));
+    let (dice, area) = compare(&folder, "Vermont, turning", "fire/vermont/turning_6m.tif", f64::is_finite);
+    assert!(dice >= 0.95 && (0.92..=1.08).contains(&area), "{dice} {area}");
+}
+
+#[test]
 #[ignore = "reads reference fires from ../shared"]
 fn sherpa_burns_as_a_finer_level_set_does_and_much_as_farsite() {
     let folder = Folder::new();
