@@ -25,12 +25,16 @@ impl Kawasaki {
         self.unlike = cx.count(|n| n.up != self.up) as u8;
     }
 
-    /// Only a quarter of the pairs try, since two beside each other would each misjudge the energy.
+    /// Two pairs that touch would each misjudge the energy. So they take turns, like the squares of a chessboard, which
+    /// needs sides that four divides.
     #[group(random)]
     fn exchange(pair: &mut [Option<Self>; 2], group: &Group<Self>) {
         let [Some(a), Some(b)] = pair else { return };
+        let [row, col] = group.position();
+        let (along, across) = if group.axis() == 0 { (row, col) } else { (col, row) };
+        let has_turn = (along / 2 + across) % 2 == group.time().as_f64() as usize % 2;
         let energy = 4.0 * (5.0 - f32::from(a.unlike + b.unlike));
-        if group.chance(0.25 * f64::from(math::exp(-energy / group.params().temperature).min(1.0))) {
+        if has_turn && group.chance(math::exp(-energy / group.params().temperature).into()) {
             std::mem::swap(&mut a.up, &mut b.up);
         }
     }

@@ -35,14 +35,6 @@ fn mass_row(depth: &mut [f64], east: Rows<'_, f64>, south: Rows<'_, f64>) {
 }
 
 /// Neither phase reads from a neighbour what it writes, so each works in place.
-fn in_place(grid: &mut Grid<f64>, row: usize) -> &mut [f64] {
-    &mut grid.now[(row + 1) * (grid.side + 2) + 1..][..grid.side]
-}
-
-fn around(grid: &Grid<f64>, row: usize) -> Rows<'_, f64> {
-    Grid::rows(&grid.now, grid.side, row)
-}
-
 pub fn run(side: usize, steps: u64) -> (f64, f64) {
     let mut bed = Grid::new(side, |i| (mix(i) % 1000) as f64 / 1000.0);
     let [mut depth, mut east, mut south] = [0.8, 0.0, 0.0].map(|value| Grid::new(side, |_| value));
@@ -51,12 +43,12 @@ pub fn run(side: usize, steps: u64) -> (f64, f64) {
     for _ in 0..steps {
         depth.fill_rim(true);
         for row in 0..side {
-            momentum_row(in_place(&mut east, row), in_place(&mut south, row), around(&bed, row), around(&depth, row));
+            momentum_row(east.in_place(row), south.in_place(row), bed.around(row), depth.around(row));
         }
         east.fill_rim(true);
         south.fill_rim(true);
         for row in 0..side {
-            mass_row(in_place(&mut depth, row), around(&east, row), around(&south, row));
+            mass_row(depth.in_place(row), east.around(row), south.around(row));
         }
     }
     (clock.elapsed().as_secs_f64(), depth.sum(|depth| depth * depth))

@@ -5,6 +5,7 @@
 
 mod flood;
 mod lenia;
+mod storm;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -60,6 +61,14 @@ impl<T: Copy + Default> Grid<T> {
 
     fn row(&mut self, row: usize) -> (&mut [T], Rows<'_, T>) {
         (&mut self.next[(row + 1) * (self.side + 2) + 1..][..self.side], Self::rows(&self.now, self.side, row))
+    }
+
+    fn around(&self, row: usize) -> Rows<'_, T> {
+        Self::rows(&self.now, self.side, row)
+    }
+
+    fn in_place(&mut self, row: usize) -> &mut [T] {
+        &mut self.now[(row + 1) * (self.side + 2) + 1..][..self.side]
     }
 
     fn swap(&mut self) {
@@ -307,6 +316,7 @@ fn main() {
         "reaction" => reaction(side, amount),
         "solid" => solid(side, amount),
         "flood" => flood::run(side, amount),
+        "storm" => storm::run(side, amount),
         "lenia" => lenia::run(side, amount),
         "fire" => fire(side, amount),
         _ => return eprintln!("there is no workload `{name}`"),

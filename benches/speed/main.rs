@@ -9,6 +9,8 @@ mod programs;
 #[cfg(feature = "mpi")]
 mod ranks;
 mod released;
+#[path = "../../examples/flood/model.rs"]
+mod storm;
 mod table;
 
 use celldevs::events::{AvlTree, BinaryHeap, EventList, Ladder, SortedArray, UnsortedArray};
@@ -68,6 +70,13 @@ fn loops(table: &Table) {
     );
     against_loop::<Epidemic>(table, "epidemic", ": a draw in each cell", 1024, 100, 0.8);
     against_loop::<flood::Flood>(table, "flood", ": with `math::powf`", 512, 20, 1.8);
+    table.row(
+        "the flood example, side 512",
+        "its loop",
+        Some(1.5),
+        || storm(512, 20),
+        || table.hand_written("storm", 512, 20),
+    );
 
     // An R-pentomino, which grows for a thousand steps.
     let pattern = || {
@@ -83,6 +92,21 @@ fn loops(table: &Table) {
         || seconds_only(run(pattern(), 500)),
         || seconds_only(run(alone::<Life>(4096, 500), 500)),
     );
+}
+
+/// The `flood` example on a wet grid, with its water budget.
+fn storm(side: usize, steps: u64) -> Outcome {
+    use storm::{Flood, Storm};
+    let wet = |[row, col]: [usize; 2]| Flood {
+        elevation: (mix(row * side + col) % 1000) as f64 / 2000.0,
+        depth: 0.8,
+        ..Flood::default()
+    };
+    let builder = Flood::space([side; 2]).cell_size([10.0; 2]).params(Storm { max_step: 0.5, ..Storm::default() });
+    let mut space = builder.init(wet).threads(1).build().unwrap();
+    let clock = Instant::now();
+    space.run_until(0.5 * steps as f64).unwrap();
+    (clock.elapsed().as_secs_f64(), space.cells().map(|cell| cell.depth * cell.depth).sum())
 }
 
 /// A soup that has burnt down to what is still or oscillates.

@@ -22,7 +22,7 @@ fn valley(site: &Site<'_, Flood>, cell: &mut Flood) {
     let channel = 1.2 * (-(from_channel / 0.025).powi(2)).exp();
     let head = 3.0 * (-col / 3.0).exp();
     cell.elevation = 4.0 * (1.0 - col / cols) + hills + hummocks + head - channel;
-    cell.inflow = if (8.0..14.0).contains(&col) && from_channel.abs() < 0.02 { 0.03 } else { 0.0 };
+    cell.inflow = if (8.0..14.0).contains(&col) && from_channel.abs() < 0.02 { 0.045 } else { 0.0 };
 }
 
 fn open_the_edge(space: &mut Space<Flood>, run: &mut Run<'_>) -> Result<(), Box<dyn std::error::Error>> {

@@ -41,13 +41,7 @@ pub struct Budget {
 }
 
 /// Water that runs over the ground, from rain and from springs.
-#[cell_space(
-    // The last two tell whether the next face is a wall.
-    neighbors = [(-1, 0), (0, -1), (0, 1), (1, 0), (0, 2), (2, 0)],
-    step = variable,
-    params = Storm,
-    global = Budget,
-)]
+#[cell_space(neighbors = von_neumann(2), step = variable, params = Storm, global = Budget)]
 pub struct Flood {
     /// The height of the ground.
     #[cell(constant, unit = "m", range = -9000.0..=9000.0)]
@@ -65,10 +59,10 @@ pub struct Flood {
     #[cell(constant)]
     pub outlet: bool,
     /// The greatest depth so far.
-    #[cell(private, unit = "m")]
+    #[cell(unit = "m")]
     pub peak: f64,
     /// What has left by this cell.
-    #[cell(private, unit = "m³")]
+    #[cell(unit = "m³")]
     pub drained: f64,
     /// The discharge through the face to the east.
     #[cell(unit = "m²/s")]
@@ -76,9 +70,6 @@ pub struct Flood {
     /// And to the south.
     #[cell(unit = "m²/s")]
     pub south: f64,
-    /// The share of its outflow that the cell has the water for.
-    #[cell(default = 1.0)]
-    pub share: f64,
 }
 
 #[cell_space]
@@ -95,23 +86,19 @@ impl Flood {
     }
 
     #[phase]
-    fn ration(&mut self, cx: &Context<Self>) {
-        let [height, width] = cx.cell_size();
-        let sideways = self.east.max(0.0) - cx.west().east.min(0.0);
-        let lengthways = self.south.max(0.0) - cx.north().south.min(0.0);
-        let loss = cx.elapsed().as_f64() * (sideways * (1.0 / width) + lengthways * (1.0 / height));
-        self.share = if loss > self.depth { self.depth / loss } else { 1.0 };
-    }
-
-    #[phase]
     fn mass(&mut self, cx: &Context<Self>) {
         let [height, width] = cx.cell_size();
+        let (west, north) = (cx.west(), cx.north());
+        let (east, south) = (cx.east(), cx.south());
         // The cell that gives the water scales it, and both use the result.
+        let own = self.share(west.east, north.south, cx);
         let rationed = |flow: f64, before: f64, after: f64| flow * if flow > 0.0 { before } else { after };
-        let west = rationed(cx.west().east, cx.west().share, self.share);
-        let north = rationed(cx.north().south, cx.north().share, self.share);
-        self.east = rationed(self.east, self.share, cx.east().share);
-        self.south = rationed(self.south, self.share, cx.south().share);
+        let west = rationed(west.east, west.share(cx.at([0, -2]).east, cx.north_west().south, cx), own);
+        let north = rationed(north.south, north.share(cx.north_west().east, cx.at([-2, 0]).south, cx), own);
+        (self.east, self.south) = (
+            rationed(self.east, own, east.share(self.east, cx.north_east().south, cx)),
+            rationed(self.south, own, south.share(cx.south_west().east, self.south, cx)),
+        );
         let gain = (west - self.east) * (1.0 / width) + (north - self.south) * (1.0 / height);
         let depth = (self.depth + cx.elapsed().as_f64() * (self.source(cx.params()) + gain)).max(0.0);
         self.drained += if self.outlet { depth * height * width } else { 0.0 };
@@ -133,6 +120,15 @@ impl Flood {
         }
         let wave_speed = (GRAVITY * space.max(|cell| cell.depth).max(0.0)).sqrt();
         space.set_next_step((COURANT * height.min(width) / wave_speed).min(storm.max_step));
+    }
+
+    /// The share of its outflow that the cell has the water for, with these discharges through its other two faces.
+    fn share(&self, west: f64, north: f64, cx: &Context<Self>) -> f64 {
+        let [height, width] = cx.cell_size();
+        let sideways = self.east.max(0.0) - west.min(0.0);
+        let lengthways = self.south.max(0.0) - north.min(0.0);
+        let loss = cx.elapsed().as_f64() * (sideways * (1.0 / width) + lengthways * (1.0 / height));
+        if loss > self.depth { self.depth / loss } else { 1.0 }
     }
 
     /// In m/s.

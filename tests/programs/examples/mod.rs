@@ -3,6 +3,7 @@
 mod epidemics;
 mod heat;
 mod landslides;
+mod movers;
 mod muzy;
 mod nonsense;
 mod robot;
