@@ -8,7 +8,7 @@ use super::outline::Outline;
 use super::settings::Settings;
 use crate::files::{FileError, Row as Line, Table, Value, quoted};
 use crate::leaves::{Leaf, Patch, checked};
-use crate::names::unknown;
+use crate::names::nearest;
 use crate::{Error, IntoTime, Time};
 use celldevs_core::untyped::{AnySpace, FieldMap, Kind, Row, Scalar, Schema};
 use std::collections::HashMap;
@@ -16,6 +16,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 const TIME: [&str; 5] = ["time", "date", "datetime", "date_time", "timestamp"];
+/// A spreadsheet may save a date as the days since 1900, which are more than this.
+const SERIAL_DATES: f64 = 20_000.0;
 
 #[derive(Default)]
 pub(super) struct Series {
@@ -38,6 +40,7 @@ pub(super) struct Reader<'a> {
     pub outline: &'a Outline,
     pub inputs: &'a Inputs<'a>,
     pub time_unit: &'a str,
+    pub end: Time,
     pub response: Response,
 }
 
@@ -90,14 +93,22 @@ impl Reader<'_> {
                 series.later.push((Time::new(time), row));
             }
         }
+        let start = self.time(first, first, times).unwrap_or(0.0);
+        if start >= SERIAL_DATES || (self.end > Time::ZERO && self.end < start) {
+            let (path, unit) = (self.path.display(), self.time_unit);
+            warn(format_args!(
+                "{path} starts only at {start}{unit}; if that stands for a date, write it as 2024-08-31 14:00"
+            ));
+        }
         Ok(series)
     }
 
-    /// A column that nothing reads is refused, since the run would go on in the wrong weather.
+    /// A column that looks meant for something is refused, since the run would go on in the wrong weather.
     fn columns(&self, table: &Table, times: usize) -> Result<Vec<(usize, Column<'_>)>, String> {
         let Outline { params, fields, .. } = self.outline;
         let constants = || fields.iter().filter(|field| field.is_constant);
         let mut columns = Vec::new();
+        let mut unread = Vec::new();
         for (at, name) in table.columns().iter().enumerate().filter(|&(at, _)| at != times) {
             let is_it = |leaf: &&Leaf| leaf.name.eq_ignore_ascii_case(name);
             let column = params.iter().find(is_it).map(Column::Param).or(constants().find(is_it).map(Column::Map));
@@ -110,12 +121,22 @@ impl Reader<'_> {
                     return Err(format!("a series can set only constant fields, and the rule may change `{name}`"));
                 }
                 None => {
-                    let known = params.iter().chain(constants()).map(|leaf| leaf.name.as_str());
-                    return Err(format!("the column {}", unknown("parameters and constant fields", name, known)));
+                    let known = || params.iter().chain(constants()).map(|leaf| leaf.name.as_str());
+                    if let Some(meant) = nearest(name, known()).or_else(|| known().find(|known| overlaps(name, known)))
+                    {
+                        return Err(format!("the column {} is not known; did you mean `{meant}`?", quoted(name)));
+                    }
+                    unread.push(quoted(name));
                 }
             }
         }
-        if columns.is_empty() { Err("a series needs a column besides its time".to_owned()) } else { Ok(columns) }
+        if columns.is_empty() {
+            return Err("no column is named after a parameter or a constant field; `--help` lists them".to_owned());
+        }
+        if !unread.is_empty() {
+            warn(format_args!("{}: these columns are not read: {}", self.path.display(), unread.join(", ")));
+        }
+        Ok(columns)
     }
 
     /// In the scenario's unit. Dates count from the `first` line.
@@ -146,6 +167,13 @@ impl Reader<'_> {
         self.response.to(fault.map(|fault| checks::explained(param, fault)))?;
         Ok(scalar)
     }
+}
+
+/// Whether one name is the other with more words, as `rain_mm` is `rain`.
+fn overlaps(column: &str, known: &str) -> bool {
+    let words = |name: &str| format!("_{}_", name.to_lowercase().replace(|c: char| !c.is_alphanumeric(), "_"));
+    let [column, known] = [column, known].map(words);
+    column.contains(&known) || known.contains(&column)
 }
 
 fn field_map(schema: &Schema, field: &Leaf, values: Arc<Vec<f64>>) -> FieldMap {

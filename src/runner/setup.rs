@@ -157,7 +157,7 @@ impl<'a> Setup<'a> {
         let mut setup = of(inputs, layout, end, events);
         if let Some(path) = &settings.series {
             let reader =
-                series::Reader { path, outline, inputs: &setup.inputs, time_unit: &scenario.time_unit, response };
+                series::Reader { path, outline, inputs: &setup.inputs, time_unit: &scenario.time_unit, end, response };
             setup.series = reader.read(&setup.params()?)?;
             setup.series.check_flags(outline, settings)?;
             settings.check_spares(&setup.series.files).map_err(Failure::Call)?;
@@ -186,6 +186,9 @@ impl<'a> Setup<'a> {
     pub fn conclude(&self, space: &dyn AnySpace, run: &mut Run<'_>) -> Result<(), Failure> {
         if self.end == Time::ZERO {
             return Ok(());
+        }
+        if space.has_stopped() {
+            run.note("the model's global function has stopped the run");
         }
         self.program.conclude(space, run).map_err(|error| Failure::Run(error.to_string()))
     }

@@ -36,7 +36,7 @@ impl Intake {
 
     /// Adds that frame, once the layers have read it. Unless `is_forced`, one that would not last gives only its
     /// statistics.
-    pub fn take(&mut self, links: Option<Vec<Link>>, is_forced: bool) {
+    pub fn take(&mut self, global: Vec<f64>, links: Option<Vec<Link>>, is_forced: bool) {
         let (number, time) = self.latest;
         let summaries: Vec<_> = self.layers.iter_mut().map(Layer::summary).collect();
         let has_frame = is_forced || self.store.get().lock().wants_frame(number);
@@ -44,7 +44,7 @@ impl Intake {
         let differences: Vec<_> = layers.map(|(layer, summary)| layer.difference(&summary.figures)).collect();
         self.store.start(differences.iter().map(Difference::bytes).sum(), move |store| {
             let changes = has_frame.then(|| differences.iter().map(Difference::compressed).collect());
-            store.lock().add(number, time, &summaries, changes, links);
+            store.lock().add(number, time, &summaries, global, changes, links);
         });
     }
 }

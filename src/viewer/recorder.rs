@@ -5,7 +5,7 @@ use super::intake::Intake;
 use super::layer::Layer;
 use super::page;
 use super::store::Shared;
-use crate::leaves::Leaf;
+use crate::leaves::{Leaf, leaves};
 use crate::pictures::invalid;
 use crate::pictures::reduce::{Values, strips_of};
 use crate::tracking::{Decoder, Tracker};
@@ -88,7 +88,7 @@ impl Recorder {
         }
         if self.intake.offer(time) || is_forced {
             self.read_changes(space);
-            self.intake.take(links(space), is_forced);
+            self.intake.take(global(space), links(space), is_forced);
         }
         Ok(())
     }
@@ -113,6 +113,17 @@ impl Recorder {
             }
         });
     }
+}
+
+fn global(space: &dyn SpaceView) -> Vec<f64> {
+    let state = space.global();
+    global_leaves(space).map(|leaf| leaf.number(leaf.among(&state))).collect()
+}
+
+/// The scalars of the global state that a page charts.
+pub(super) fn global_leaves(space: &dyn SpaceView) -> impl Iterator<Item = Leaf> {
+    const MOST: usize = 64;
+    leaves(space.schema().global).into_iter().take(MOST)
 }
 
 /// A graph's links, unless they are too many to draw.

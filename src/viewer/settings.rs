@@ -3,7 +3,7 @@
 use super::field::Field;
 use super::geometry::Geometry;
 use super::outlines;
-use super::recorder::{MOST_NODES, Recorder};
+use super::recorder::{MOST_NODES, Recorder, global_leaves};
 use super::store::{Heading, Shared};
 use crate::fields::numbers;
 use crate::files::{Georeference, Polygons};
@@ -85,6 +85,7 @@ impl PageSettings {
         let heading = Heading {
             title: self.title,
             about: schema.spec.doc,
+            global: global_leaves(space).map(|leaf| leaf.name).collect(),
             time_unit: self.time_unit,
             shown: kept.iter().position(|leaf| leaf.index == shown).unwrap_or(0),
             light: relief.map(|leaf| geometry.light(Box::new(numbers(space, leaf)))).transpose()?,

@@ -25,6 +25,15 @@ pub(super) struct Heading {
     pub outlines: Option<Value>,
     pub ground: Option<Value>,
     pub notes: Vec<String>,
+    /// The names of the scalars of the global state.
+    pub global: Vec<String>,
+}
+
+/// The statistics of one time.
+struct Row {
+    time: Time,
+    fields: Vec<Vec<f64>>,
+    global: Vec<f64>,
 }
 
 pub(super) struct Store {
@@ -32,7 +41,7 @@ pub(super) struct Store {
     pub geometry: Geometry,
     fields: Vec<Field>,
     film: Film,
-    rows: Thinned<(Time, Vec<Vec<f64>>)>,
+    rows: Thinned<Row>,
     /// The distance between the numbers of the frames that are offered.
     spacing: u64,
     pub lanes: Lanes,
@@ -95,11 +104,12 @@ impl Store {
         number: u64,
         time: Time,
         summaries: &[Summary],
+        global: Vec<f64>,
         changes: Option<Vec<Change>>,
         links: Option<Vec<Link>>,
     ) {
-        let figures = self.fields.iter_mut().zip(summaries).map(|(field, summary)| field.note(summary)).collect();
-        self.rows.push(number, (time, figures), MOST_ROWS);
+        let fields = self.fields.iter_mut().zip(summaries).map(|(field, summary)| field.note(summary)).collect();
+        self.rows.push(number, Row { time, fields, global }, MOST_ROWS);
         if let Some(changes) = changes {
             self.film.push(number, time, changes, links);
         }
@@ -108,12 +118,15 @@ impl Store {
 
     /// Frames whose id is at most `known` are only named.
     pub fn describe(&self, known: u64, live: Value) -> Value {
-        let Heading { title, about, time_unit, shown, light, names, outlines, ground, notes } = &self.heading;
+        let Heading { title, about, time_unit, shown, light, names, outlines, ground, notes, global } = &self.heading;
         let stride = self.film.stride() / self.spacing;
         let thinning = (stride > 1).then(|| format!("One frame in {stride} was kept."));
         let notes: Vec<_> =
             notes.iter().cloned().chain(self.geometry.note()).chain(thinning).chain(self.lanes.note()).collect();
-        let rows = self.rows.iter().map(|(time, fields)| json!({ "time": time.as_f64(), "fields": fields }));
+        let rows = self
+            .rows
+            .iter()
+            .map(|row| json!({ "time": row.time.as_f64(), "fields": row.fields, "global": row.global }));
         let mut run = json!({
             "title": title,
             "about": about,
@@ -121,6 +134,7 @@ impl Store {
             "space": self.geometry.describe(),
             "fields": self.fields.iter().map(Field::describe).collect::<Value>(),
             "names": names,
+            "global": global,
             "outlines": outlines.as_ref().filter(|_| known == 0),
             "ground": ground,
             "shown": shown,

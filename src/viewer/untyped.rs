@@ -35,6 +35,7 @@ impl UntypedRecording {
         let heading = Heading {
             title,
             about: "",
+            global: Vec::new(),
             time_unit,
             shown: 0,
             light: None,
@@ -55,7 +56,7 @@ impl UntypedRecording {
             for (layer, mut values) in self.intake.layers.iter_mut().zip(values) {
                 scan_all(&strips, &layer.scale.clone(), &mut values, &mut |parts, values| layer.add(parts, values))?;
             }
-            self.intake.take(None, is_forced);
+            self.intake.take(Vec::new(), None, is_forced);
         }
         Ok(())
     }

@@ -104,6 +104,22 @@ fn a_stop_is_for_good() {
 }
 
 #[test]
+fn spaces_with_global_functions_run_alike_in_a_coupled_model() {
+    let mut model = celldevs::devs::Coupled::new("top");
+    let mut stepped = decay().build().unwrap();
+    stepped.set_params_at(5, 1.0).unwrap();
+    let stepped = model.add("stepped", stepped);
+    let timed = model.add("timed", listeners().build().unwrap());
+    let mut simulator = celldevs::devs::Simulator::new(model).unwrap();
+    simulator.run_until(101).unwrap();
+    let mut alone = decay().build().unwrap();
+    alone.set_params_at(5, 1.0).unwrap();
+    alone.run_until(101).unwrap();
+    assert!(simulator[stepped].has_stopped() && simulator[stepped].cells().eq(alone.cells()));
+    assert_eq!(*simulator[timed].global(), 51);
+}
+
+#[test]
 fn a_step_that_cannot_be_is_an_error() {
     let mut space = Decay::space([3]).init(|_| Decay { x: -1.0, age: 0.0 }).build().unwrap();
     let error = space.run_until(1).unwrap_err();

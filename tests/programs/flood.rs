@@ -59,6 +59,15 @@ fn a_saved_flood_goes_on_with_its_budget_and_its_storm() {
 }
 
 #[test]
+fn a_page_has_the_budget() {
+    let folder = Folder::new();
+    folder.call("flood --size 9x9 --until 6 --every 3 --out a.html");
+    let page = crate::page::Page::parse(folder.text("a.html"));
+    assert_eq!(page.run["global"][0], "steps");
+    assert!(page.each("statistics", "global").into_iter().map(|global| &global[0]).eq(&[0.0, 3.0, 6.0]));
+}
+
+#[test]
 fn with_no_files_it_floods_a_valley_and_draws_it() {
     let folder = Folder::new();
     let summary = folder.summary("flood --size 30x60 --until 100");

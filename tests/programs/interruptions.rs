@@ -141,7 +141,8 @@ fn the_first_format_of_an_experiment_opens() {
 fn a_periodic_checkpoint_that_fails_is_a_warning() {
     let folder = Folder::new();
     fs::create_dir(folder.path("saves")).unwrap();
-    let mut child = start(&folder, &format!("{HEAT} --until 1e9 --checkpoint saves/run --checkpoint-every 0"));
+    // Heat would come to rest, and then be at its end at once.
+    let mut child = start(&folder, "kawasaki --size 8x8 --until 1e9 --checkpoint saves/run --checkpoint-every 0");
     wait_until(|| folder.path("saves/run").exists());
     fs::rename(folder.path("saves"), folder.path("gone")).unwrap();
     let mut errors = BufReader::new(child.stderr.take().unwrap()).lines();

@@ -108,10 +108,22 @@ fn a_column_of_rasters_changes_a_constant_field() {
 }
 
 #[test]
+fn what_a_series_does_not_use_is_warned_of() {
+    let folder = Folder::new();
+    let flood = "flood --size 9x9 --until 5 --series storm.csv --stats a.csv";
+    folder.put("storm.csv", "time,rain,Remarks\n0,1,wet\n");
+    folder.assert_warns(flood, &["not read: `Remarks`"]);
+    folder.put("storm.csv", "time,rain\n45535.5,1\n");
+    folder.assert_warns(flood, &["starts only at 45535.5 s", "date"]);
+}
+
+#[test]
 fn a_bad_series_is_refused_with_its_line() {
     let folder = Folder::new();
     let cases = [
         ("time,rian\n0,1\n", "line 1", "did you mean `rain`?"),
+        ("time,max_step,Rain (mm/h)\n0,1,1\n", "line 1", "did you mean `rain`?"),
+        ("time,humidity\n0,1\n", "line 1", "no column is named after"),
         ("time,depth\n0,a.asc\n", "line 1", "only constant fields"),
         ("hour,rain\n0,1\n", "line 1", "a column `time`"),
         ("time,rain\n0,1\n60,2\n30,3\n", "line 4", "not later"),

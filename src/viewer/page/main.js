@@ -10,7 +10,7 @@ import { withBearings } from "viewer/ground.js";
 import { PlaceHistory } from "viewer/history.js";
 import { showLegend } from "viewer/legend.js";
 import { canSteer, follow } from "viewer/live.js";
-import { measuresOf } from "viewer/measures.js";
+import { globalMeasures, measuresOf } from "viewer/measures.js";
 import { spellTime } from "viewer/numbers.js";
 import { Player } from "viewer/player.js";
 import { polygonScenes } from "viewer/polygons.js";
@@ -129,7 +129,7 @@ const player = new Player(show);
 
 /** Draws everything, including what does not change from frame to frame. */
 function refresh() {
-  const measures = measuresOf(run, fieldList.selectedIndex);
+  const measures = [...measuresOf(run, fieldList.selectedIndex), ...globalMeasures(run)];
   if (chosenMeasure) measures.push(chosenMeasure);
   const names = measures.map((measure) => measure.name);
   if (names.join("\n") !== Array.from(measureList.options, (option) => option.value).join("\n")) {

@@ -57,3 +57,17 @@ export function measuresOf({ fields, statistics }, index) {
   const count = single("Cells with a value", counts);
   return counts.some((count) => count !== counts[0]) ? [count, ...measures] : [...measures, count];
 }
+
+/**
+ * One for each part of the global state.
+ * @param {Run} run
+ * @returns {Measure[]}
+ */
+export function globalMeasures({ global, statistics }) {
+  const times = statistics.map((row) => row.time);
+  return global.map((part, index) => {
+    const name = `global.${part}`;
+    const values = statistics.map((row) => row.global[index] ?? NaN);
+    return { name, times, curves: [{ name, color: ACCENT, values }] };
+  });
+}

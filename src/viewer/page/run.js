@@ -14,6 +14,7 @@
  * @property {string | null} light The relief: a column of bytes, 127 where level and 255 where masked.
  * @property {Frame[]} frames
  * @property {Row[]} statistics
+ * @property {string[]} global The names of the parts of the global state.
  * @property {Lane[]} lanes
  * @property {string[]} notes What was thinned.
  * @property {{ state: "paused" | "running" | "finished", version: number } | null} live
@@ -74,6 +75,7 @@
  * @typedef {object} Row
  * @property {number} time
  * @property {(number | null)[][]} fields Counts by category, or the count, minimum, maximum and sum of finite values.
+ * @property {(number | null)[]} global
  */
 
 /**
