@@ -162,7 +162,7 @@ impl StatisticsFile {
 }
 
 /// For a model that is known only at run time: adds a row for each of `times`, at all of which its `fields`, each
-/// with a name and a number for each cell, are the same.
+/// with a name, the size of its space and a number for each cell there, are the same. `cells` counts all spaces.
 ///
 /// # Errors
 /// If a row cannot be written.
@@ -170,11 +170,11 @@ pub fn add_statistics(
     file: &mut StatisticsFile,
     times: impl IntoIterator<Item = Time>,
     cells: usize,
-    fields: impl IntoIterator<Item = (String, impl Iterator<Item = f64>)>,
+    fields: impl IntoIterator<Item = (String, usize, impl Iterator<Item = f64>)>,
 ) -> Result<(), FileError> {
     let scale = Scale::default();
-    let whole = Strips::new(Blocks::line(cells), cells);
-    let tally = |(name, mut numbers): (String, _)| {
+    let tally = |(name, size, mut numbers): (String, usize, _)| {
+        let whole = Strips::new(Blocks::line(size), size);
         let mut tally = Tally::new(1, &scale);
         scan_all(&whole, &scale, &mut numbers, &mut |parts, values| tally.add(parts, values))
             .expect("there is a number for each cell");

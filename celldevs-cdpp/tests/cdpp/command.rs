@@ -73,6 +73,19 @@ fn statistics_have_a_row_for_each_instant_or_interval() {
 }
 
 #[test]
+fn statistics_count_each_space_over_its_own_cells() {
+    let space = |name: &str, width: usize| {
+        let options = "type : cell\ndelay : transport\nborder : wrapped\nneighbors : (0,0)\nlocalTransition : still";
+        format!("[{name}]\n{options}\ndim : (1,{width})\ninitialValue : {width}\n")
+    };
+    let file =
+        format!("[top]\ncomponents : a b\n{}{}[still]\nrule : {{ (0,0) }} 100 {{ t }}\n", space("a", 2), space("b", 5));
+    let folder = folder(&[("model.ma", &file)]);
+    assert_eq!(cdpp(folder.path(), &["--stats=s.csv"]).errors, "");
+    assert_eq!(text(folder.path(), "s.csv").lines().nth(1), Some("0,7,2,4,2,2,5,25,5,5"));
+}
+
+#[test]
 fn drawlog_reads_older_logs_and_draws_planes_side_by_side() {
     let log = "Mensaje I / 00:00:00:000 / Root(00) para top(01)\r\n\
                Mensaje Y / 00:00:00:000 / m(0,1,0)(05) / out /      2.00000 para m(02)\r\n\

@@ -29,7 +29,7 @@ impl Statistics {
             cells += block.definition.lattice.cells;
             for (port, name) in block.definition.ports.iter().enumerate() {
                 let numbers = block.values(port).map(|value| value.as_f64());
-                fields.push((format!("{}.{name}", block.definition.name), numbers));
+                fields.push((format!("{}.{name}", block.definition.name), block.definition.lattice.cells, numbers));
             }
         }
         add_statistics(&mut self.file, times, cells, fields).map_err(Diagnostic::new)
